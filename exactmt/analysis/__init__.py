@@ -1,0 +1,1 @@
+"""Grading given translations against the optimum."""

@@ -1,0 +1,1 @@
+"""The integer linear program and its solvers."""

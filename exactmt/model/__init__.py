@@ -1,0 +1,1 @@
+"""Readers for text, phrase tables, language models and weights."""

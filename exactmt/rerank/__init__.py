@@ -1,0 +1,1 @@
+"""N-best lists: reranking, tuning and BLEU."""

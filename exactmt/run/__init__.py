@@ -1,0 +1,1 @@
+"""Running many sentences: worker processes, clusters and stored results."""

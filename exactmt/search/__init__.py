@@ -1,0 +1,1 @@
+"""Search over the derivations of one sentence: bounds, beams and lattices."""

@@ -1,0 +1,104 @@
+"""What to search, how, and for how long."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from exactmt.errors import InputError
+
+MAX_WORDS = 256
+"""The longest source sentence that is accepted."""
+
+Solver = Literal["cpsat", "cbc", "scip", "lattice"]
+Objective = Literal["viterbi", "marginal"]
+Unknown = Literal["copy", "forbid"]
+Stacks = Literal["count", "coverage"]
+Heuristic = Literal["none", "future", "dual"]
+
+DEFAULT_SOLVER: Solver = "scip"
+
+
+def _check_choice(name: str, value: object, choices: object) -> None:
+    if value not in get_args(choices):
+        raise InputError(f"{name} is {value!r}; choose one of {', '.join(get_args(choices))}")
+
+
+def _check_positive(name: str, value: float | None) -> None:
+    if value is not None and not 0 < value < math.inf:
+        raise InputError(f"{name} is {value}; give a number above 0")
+
+
+@dataclass(frozen=True)
+class SearchSpace:
+    """Which derivations exist. `None` stands for the model's own default."""
+
+    reordering: str | None = None
+    """`free`, `monotone`, `swap`, `ibm` or `distortion:N`."""
+    k: int | None = None
+    """Options per source phrase; 0 keeps all of them."""
+    unknown: Unknown = "copy"
+    log_base: float | None = None
+    """The base in which derivations are summed."""
+
+    def __post_init__(self) -> None:
+        rules = r"free|monotone|swap|ibm|distortion:[0-9]{1,9}"
+        if self.reordering is not None and not re.fullmatch(rules, self.reordering):
+            raise InputError(
+                f"the reordering is {self.reordering!r}; choose free, monotone, swap, ibm "
+                "or distortion:N with N at least 0, such as distortion:6"
+            )
+        if self.k is not None and self.k < 0:
+            raise InputError(f"k is {self.k}; give the options to keep per phrase, or 0 for all")
+        if self.log_base is not None and not 1 < self.log_base < math.inf:
+            raise InputError(f"the log base is {self.log_base}; use 10 or e")
+        _check_choice("unknown", self.unknown, Unknown)
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Limits for one sentence. Without `gigabytes`, half the machine's memory is the limit."""
+
+    seconds: float | None = None
+    gigabytes: float | None = None
+
+    def __post_init__(self) -> None:
+        _check_positive("the time limit", self.seconds)
+        _check_positive("the memory limit", self.gigabytes)
+
+
+@dataclass(frozen=True)
+class SolveSettings:
+    solver: Solver = DEFAULT_SOLVER
+    presolve: bool = True
+    objective: Objective = "viterbi"
+    nbest: int | None = None
+    distinct: bool = False
+    """Whether the n-best list holds distinct translations in place of derivations."""
+
+    def __post_init__(self) -> None:
+        _check_choice("the solver", self.solver, Solver)
+        _check_choice("the objective", self.objective, Objective)
+        _check_positive("the n-best size", self.nbest)
+        if self.distinct and self.nbest is None:
+            raise InputError("--distinct applies to an n-best list; add --nbest N")
+        if self.nbest is not None and self.objective == "marginal":
+            raise InputError("n-best lists rank derivations; drop --objective marginal or --nbest")
+        if not self.presolve and self.solver == "lattice":
+            raise InputError("the lattice solver is the presolve; choose cpsat, cbc or scip")
+
+
+@dataclass(frozen=True)
+class BeamSettings:
+    stack_size: int = 100
+    threshold: float | None = None
+    """Drop hypotheses that rank this far below the best of their stack."""
+    stacks: Stacks = "count"
+    heuristic: Heuristic = "future"
+
+    def __post_init__(self) -> None:
+        _check_positive("the stack size", self.stack_size)
+        if self.threshold is not None and not self.threshold >= 0:
+            raise InputError(f"the threshold is {self.threshold}; give a score margin of 0 or more")
+        _check_choice("stacks", self.stacks, Stacks)
+        _check_choice("the heuristic", self.heuristic, Heuristic)
