@@ -1,0 +1,51 @@
+"""Finds the input, phrase table and language model of a data folder."""
+
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+from exactmt.errors import InputError
+
+_REQUIRED = ("input", "tm", "lm")
+_SUFFIXES = ("", ".gz", ".bz2", ".xz")
+_PACKAGE = Path(__file__).resolve().parents[1]
+
+
+class DataFolder(NamedTuple):
+    input: Path
+    tm: Path
+    lm: Path
+    ref: Path | None
+    is_sample: bool
+
+
+def sample_dir() -> Path:
+    """The bundled sample: inside the package once installed, and `data/` in a checkout."""
+    installed = _PACKAGE / "sample"
+    return installed if installed.is_dir() else _PACKAGE.parent / "data"
+
+
+def find_file(directory: Path, name: str) -> Path | None:
+    """The file of that name in the folder, plain or else compressed."""
+    paths = (directory / f"{name}{suffix}" for suffix in _SUFFIXES)
+    return next((path for path in paths if os.path.exists(path) and not os.path.isdir(path)), None)
+
+
+def find_data(directory: str | Path | None = None) -> DataFolder:
+    """The files in `directory`. Without one: ./data if it holds them, else the bundled sample."""
+    if directory is None:
+        local = Path("data")
+        directory = local if all(find_file(local, name) for name in _REQUIRED) else sample_dir()
+    folder = Path(directory)
+    if not os.path.isdir(folder):
+        state = "is a file" if os.path.exists(folder) else "does not exist"
+        raise InputError(f"the data folder {state}; give a folder with input, tm and lm", folder)
+    source, tm, lm = found = [find_file(folder, name) for name in _REQUIRED]
+    if source is None or tm is None or lm is None:
+        missing = [name for name, path in zip(_REQUIRED, found, strict=True) if path is None]
+        fix = "it needs input, tm and lm (each may end in .gz); or name the files with -i, -t, -l"
+        if ini := find_file(folder, "moses.ini"):
+            fix = f"for the Moses model there, use -f {ini} -i FILE"
+        raise InputError(f"the data folder has no {' and no '.join(missing)}; {fix}", folder)
+    is_sample = folder.resolve() == sample_dir().resolve()
+    return DataFolder(source, tm, lm, find_file(folder, "ref"), is_sample)

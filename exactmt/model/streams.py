@@ -1,0 +1,95 @@
+"""The bytes of a file or of stdin, decompressed if its first bytes ask for it."""
+
+import bz2
+import contextlib
+import lzma
+import os
+import re
+import sys
+import zlib
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from exactmt.errors import InputError
+
+CHUNK_BYTES = 1 << 18
+
+_COMPRESSIONS: list[tuple[str, bytes, Callable[[], Any]]] = [
+    ("gzip", rb"\x1f\x8b", partial(zlib.decompressobj, wbits=31)),
+    ("bzip2", rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2.BZ2Decompressor),
+    ("xz", rb"\xfd7zXZ\x00", lzma.LZMADecompressor),
+]
+
+
+def display_name(path: str | Path) -> str:
+    return "standard input" if str(path) == "-" else str(path)
+
+
+def iter_bytes(path: str | Path, what: str) -> Iterator[bytes]:
+    """The decompressed content, in chunks of bounded size."""
+    chunks = iter_stored_bytes(path, what)
+    head = next(chunks, b"")
+    for name, magic, decompressor in _COMPRESSIONS:
+        if re.match(magic, head):
+            try:
+                yield from _decompress(head, chunks, decompressor)
+            except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
+                state = "cut off" if isinstance(error, EOFError) else "damaged"
+                raise InputError(
+                    f"the {what} is a {name} file that is {state}; copy or compress it again",
+                    display_name(path),
+                ) from error
+            return
+    yield head
+    yield from chunks
+
+
+def iter_stored_bytes(path: str | Path, what: str) -> Iterator[bytes]:
+    """The content as it is stored; "-" is stdin."""
+    name = display_name(path)
+    try:
+        with _open(path) as stream:
+            yield from iter(partial(stream.read, CHUNK_BYTES), b"")
+    except FileNotFoundError as error:
+        hint = _compressed_twin(path) or "check the path"
+        raise InputError(f"the {what} does not exist; {hint}", name) from error
+    except IsADirectoryError as error:
+        raise InputError(f"this is a folder; give the file that holds the {what}", name) from error
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(
+            f"the {what} cannot be read ({reason}); check the path and its permissions", name
+        ) from error
+
+
+def _open(path: str | Path) -> contextlib.AbstractContextManager[Any]:
+    if str(path) != "-":
+        return open(path, "rb")
+    if sys.stdin is None:
+        raise OSError("it is closed")
+    return contextlib.nullcontext(sys.stdin.buffer)
+
+
+def _compressed_twin(path: str | Path) -> str | None:
+    twins = (f"{path}{suffix}" for suffix in (".gz", ".bz2", ".xz"))
+    return next((f"did you mean {twin}?" for twin in twins if os.path.isfile(twin)), None)
+
+
+def _decompress(data: bytes, rest: Iterator[bytes], start: Callable[[], Any]) -> Iterator[bytes]:
+    """Inflates each of the concatenated members. Raises EOFError if the last is incomplete."""
+    while data:
+        member = start()
+        while not member.eof:
+            inflated = member.decompress(data, CHUNK_BYTES)
+            # zlib hands back the input that it has not used; bz2 and lzma keep it.
+            data = getattr(member, "unconsumed_tail", b"")
+            if inflated:
+                yield inflated
+            elif not data and not member.eof and not (data := next(rest, b"")):
+                raise EOFError
+        # Tape blocking and xz itself pad members with zeros.
+        data = member.unused_data.lstrip(b"\0")
+        while not data and (chunk := next(rest, b"")):
+            data = chunk.lstrip(b"\0")

@@ -1,0 +1,118 @@
+"""Streams a phrase table, checking every line and keeping only what the input needs."""
+
+import hashlib
+import itertools
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from exactmt.errors import InputError
+from exactmt.model.needs import Needs
+from exactmt.model.streams import display_name
+from exactmt.model.table import PhraseTable
+from exactmt.model.table_scores import LogScores, MosesProbabilities
+from exactmt.model.text import BLANKS, Warn, iter_blocks, normalize, quote, warner
+
+WHAT = "phrase table"
+
+_SPACES = re.compile("  +")
+
+
+def read_table(
+    path: str | Path,
+    needs: Needs | None = None,
+    moses_width: int | None = None,
+    warn: Warn | None = None,
+) -> PhraseTable:
+    """Reads lines of `source ||| target ||| scores`; any further fields are ignored.
+
+    The scores are logarithms, or else `moses_width` probabilities.
+    """
+    name, warn = display_name(path), warn or warner(path)
+    parser = LogScores(name) if moses_width is None else MosesProbabilities(name, moses_width)
+    digest = hashlib.sha256()
+    sources: dict[str, int] = {}
+    groups: list[np.ndarray] = []
+    targets: list[str] = []
+    scores: list[np.ndarray] = []
+    first_entry = 0
+    for first_line, raw_block in iter_blocks(path, WHAT, warn):
+        block = normalize(raw_block)
+        digest.update(block.encode())
+        rows, lines = _split_lines(block, name, first_line)
+        if not rows:
+            continue
+        first_entry = first_entry or lines[0]
+        source_fields, target_fields, score_fields = itertools.islice(zip(*rows, strict=False), 3)
+        values = parser.parse(score_fields, lines)
+        group = _group_entries(source_fields, lines, sources, needs, name)
+        kept = group >= 0
+        groups.append(group[kept])
+        scores.append(values[kept])
+        targets += _tidy(list(itertools.compress(target_fields, kept.tolist())))
+    if not first_entry:
+        raise InputError(f"the {WHAT} is empty but for blank lines; check the path", name)
+    parser.check_whole_table(warn, first_entry)
+    return PhraseTable.from_columns(
+        sources, np.concatenate(groups), targets, np.concatenate(scores), digest.hexdigest(), needs
+    )
+
+
+def _split_lines(block: str, name: str, first_line: int) -> tuple[list[list[str]], Sequence[int]]:
+    """The fields and the number of each line that is not blank."""
+    rows = [line.split("|||", 3) for line in block[:-1].split("\n")]
+    if min(map(len, rows)) >= 3:
+        return rows, range(first_line, first_line + len(rows))
+    lines = []
+    for line, row in enumerate(rows, first_line):
+        if len(row) >= 3:
+            lines.append(line)
+        elif len(row) == 2 or row[0].strip(BLANKS):
+            raise InputError(_too_few_fields(row, block), name, line)
+    return [row for row in rows if len(row) >= 3], lines
+
+
+def _too_few_fields(row: list[str], block: str) -> str:
+    if "|||" in block:
+        fix = "mend the line, or copy the file again if it is cut off"
+    elif "\\data\\" in block:
+        fix = "this looks like an ARPA language model: are two arguments swapped?"
+    elif "[feature]" in block:
+        fix = "this looks like a moses.ini: give it with -f"
+    else:
+        fix = "separate the fields with |||, or are two arguments swapped?"
+    found = f"{len(row)} field{'s' * (len(row) > 1)} in {quote('|||'.join(row))}"
+    return f"a {WHAT} entry is 'source ||| target ||| score', but this has only {found}; {fix}"
+
+
+def _group_entries(
+    fields: Sequence[str],
+    lines: Sequence[int],
+    sources: dict[str, int],
+    needs: Needs | None,
+    name: str,
+) -> np.ndarray:
+    """Each entry's group in `sources`, which grows, or -1 if the entry is not needed."""
+    group_of = dict.fromkeys(fields, -1)
+    for field, source in zip(group_of, _tidy(list(group_of)), strict=True):
+        if not source:
+            raise InputError(
+                "the source phrase is empty; drop the line", name, lines[fields.index(field)]
+            )
+        if needs is None or needs.admit(source.split(" ")):
+            group_of[field] = sources.setdefault(source, len(sources))
+    return np.fromiter(map(group_of.__getitem__, fields), np.int32, len(fields))
+
+
+def _tidy(phrases: list[str]) -> list[str]:
+    """The phrases with one space between words and none around them."""
+    if not phrases:
+        return []
+    text = "\n".join(phrases)
+    for blank in "\t\r\v\f":
+        text = text.replace(blank, " ")
+    if "  " in text:
+        text = _SPACES.sub(" ", text)
+    return text.replace(" \n", "\n").replace("\n ", "\n").strip(" ").split("\n")

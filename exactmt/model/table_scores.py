@@ -1,0 +1,96 @@
+"""Turns the score fields of a phrase table into log scores."""
+
+import contextlib
+import math
+import sys
+from collections.abc import Sequence
+
+import numpy as np
+
+from exactmt.errors import InputError
+from exactmt.model.numerals import MAX_MAGNITUDE, number_advice, parse_number
+from exactmt.model.text import Warn, quote, tokenize
+
+MOSES_FLOOR = -100.0
+
+
+class LogScores:
+    """Scores that are used as they stand. The first line sets how many each line has."""
+
+    largest = MAX_MAGNITUDE
+    width_from = "the first entry has"
+    width_fix = "give every entry the same number"
+
+    def __init__(self, name: str, width: int = 0) -> None:
+        self.name, self.width = name, width
+        self._lowest, self._highest = math.inf, -math.inf
+
+    def parse(self, fields: Sequence[str], lines: Sequence[int]) -> np.ndarray:
+        values = self._numbers(fields, lines)
+        self._lowest = min(self._lowest, values.min())
+        self._highest = max(self._highest, values.max())
+        return values
+
+    def check_whole_table(self, warn: Warn, first_line: int) -> None:
+        if self._lowest >= 0 and self._highest > 0:
+            if self._highest <= 1 or self.width > 1:
+                raise InputError(
+                    "no score is below 0, so these are probabilities as Moses writes them, not "
+                    "log scores; give the model's moses.ini with -f, or take their logarithms",
+                    self.name,
+                    first_line,
+                )
+            warn("no score is below 0; higher scores count as better, so negate any costs")
+        if self.width > 1:
+            warn(f"each entry has {self.width} log scores; they are added up unless weighted")
+
+    def _numbers(self, fields: Sequence[str], lines: Sequence[int]) -> np.ndarray:
+        self.width = self.width or len(tokenize(fields[0])) or 1
+        # NumPy also splits at Unicode spaces, and warns if all fields are blank.
+        if fields[0].strip() and "".join(fields).isascii():
+            with contextlib.suppress(ValueError):
+                values = np.loadtxt(fields, comments=None, ndmin=2)
+                if values.shape == (len(fields), self.width) and abs(values).max() <= self.largest:
+                    return values
+        return np.array([self._row(field, line) for field, line in zip(fields, lines, strict=True)])
+
+    def _row(self, field: str, line: int) -> list[float]:
+        tokens = tokenize(field)
+        for token in tokens:
+            if not abs(parse_number(token)) <= self.largest:
+                raise InputError(
+                    f"the score {quote(token)} is not a usable number; {number_advice(token)}",
+                    self.name,
+                    line,
+                )
+        if len(tokens) != self.width:
+            problem = f"this entry has {len(tokens)} score{'s' * (len(tokens) != 1)}"
+            if tokens:
+                problem += f", but {self.width_from} {self.width}; {self.width_fix}"
+            else:
+                problem += "; write 'source ||| target ||| score'"
+            raise InputError(problem, self.name, line)
+        return [float(token) for token in tokens]
+
+
+class MosesProbabilities(LogScores):
+    """Probabilities, of which Moses takes the natural logarithm with a floor of -100."""
+
+    largest = sys.float_info.max
+    width_from = "moses.ini says num-features is"
+    width_fix = "mend the line, or num-features and the weights"
+
+    def parse(self, fields: Sequence[str], lines: Sequence[int]) -> np.ndarray:
+        values = self._numbers(fields, lines)
+        if values.min() < 0:
+            row, column = np.argwhere(values < 0)[0]
+            raise InputError(
+                f"the score {values[row, column]:g} is below 0, but a Moses table holds "
+                "probabilities; give a table of log scores with -t in place of -f",
+                self.name,
+                lines[row],
+            )
+        return np.maximum(np.log(np.maximum(values, sys.float_info.min)), MOSES_FLOOR)
+
+    def check_whole_table(self, warn: Warn, first_line: int) -> None:
+        """Any probabilities make a valid table."""
