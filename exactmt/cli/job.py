@@ -1,0 +1,148 @@
+"""The model, the sentences and the search space that a command's options describe."""
+
+import inspect
+import logging
+import sys
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property, wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from exactmt.cli.options import SharedOptions
+from exactmt.errors import InputError
+from exactmt.report.console import show_log
+from exactmt.report.json_output import signature
+from exactmt.run.machine import memory_share, usable_cores, usable_gigabytes
+from exactmt.settings import Limits
+
+if TYPE_CHECKING:
+    from exactmt.model.folder import DataFolder
+    from exactmt.model.model import Model
+    from exactmt.run.runner import Runner
+
+log = logging.getLogger("exactmt")
+
+
+class Job:
+    """Arguments are checked at once. Files are read when they are first needed."""
+
+    def __init__(self, options: SharedOptions, whole_input: bool = True) -> None:
+        self.options = options
+        self.space = options.space()
+        """As given: `model.resolve` fills in the model's defaults."""
+        self.moses_ini = options.moses_ini
+        self.json = options.json
+        self.quiet = options.quiet
+        self.jobs = options.jobs or usable_cores()
+        self._limits = options.limits()
+        self._whole_input = whole_input
+
+    def chosen_only(self) -> "Job":
+        """This job, with a model that holds only the phrases of the chosen sentences."""
+        return Job(self.options, whole_input=False)
+
+    @cached_property
+    def input(self) -> str | Path:
+        return self._folder.input if self.options.input is None else self.options.input
+
+    @cached_property
+    def all_sources(self) -> list[str]:
+        from exactmt.model.source import read_source
+
+        return read_source(self.input)
+
+    @cached_property
+    def numbers(self) -> list[int]:
+        from exactmt.model.source import check_length
+
+        numbers = self.options.numbers(len(self.all_sources))
+        check_length(self.all_sources, numbers, self.input)
+        return numbers
+
+    @cached_property
+    def sources(self) -> list[str]:
+        return [self.all_sources[number - 1] for number in self.numbers]
+
+    @cached_property
+    def ref(self) -> Path | None:
+        """The folder's references, if the input is the folder's too."""
+        return self._folder.ref if self.options.input is None else None
+
+    @cached_property
+    def limits(self) -> Limits:
+        """Without a memory limit the workers share the machine. A cluster has its own memory."""
+        if self._limits.gigabytes is not None or self.options.cluster is not None:
+            return self._limits
+        workers = max(1, min(self.jobs, len(self.numbers)))
+        return replace(self._limits, gigabytes=memory_share(usable_gigabytes(), workers))
+
+    @cached_property
+    def model(self) -> "Model":
+        from exactmt.model.loading import load_model, load_moses
+        from exactmt.model.source import warn_about_unknown_words
+        from exactmt.model.weights import read_weights
+
+        options, chosen = self.options, self.sources
+        needed = self.all_sources if self._whole_input else chosen
+        weights = None if options.weights is None else read_weights(options.weights)
+        if options.moses_ini is not None:
+            model = load_moses(options.moses_ini, sentences=needed, weights=weights)
+        else:
+            table, lm = options.table or self._folder.tm, options.lm or self._folder.lm
+            model = load_model(table, lm, sentences=needed, weights=weights)
+        warn_about_unknown_words(model, chosen, self.input)
+        return model
+
+    @property
+    def signature(self) -> str:
+        return signature(self.model, self.space)
+
+    def runner(self, model: "Model | None" = None) -> "Runner":
+        from exactmt.report.terminal_progress import progress_bar
+        from exactmt.run.runner import Runner
+
+        return Runner(
+            self.model if model is None else model,
+            jobs=self.jobs,
+            cluster=self.options.cluster,
+            store=not self.options.no_cache,
+            progress=progress_bar if sys.stderr.isatty() and not self.quiet else None,
+            isolate=True,
+        )
+
+    def reserve_stdin(self, what: str) -> None:
+        """Refuses to read `what` from stdin if the source text is read from there."""
+        if self.options.input == "-":
+            raise InputError(f"stdin cannot hold both the input and {what}; name one as a file")
+
+    @cached_property
+    def _folder(self) -> "DataFolder":
+        from exactmt.model.folder import find_data
+
+        folder = find_data(self.options.data)
+        log.info("Using %s.", "the bundled sample" if folder.is_sample else folder.input.parent)
+        return folder
+
+
+def model_command(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Gives a Typer command the shared options, as a `Job` in its first parameter.
+
+    A parameter that is named like a field of `SharedOptions` (such as `k` or `reordering`)
+    replaces that option, and the job then has the option's default.
+    """
+    own = list(inspect.signature(command, eval_str=True).parameters.values())[1:]
+    shared = dict(inspect.signature(SharedOptions).parameters)
+    for parameter in own:
+        shared.pop(parameter.name, None)
+
+    @wraps(command)
+    def with_job(**arguments: Any) -> Any:
+        options = SharedOptions(**{name: arguments.pop(name) for name in shared})
+        show_log(options.quiet)
+        return command(Job(options), **arguments)
+
+    parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in (*own, *shared.values())]
+    with_job.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    with_job.__annotations__ = {each.name: each.annotation for each in parameters}
+    return with_job

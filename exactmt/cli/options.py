@@ -1,0 +1,182 @@
+"""The options that every command on a model shares."""
+
+import math
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, get_args
+
+import typer
+
+from exactmt.errors import InputError
+from exactmt.settings import Limits, SearchSpace, Unknown
+
+_MODEL, _SPACE, _RUN = "Model", "Search space", "Run"
+
+
+def option(*flags: str, metavar: str | None = None, help: str, panel: str | None = None) -> Any:
+    """A Typer option whose help text states its own default."""
+    return typer.Option(
+        *flags, metavar=metavar, help=help, rich_help_panel=panel, show_default=False
+    )
+
+
+def choice(flag: str, choices: object, help: str, panel: str | None = None) -> Any:
+    """An option with the values of a Literal type. The settings classes check the value."""
+    return option(flag, metavar="|".join(get_args(choices)), help=help, panel=panel)
+
+
+JsonFlag = Annotated[bool, option("--json", help="Print one JSON document.", panel=_RUN)]
+QuietFlag = Annotated[
+    bool, option("-q", "--quiet", help="Show only warnings and errors on stderr.", panel=_RUN)
+]
+
+
+@dataclass(frozen=True)
+class SharedOptions:
+    data: Annotated[
+        Path | None,
+        option(
+            *("-d", "--data"),
+            metavar="DIR",
+            help="A folder with input, tm and lm. Default: ./data, else the bundled sample.",
+            panel=_MODEL,
+        ),
+    ] = None
+    input: Annotated[
+        str | None,
+        option("-i", "--input", metavar="FILE", help="Source text; - is stdin.", panel=_MODEL),
+    ] = None
+    table: Annotated[
+        Path | None, option("-t", "--tm", metavar="FILE", help="The phrase table.", panel=_MODEL)
+    ] = None
+    lm: Annotated[
+        Path | None, option("-l", "--lm", metavar="FILE", help="The ARPA model.", panel=_MODEL)
+    ] = None
+    moses_ini: Annotated[
+        Path | None,
+        option(
+            *("-f", "--moses-ini"),
+            metavar="FILE",
+            help="A Moses model in place of -t and -l.",
+            panel=_MODEL,
+        ),
+    ] = None
+    weights: Annotated[
+        Path | None,
+        option("--weights", metavar="FILE", help="Feature weights from tune.", panel=_MODEL),
+    ] = None
+    k: Annotated[
+        int | None,
+        option(
+            "-k",
+            metavar="N",
+            help="Options per source phrase; 0 is all. Default: all, or the Moses table limit.",
+            panel=_SPACE,
+        ),
+    ] = None
+    reordering: Annotated[
+        str | None,
+        option(
+            "--reordering",
+            metavar="R",
+            help="free, monotone, swap, ibm or distortion:N. Default: free, or the Moses limit.",
+            panel=_SPACE,
+        ),
+    ] = None
+    unknown: Annotated[
+        str,
+        choice(
+            "--unknown",
+            Unknown,
+            "Whether a word with no one-word entry translates as itself. Default: copy.",
+            _SPACE,
+        ),
+    ] = "copy"
+    log_base: Annotated[
+        str | None,
+        option(
+            "--log-base",
+            metavar="10|e",
+            help="The base in which derivations are summed. Default: 10, or e with -f.",
+            panel=_SPACE,
+        ),
+    ] = None
+    sentence: Annotated[
+        list[str] | None,
+        option(
+            "--sentence",
+            metavar="LIST",
+            help="Which sentences, counted from 1: 3 or 3-7,12. Default: all.",
+            panel=_RUN,
+        ),
+    ] = None
+    first: Annotated[
+        int | None, option("-n", metavar="N", help="Only the first N sentences.", panel=_RUN)
+    ] = None
+    time_limit: Annotated[
+        float | None, option("--time-limit", metavar="S", help="Seconds a sentence.", panel=_RUN)
+    ] = None
+    memory_limit: Annotated[
+        float | None,
+        option(
+            "--memory-limit",
+            metavar="GB",
+            help="Gigabytes a sentence. Default: each worker's share of the machine.",
+            panel=_RUN,
+        ),
+    ] = None
+    jobs: Annotated[
+        int | None,
+        option("-j", "--jobs", metavar="N", help="Workers. Default: all cores.", panel=_RUN),
+    ] = None
+    cluster: Annotated[
+        str | None,
+        option("--cluster", metavar="ADDRESS", help="Run on this Dask scheduler.", panel=_RUN),
+    ] = None
+    no_cache: Annotated[
+        bool, option("--no-cache", help="Neither read nor write stored results.", panel=_RUN)
+    ] = False
+    json: JsonFlag = False
+    quiet: QuietFlag = False
+
+    def __post_init__(self) -> None:
+        if self.moses_ini is not None and (self.table is not None or self.lm is not None):
+            raise InputError("-f names its own phrase table and language model; drop -t and -l")
+        if self.sentence and self.first is not None:
+            raise InputError("--sentence and -n both choose sentences; give one of them")
+        for flag, value in (("-n", self.first), ("-j", self.jobs)):
+            if value is not None and value < 1:
+                raise InputError(f"{flag} is {value}; give 1 or more")
+        files = (self.input, self.table, self.lm, self.moses_ini, self.weights)
+        if [str(file) for file in files].count("-") > 1:
+            raise InputError("only one file can be read from stdin; name the others")
+
+    def space(self) -> SearchSpace:
+        bases = {None: None, "10": 10.0, "e": math.e}
+        if self.log_base not in bases:
+            raise InputError(f"the log base is {self.log_base!r}; choose 10 or e")
+        unknown: Any = self.unknown
+        return SearchSpace(self.reordering, self.k, unknown, bases[self.log_base])
+
+    def limits(self) -> Limits:
+        return Limits(self.time_limit, self.memory_limit)
+
+    def numbers(self, lines: int) -> list[int]:
+        """The chosen sentences among `lines`, counted from 1, in input order and each once."""
+        if not self.sentence:
+            return list(range(1, min(self.first or lines, lines) + 1))
+        chosen: set[int] = set()
+        for part in ",".join(self.sentence).split(","):
+            match = re.fullmatch(r"\s*([0-9]{1,18})\s*(?:-\s*([0-9]{1,18})\s*)?", part)
+            if match is None:
+                raise InputError(f"--sentence has {part!r}; give numbers and ranges, as in 3-7,12")
+            first, last = int(match[1]), int(match[2] or match[1])
+            if first > last:
+                raise InputError(f"--sentence {part} runs backwards; give {last}-{first}")
+            if first < 1 or last > lines:
+                raise InputError(
+                    f"--sentence {part} is outside the input, whose sentences are 1 to {lines}"
+                )
+            chosen.update(range(first, last + 1))
+        return sorted(chosen)

@@ -1,0 +1,191 @@
+"""Runs many sentences, on one core, on all of them or on a cluster."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sized
+from contextlib import AbstractContextManager, ExitStack
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any, Self, TypeVar
+
+from exactmt.errors import InputError
+from exactmt.results import Result, Score
+from exactmt.run import sentence_jobs
+from exactmt.run.batch import Batch, Work
+from exactmt.run.inline import Inline
+from exactmt.run.store import Store
+from exactmt.run.tasks import Workers
+from exactmt.settings import BeamSettings, Limits, SearchSpace, SolveSettings
+
+if TYPE_CHECKING:
+    from exactmt.model.model import Model
+
+Item = TypeVar("Item")
+Value = TypeVar("Value")
+
+Progress = Callable[[str, int | None], AbstractContextManager[Callable[[int], None]]]
+"""`progress(label, total)` opens a display and gives the function that sets its count."""
+
+_SPACE, _SOLVE, _BEAM, _LIMITS = SearchSpace(), SolveSettings(), BeamSettings(), Limits()
+
+
+class Runner:
+    """Runs a function of the model over many items, and gives the results in input order.
+
+    Use it in a `with` block: leaving the block ends every worker at once. One job runs in this
+    process unless `isolate` is set, which lets Ctrl-C stop a kernel and a run outlive a solver's
+    crash. `cluster` is the address of a Dask scheduler, and takes the place of `jobs`.
+    """
+
+    def __init__(
+        self,
+        model: "Model",
+        *,
+        jobs: int = 1,
+        cluster: str | None = None,
+        store: bool = True,
+        progress: Progress | None = None,
+        isolate: bool = False,
+    ) -> None:
+        if jobs < 1:
+            raise InputError(f"the number of jobs is {jobs}; give 1 or more")
+        self.model = model
+        self._jobs = jobs
+        self._cluster = cluster
+        self._store = store
+        self._progress = progress
+        self._isolate = isolate
+        self._workers: Workers | None = None
+        self._warm: set[str] = set()
+        self._cleanup = ExitStack()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._workers = None
+        self._cleanup.close()
+
+    def map(
+        self,
+        function: Callable[["Model", Item], Value],
+        items: Iterable[Item],
+        label: str = "Working",
+        *,
+        kernels: Iterable[str] = (),
+    ) -> Iterator[Value]:
+        """`function(model, item)` for each item. `function` and the items must be picklable.
+
+        `kernels` names the jobs of `decoding.warm_up` that `function` needs. An item whose
+        worker dies runs once more; a second death raises `WorkerError`.
+        """
+        work = Work(function, _text_length, prepare=partial(self._warm_up, *kernels))
+        return self._run(work, items, label)
+
+    def solve(
+        self,
+        sources: Iterable[str],
+        space: SearchSpace = _SPACE,
+        settings: SolveSettings = _SOLVE,
+        limits: Limits = _LIMITS,
+        *,
+        cross_check: bool = False,
+    ) -> Iterator[Result]:
+        """The optimum of each sentence: a `StoredResult` if it was proven before.
+
+        The default solver accepts any solver's stored proof, unless `cross_check` is set. Where
+        the solver crashes, the result is the beam's translation, marked `feasible`.
+        """
+        limits = self.share(limits, sources)
+        given: dict[str, Any] = {"space": space, "settings": settings, "limits": limits}
+        work = Work(
+            partial(sentence_jobs.solve, **given),
+            _text_length,
+            rescue=partial(sentence_jobs.solve_after_crash, **given),
+            prepare=partial(self._warm_up, sentence_jobs.solve_kernels(settings)),
+        )
+        if self._store:
+            store = Store(self.model.fingerprint, self.model.resolve(space), settings, cross_check)
+            work = replace(work, recall=store.get, keep=store.put)
+        return self._run(work, sources, "Solving")
+
+    def beam(
+        self,
+        sources: Iterable[str],
+        space: SearchSpace = _SPACE,
+        settings: BeamSettings = _BEAM,
+        limits: Limits = _LIMITS,
+    ) -> Iterator[Result]:
+        limits = self.share(limits, sources)
+        function = partial(sentence_jobs.beam, space=space, settings=settings, limits=limits)
+        return self.map(function, sources, "Decoding", kernels=["beam"])
+
+    def score(
+        self,
+        sources: Iterable[str],
+        translations: Iterable[str],
+        space: SearchSpace = _SPACE,
+        limits: Limits = _LIMITS,
+    ) -> Iterator[Score]:
+        function = partial(sentence_jobs.score, space=space, limits=self.share(limits, sources))
+        pairs: Iterable[tuple[str, str]] = zip(sources, translations, strict=True)
+        if isinstance(sources, Sized):
+            pairs = list(pairs)  # For the progress bar's total.
+        return self.map(function, pairs, "Scoring", kernels=["score"])
+
+    def share(self, limits: Limits, items: Iterable[object]) -> Limits:
+        """`limits`, with one worker's share of the memory if it sets no memory limit."""
+        if limits.gigabytes is not None:
+            return limits
+        tasks = len(items) if isinstance(items, Sized) else sys.maxsize
+        return replace(limits, gigabytes=self._started().gigabytes_each(tasks))
+
+    def _run(self, work: Work, items: Iterable[Any], label: str) -> Iterator[Any]:
+        workers = self._started()
+        total = len(items) if isinstance(items, Sized) else None
+        with ExitStack() as display:
+            # An exception in the caller's loop leaves this generator open, and its bar showing.
+            self._cleanup.callback(display.close)
+            report: Callable[[int], None] = _ignore
+            if self._progress is not None:
+                report = display.enter_context(self._progress(label, total))
+            for value in Batch(work, items, workers).results(report):
+                yield value
+                if self._workers is not workers:
+                    raise RuntimeError("the Runner is closed; read its results inside `with`")
+
+    def _started(self) -> Workers:
+        if self._workers is None:
+            self._workers = self._new_workers()
+            self._cleanup.callback(self._workers.close)
+        return self._workers
+
+    def _new_workers(self) -> Workers:
+        if self._cluster is not None:
+            from exactmt.run.cluster import Cluster
+
+            return Cluster(self.model, self._cluster)
+        if self._jobs > 1 or self._isolate:
+            from exactmt.run.pool import Pool
+
+            return Pool(self.model, self._jobs)
+        return Inline(self.model)
+
+    def _warm_up(self, *jobs: str) -> None:
+        for job in jobs:
+            if job not in self._warm:
+                self._started().prepare(partial(sentence_jobs.warm_up, job))
+                self._warm.add(job)
+
+
+def _text_length(item: object) -> int:
+    """A guess at an item's cost: the length of the text in it."""
+    if isinstance(item, tuple):
+        return sum(map(_text_length, item))
+    return len(item) if isinstance(item, str) else 0
+
+
+def _ignore(finished: int) -> None:
+    pass

@@ -1,0 +1,72 @@
+"""What a worker does with one sentence. Module-level functions, so that they can be pickled.
+
+Each loads its kernels first: a worker that was not forked has none yet, and loading them must
+not count against the sentence's time limit.
+"""
+
+from dataclasses import replace
+from functools import cache
+from typing import TYPE_CHECKING
+
+from exactmt.results import Result, Score
+from exactmt.settings import BeamSettings, Limits, SearchSpace, SolveSettings
+
+if TYPE_CHECKING:
+    from exactmt.model.model import Model
+
+
+@cache
+def warm_up(kernels: str) -> None:
+    from exactmt import decoding
+
+    decoding.warm_up(kernels)
+
+
+def solve_kernels(settings: SolveSettings) -> str:
+    if settings.objective == "marginal":
+        return "marginal"
+    return "solve" if settings.nbest is None else "nbest"
+
+
+def solve(
+    model: "Model", source: str, space: SearchSpace, settings: SolveSettings, limits: Limits
+) -> Result:
+    from exactmt import decoding
+
+    warm_up(solve_kernels(settings))
+    return decoding.solve(model, source, space, settings, limits)
+
+
+def beam(
+    model: "Model", source: str, space: SearchSpace, settings: BeamSettings, limits: Limits
+) -> Result:
+    from exactmt import decoding
+
+    warm_up("beam")
+    return decoding.beam(model, source, space, settings, limits)
+
+
+def score(model: "Model", pair: tuple[str, str], space: SearchSpace, limits: Limits) -> Score:
+    from exactmt import decoding
+
+    warm_up("score")
+    return decoding.score(model, pair[0], pair[1], space, limits)
+
+
+def solve_after_crash(
+    model: "Model",
+    source: str,
+    space: SearchSpace,
+    settings: SolveSettings,
+    limits: Limits,
+    reason: str,
+) -> Result:
+    """The beam's translation, unproven, for a sentence on which the solver crashed."""
+    result = beam(model, source, space, BeamSettings(), limits)
+    if result.status == "infeasible":
+        return result
+    value = result.score
+    if settings.objective == "marginal" and result.translation is not None:
+        value = score(model, (source, result.translation), space, limits).marginal
+    note = f"{reason}; this is the beam's translation, so try another --solver"
+    return replace(result, status="feasible", score=value, upper_bound=None, proof=None, note=note)

@@ -1,0 +1,95 @@
+"""Proven results, kept between runs.
+
+Each proof is one file, named by a hash of the question that it answers and renamed into place
+once complete. So runs need no lock, and a killed one leaves nothing that can be misread.
+"""
+
+import hashlib
+import json
+import logging
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, get_args
+
+from exactmt.model.files import cache_dir, write_atomically
+from exactmt.model.text import tokenize
+from exactmt.results import Result
+from exactmt.run.store_format import FORMAT, StoredResult, decode_entry, encode_entry
+from exactmt.settings import DEFAULT_SOLVER, SearchSpace, Solver, SolveSettings
+
+log = logging.getLogger("exactmt")
+
+_NO_PRESOLVE = "-no-presolve"
+_METHODS = [solver + suffix for suffix in ("", _NO_PRESOLVE) for solver in get_args(Solver)]
+
+
+class Store:
+    """The stored proofs for one model, search space and objective. `space` must be resolved.
+
+    Another solver than the default, or no presolve, is a cross-check, as is `cross_check`
+    itself: then only proofs by that same method count.
+    """
+
+    def __init__(
+        self,
+        fingerprint: str,
+        space: SearchSpace,
+        settings: SolveSettings,
+        cross_check: bool = False,
+    ) -> None:
+        self._folder = cache_dir() / "results" / f"v{FORMAT}"
+        self._method = settings.solver + ("" if settings.presolve else _NO_PRESOLVE)
+        self._accepted = [self._method]
+        if self._method == DEFAULT_SOLVER and not cross_check:
+            self._accepted += [method for method in _METHODS if method != self._method]
+        sums = settings.objective == "marginal" and space.log_base is not None
+        self._setting = {
+            "model": fingerprint,
+            "reordering": space.reordering,
+            "k": space.k,
+            "unknown": space.unknown,
+            "log_base": float(space.log_base or 0) if sums else None,
+            "objective": settings.objective,
+            "nbest": settings.nbest,
+            "distinct": settings.distinct,
+        }
+        self._warned = False
+
+    def get(self, source: str) -> StoredResult | None:
+        question = self._question(source)
+        stem = self._stem(question)
+        for method in self._accepted:
+            try:
+                with open(f"{stem}.{method}.json", "rb") as file:
+                    return replace(decode_entry(file.read(), question), source=source)
+            except OSError:
+                continue
+            except ValueError as error:
+                log.info("Ignoring the stored result %s.%s.json: %s.", stem, method, error)
+        return None
+
+    def put(self, result: Result) -> None:
+        """Stores `result` if it is proven. A cache that cannot be written is only a warning."""
+        if result.status == "feasible":
+            return
+        question = self._question(result.source)
+        path = Path(f"{self._stem(question)}.{self._method}.json")
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            write_atomically(path, encode_entry(result, question))
+        except OSError as error:
+            if not self._warned:
+                log.warning(
+                    "cannot store results in %s (%s), so the next run will solve them again; "
+                    "EXACTMT_CACHE can name another folder",
+                    self._folder,
+                    error.strerror or error,
+                )
+            self._warned = True
+
+    def _question(self, source: str) -> dict[str, Any]:
+        return {**self._setting, "source": " ".join(tokenize(source))}
+
+    def _stem(self, question: dict[str, Any]) -> Path:
+        name = hashlib.sha256(json.dumps(question, sort_keys=True).encode()).hexdigest()
+        return self._folder / name[:2] / name[2:32]

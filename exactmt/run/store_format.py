@@ -1,0 +1,86 @@
+"""The bytes of one stored result: a JSON object with a checksum.
+
+Users keep these files across releases. A change of layout or meaning needs a new `FORMAT`.
+"""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from typing import Any
+
+from exactmt.model.option import Derivation, Option
+from exactmt.results import Candidate, Proof, Result
+from exactmt.version import __version__
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class StoredResult(Result):
+    """A result that was read from the store. `seconds` is what its proof took at the time."""
+
+
+def encode_entry(result: Result, question: dict[str, Any]) -> bytes:
+    proof, nbest = result.proof, result.nbest
+    answer = {
+        "status": result.status,
+        "score": result.score,
+        "upper_bound": result.upper_bound,
+        "seconds": result.seconds,
+        "note": result.note,
+        "derivation": None if result.derivation is None else _rows(result.derivation),
+        "proof": proof and [proof.solver, proof.variables, proof.constraints],
+        "nbest": nbest and [[entry.score, _rows(entry.derivation)] for entry in nbest],
+    }
+    entry = {"format": FORMAT, "exactmt": __version__, "question": question, "answer": answer}
+    return _canonical({**entry, "sha256": _checksum(entry)}) + b"\n"
+
+
+def decode_entry(data: bytes, question: dict[str, Any]) -> StoredResult:
+    """The stored answer to `question`. Raises ValueError if `data` is anything else."""
+    try:
+        entry = json.loads(data)
+        intact = entry.pop("sha256") == _checksum(entry)
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        intact = False
+    if not intact:
+        raise ValueError("it is damaged")
+    if entry.get("format") != FORMAT:
+        raise ValueError("it has another format")
+    if entry["question"] != question:
+        raise ValueError("it belongs to another sentence or model")
+    answer = entry["answer"]
+    rows, proof, nbest = answer["derivation"], answer["proof"], answer["nbest"]
+    if nbest is not None:
+        nbest = tuple(Candidate(_derivation(entry_rows), score) for score, entry_rows in nbest)
+    return StoredResult(
+        source=question["source"],
+        status=answer["status"],
+        derivation=None if rows is None else _derivation(rows),
+        score=answer["score"],
+        upper_bound=answer["upper_bound"],
+        seconds=answer["seconds"],
+        proof=None if proof is None else Proof(*proof),
+        nbest=nbest,
+        note=answer["note"],
+    )
+
+
+def _rows(derivation: Derivation) -> list[list[Any]]:
+    return [[o.start, o.end, o.target, o.score, o.features, o.rank, o.copied] for o in derivation]
+
+
+def _derivation(rows: list[list[Any]]) -> Derivation:
+    return tuple(
+        Option(start, end, tuple(target), score, tuple(features), rank, copied)
+        for start, end, target, score, features, rank, copied in rows
+    )
+
+
+def _checksum(entry: dict[str, Any]) -> str:
+    return hashlib.sha256(_canonical(entry)).hexdigest()
+
+
+def _canonical(entry: dict[str, Any]) -> bytes:
+    # `item` turns a NumPy scalar into the Python number that it holds.
+    return json.dumps(entry, sort_keys=True, default=lambda scalar: scalar.item()).encode()

@@ -1,0 +1,87 @@
+"""The life of one worker process of the pool."""
+
+import contextlib
+import gc
+import logging
+import os
+import pickle
+import signal
+import sys
+import tempfile
+import threading
+from multiprocessing.connection import Connection
+from typing import TYPE_CHECKING
+
+from exactmt.run.tasks import Outcome, attempt
+
+if TYPE_CHECKING:
+    from exactmt.model.model import Model
+
+
+def serve(model: "Model", connection: Connection, lifeline: Connection, scratch: str) -> None:
+    """Answers each `(function, item)` on `connection` with an `Outcome`, until it is killed.
+
+    Log messages travel the same way, as `(level, text)`. Nothing is ever written to `lifeline`:
+    it closes when the parent ends.
+    """
+    _leave_signals_to_parent()
+    _die_with_parent(lifeline)
+    os.dup2(2, 1)  # What a solver prints must not land among the translations.
+    tempfile.tempdir = os.environ["TMPDIR"] = scratch
+    gc.freeze()  # Collections would otherwise walk, and so copy, every inherited page.
+    log = logging.getLogger("exactmt")
+    log.handlers = [_Forwarder(connection)]
+    log.propagate = False
+    log.setLevel(logging.INFO)
+    with contextlib.suppress(EOFError, ConnectionError):
+        while True:
+            function, item = connection.recv()
+            connection.send_bytes(_pickled(attempt(function, model, item)))
+
+
+def _pickled(outcome: Outcome) -> bytes:
+    try:
+        return pickle.dumps(outcome)
+    except Exception as error:
+        problem = f"a worker cannot send back {outcome.error or outcome.value!r}: {error}"
+        return pickle.dumps(Outcome(error=TypeError(problem)))
+
+
+def _leave_signals_to_parent() -> None:
+    """Starts a process group, so that Ctrl-C passes us by and one kill takes our CBC with us."""
+    signal.set_wakeup_fd(-1)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    if sys.platform != "win32":
+        signal.signal(signal.SIGHUP, signal.SIG_DFL)
+        signal.signal(signal.SIGTTOU, signal.SIG_IGN)  # The group is in the terminal's background.
+        os.setpgid(0, 0)
+
+
+def _die_with_parent(lifeline: Connection) -> None:
+    if sys.platform == "linux":
+        import fcntl
+
+        # The kernel kills our group when the pipe closes, even if a solver holds the GIL.
+        fcntl.fcntl(lifeline, fcntl.F_SETOWN, -os.getpid())
+        fcntl.fcntl(lifeline, fcntl.F_SETSIG, signal.SIGKILL)
+        fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
+    # For other systems, and for a parent that ended before the lines above.
+    threading.Thread(target=_watch, args=(lifeline,), daemon=True).start()
+
+
+def _watch(lifeline: Connection) -> None:
+    with contextlib.suppress(EOFError, OSError):
+        lifeline.recv_bytes()
+    if sys.platform != "win32":
+        os.killpg(os.getpid(), signal.SIGKILL)
+    os._exit(1)
+
+
+class _Forwarder(logging.Handler):
+    def __init__(self, connection: Connection) -> None:
+        super().__init__()
+        self._connection = connection
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._connection.send((record.levelno, record.getMessage()))
