@@ -60,7 +60,9 @@ class LanguageModel:
         vocabulary = list(dict.fromkeys([UNK, BOS, EOS, *(w for gram in ngrams for w in gram)]))
         ids = {word: number for number, word in enumerate(vocabulary)}
         unknown = ngrams.get((UNK,), (MISSING_UNK, 0.0))[0]
-        complete = {**{(word,): (unknown, 0.0) for word in vocabulary}, **ngrams}
+        complete = dict(ngrams)
+        for word in vocabulary:
+            complete.setdefault((word,), (unknown, 0.0))
         sections = []
         for length in range(1, order + 1):
             chosen = [ngram for ngram in complete if len(ngram) == length]
@@ -131,6 +133,6 @@ class LanguageModel:
 
 def _frozen(array: np.ndarray) -> np.ndarray:
     """Numba compiles once for each mix of array flags, so every model must have the same."""
-    view = np.require(array, requirements="CAE").view(array.dtype.type)
+    view = np.require(array, requirements=["C", "A"]).view(array.dtype.type)
     view.flags.writeable = False
     return view

@@ -1,14 +1,19 @@
 """Loads a model from its files."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from exactmt.errors import InputError
+from exactmt.model.lm import UNK, LanguageModel
 from exactmt.model.lm_cache import load_lm
+from exactmt.model.lm_estimates import estimate_phrases
 from exactmt.model.model import Model
+from exactmt.model.moses_ini import MosesConfig, read_moses_ini
 from exactmt.model.needs import Needs
 from exactmt.model.streams import display_name
-from exactmt.model.table_reader import read_table
+from exactmt.model.table_reader import MosesFormat, read_table
+from exactmt.model.text import warner
 from exactmt.model.weights import read_weights
 
 WeightsSource = Mapping[str, Sequence[float]] | str | Path | None
@@ -27,6 +32,32 @@ def load_model(
     refuses other sentences. `weights`, a mapping or a weights file, override the model's own.
     """
     return _reweighted(Model.from_table(read_table(table, _needs(sentences)), load_lm(lm)), weights)
+
+
+def load_moses(
+    ini: str | Path, *, sentences: Iterable[str] | None = None, weights: WeightsSource = None
+) -> Model:
+    """The model of a moses.ini. `sentences` and `weights` are as for `load_model`."""
+    config = read_moses_ini(ini)
+    lm = _moses_lm(config)
+    layout = MosesFormat(len(config.weights[config.conventions.table]), config.factor_delimiter)
+    table = read_table(config.table, _needs(sentences), layout)
+    table = replace(table, estimates=estimate_phrases(lm, table.targets))
+    return _reweighted(Model(table, lm, config.conventions, config.weights), weights)
+
+
+def _moses_lm(config: MosesConfig) -> LanguageModel:
+    if config.lm is None:
+        return LanguageModel.from_ngrams({(UNK,): (0.0, 0.0)}, 1)
+    lm = load_lm(config.lm)
+    if config.lm_kind != "KENLM":
+        return lm.truncated(config.lm_order or lm.order)
+    if config.lm_order and config.lm_order < lm.order:
+        warner(config.lm)(
+            f"the model has order {lm.order}, and like Moses exactmt ignores "
+            f"order={config.lm_order} under KENLM"
+        )
+    return lm
 
 
 def _needs(sentences: Iterable[str] | None) -> Needs | None:

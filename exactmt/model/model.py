@@ -114,7 +114,7 @@ class Model:
     def feature_values(self, derivation: Derivation) -> dict[str, tuple[float, ...]]:
         """The unweighted values, whose dot product with `weights` is the derivation's score."""
         names, words = self.conventions, target_words(derivation)
-        values = {
+        values: dict[str | None, list[float]] = {
             names.lm: [self.lm.score(words) * names.lm_scale],
             names.table: [
                 math.fsum(option.features[column] for option in derivation)

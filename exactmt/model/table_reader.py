@@ -5,6 +5,7 @@ import itertools
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,18 +21,25 @@ WHAT = "phrase table"
 _SPACES = re.compile("  +")
 
 
+class MosesFormat(NamedTuple):
+    """What a moses.ini says of its table, whose scores are probabilities."""
+
+    width: int
+    factor_delimiter: str = "|"
+
+
 def read_table(
     path: str | Path,
     needs: Needs | None = None,
-    moses_width: int | None = None,
+    moses: MosesFormat | None = None,
     warn: Warn | None = None,
 ) -> PhraseTable:
     """Reads lines of `source ||| target ||| scores`; any further fields are ignored.
 
-    The scores are logarithms, or else `moses_width` probabilities.
+    The scores are logarithms, unless `moses` is given.
     """
     name, warn = display_name(path), warn or warner(path)
-    parser = LogScores(name) if moses_width is None else MosesProbabilities(name, moses_width)
+    parser = LogScores(name) if moses is None else MosesProbabilities(name, moses.width)
     digest = hashlib.sha256()
     sources: dict[str, int] = {}
     groups: list[np.ndarray] = []
@@ -47,6 +55,9 @@ def read_table(
         first_entry = first_entry or lines[0]
         source_fields, target_fields, score_fields = itertools.islice(zip(*rows, strict=False), 3)
         values = parser.parse(score_fields, lines)
+        if moses is not None:
+            _refuse_factors(source_fields, moses.factor_delimiter, name, lines)
+            _refuse_factors(target_fields, moses.factor_delimiter, name, lines)
         group = _group_entries(source_fields, lines, sources, needs, name)
         kept = group >= 0
         groups.append(group[kept])
@@ -85,6 +96,18 @@ def _too_few_fields(row: list[str], block: str) -> str:
         fix = "separate the fields with |||, or are two arguments swapped?"
     found = f"{len(row)} field{'s' * (len(row) > 1)} in {quote('|||'.join(row))}"
     return f"a {WHAT} entry is 'source ||| target ||| score', but this has only {found}; {fix}"
+
+
+def _refuse_factors(fields: Sequence[str], delimiter: str, name: str, lines: Sequence[int]) -> None:
+    if delimiter in "\n".join(fields):
+        for field, line in zip(fields, lines, strict=True):
+            if any(delimiter in word[1:-1] for word in field.split(" ")):
+                raise InputError(
+                    f"the phrase {quote(field.strip())} has factors, which are not supported; use "
+                    "a table of surface words, or set another [factor-delimiter] in moses.ini",
+                    name,
+                    line,
+                )
 
 
 def _group_entries(
