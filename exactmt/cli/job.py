@@ -17,8 +17,8 @@ from exactmt.run.machine import memory_share, usable_cores, usable_gigabytes
 from exactmt.settings import Limits
 
 if TYPE_CHECKING:
-    from exactmt.model.folder import DataFolder
     from exactmt.model.model import Model
+    from exactmt.report.terminal_output import Output
     from exactmt.run.runner import Runner
 
 log = logging.getLogger("exactmt")
@@ -44,7 +44,7 @@ class Job:
 
     @cached_property
     def input(self) -> str | Path:
-        return self._folder.input if self.options.input is None else self.options.input
+        return self._file("input") if self.options.input is None else self.options.input
 
     @cached_property
     def all_sources(self) -> list[str]:
@@ -67,7 +67,9 @@ class Job:
     @cached_property
     def ref(self) -> Path | None:
         """The folder's references, if the input is the folder's too."""
-        return self._folder.ref if self.options.input is None else None
+        from exactmt.model.folder import find_file
+
+        return find_file(self._folder, "ref") if self.options.input is None else None
 
     @cached_property
     def limits(self) -> Limits:
@@ -81,16 +83,14 @@ class Job:
     def model(self) -> "Model":
         from exactmt.model.loading import load_model, load_moses
         from exactmt.model.source import warn_about_unknown_words
-        from exactmt.model.weights import read_weights
 
         options, chosen = self.options, self.sources
         needed = self.all_sources if self._whole_input else chosen
-        weights = None if options.weights is None else read_weights(options.weights)
         if options.moses_ini is not None:
-            model = load_moses(options.moses_ini, sentences=needed, weights=weights)
+            model = load_moses(options.moses_ini, sentences=needed, weights=options.weights)
         else:
-            table, lm = options.table or self._folder.tm, options.lm or self._folder.lm
-            model = load_model(table, lm, sentences=needed, weights=weights)
+            table, lm = options.table or self._file("tm"), options.lm or self._file("lm")
+            model = load_model(table, lm, sentences=needed, weights=options.weights)
         warn_about_unknown_words(model, chosen, self.input)
         return model
 
@@ -111,18 +111,41 @@ class Job:
             isolate=True,
         )
 
+    def output(self) -> "Output":
+        from exactmt.report.terminal_output import Output
+
+        return Output(self.model, self.signature, self.json, self.quiet)
+
     def reserve_stdin(self, what: str) -> None:
         """Refuses to read `what` from stdin if the source text is read from there."""
         if self.options.input == "-":
             raise InputError(f"stdin cannot hold both the input and {what}; name one as a file")
 
     @cached_property
-    def _folder(self) -> "DataFolder":
-        from exactmt.model.folder import find_data
+    def _folder(self) -> Path:
+        """The data folder. It has to hold only the files that no option replaces."""
+        from exactmt.model.folder import find_data, find_file, sample_dir
 
-        folder = find_data(self.options.data)
-        log.info("Using %s.", "the bundled sample" if folder.is_sample else folder.input.parent)
+        options, ini = self.options, self.moses_ini
+        replaced = {"input": options.input, "tm": options.table or ini, "lm": options.lm or ini}
+        needed = [name for name, other in replaced.items() if other is None]
+        folder = options.data
+        if folder is None or not all(find_file(folder, name) for name in needed):
+            folder = find_data(folder).input.parent
+        is_sample = folder.resolve() == sample_dir().resolve()
+        name = "the bundled sample" if is_sample else f"the data folder {folder}"
+        if ini is not None and options.data is None:
+            log.warning("no input was given, so it comes from %s; add -i FILE, or -i -", name)
+        elif len(needed) < len(replaced):
+            log.info("Using the %s of %s.", " and ".join(needed), name)
+        else:
+            log.info("Using %s.", name)
         return folder
+
+    def _file(self, name: str) -> Path:
+        from exactmt.model.folder import find_file
+
+        return find_file(self._folder, name) or self._folder / name
 
 
 def model_command(command: Callable[..., Any]) -> Callable[..., Any]:

@@ -30,6 +30,23 @@ JsonFlag = Annotated[bool, option("--json", help="Print one JSON document.", pan
 QuietFlag = Annotated[
     bool, option("-q", "--quiet", help="Show only warnings and errors on stderr.", panel=_RUN)
 ]
+SegmentationFlag = Annotated[
+    bool, option("--segmentation", help="Follow each phrase with its source words, as in |0-1|.")
+]
+Presolve = Annotated[
+    str,
+    option(
+        "--presolve",
+        metavar="on|off",
+        help="Off takes the whole ILP, which suits short sentences and a small -k. Default: on.",
+    ),
+]
+
+
+def is_on(flag: str, value: str) -> bool:
+    if value not in ("on", "off"):
+        raise InputError(f"{flag} is {value!r}; choose on or off")
+    return value == "on"
 
 
 @dataclass(frozen=True)

@@ -32,7 +32,7 @@ def progress_bar(label: str, total: int | None) -> Iterator[Callable[[int], None
 
     def update(finished: int) -> None:
         nonlocal drawn
-        if time.monotonic() - drawn >= _REDRAW_SECONDS:
+        if bar.live.is_started and time.monotonic() - drawn >= _REDRAW_SECONDS:
             bar.update(task, completed=finished, refresh=True)
             drawn = time.monotonic()
 

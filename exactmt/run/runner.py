@@ -56,7 +56,7 @@ class Runner:
         self._isolate = isolate
         self._workers: Workers | None = None
         self._warm: set[str] = set()
-        self._cleanup = ExitStack()
+        self._display = ExitStack()
 
     def __enter__(self) -> Self:
         return self
@@ -65,8 +65,10 @@ class Runner:
         self.close()
 
     def close(self) -> None:
-        self._workers = None
-        self._cleanup.close()
+        workers, self._workers = self._workers, None
+        with self._display:
+            if workers is not None:
+                workers.close()
 
     def map(
         self,
@@ -145,13 +147,15 @@ class Runner:
     def _run(self, work: Work, items: Iterable[Any], label: str) -> Iterator[Any]:
         workers = self._started()
         total = len(items) if isinstance(items, Sized) else None
+        self._display.close()  # A terminal has room for one bar: the newest.
         with ExitStack() as display:
-            # An exception in the caller's loop leaves this generator open, and its bar showing.
-            self._cleanup.callback(display.close)
+            self._display = display
             report: Callable[[int], None] = _ignore
             if self._progress is not None:
                 report = display.enter_context(self._progress(label, total))
-            for value in Batch(work, items, workers).results(report):
+            for number, value in enumerate(Batch(work, items, workers).results(report), 1):
+                if number == total:
+                    display.close()  # A caller that counts its items never asks for more.
                 yield value
                 if self._workers is not workers:
                     raise RuntimeError("the Runner is closed; read its results inside `with`")
@@ -159,7 +163,6 @@ class Runner:
     def _started(self) -> Workers:
         if self._workers is None:
             self._workers = self._new_workers()
-            self._cleanup.callback(self._workers.close)
         return self._workers
 
     def _new_workers(self) -> Workers:

@@ -4,11 +4,13 @@ Each loads its kernels first: a worker that was not forked has none yet, and loa
 not count against the sentence's time limit.
 """
 
+import tempfile
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 from typing import TYPE_CHECKING
 
-from exactmt.results import Result, Score
+from exactmt.results import Proof, Result, Score
 from exactmt.settings import BeamSettings, Limits, SearchSpace, SolveSettings
 
 if TYPE_CHECKING:
@@ -51,6 +53,20 @@ def score(model: "Model", pair: tuple[str, str], space: SearchSpace, limits: Lim
 
     warm_up("score")
     return decoding.score(model, pair[0], pair[1], space, limits)
+
+
+def export(
+    model: "Model", source: str, suffix: str, space: SearchSpace, presolve: bool, limits: Limits
+) -> tuple[bytes, Proof]:
+    """The file's contents: on a cluster, the worker cannot write to the user's disk."""
+    from exactmt import decoding
+
+    if presolve:
+        warm_up("solve")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"sentence{suffix}")
+        proof = decoding.export_ilp(model, source, path, space, presolve=presolve, limits=limits)
+        return path.read_bytes(), proof
 
 
 def solve_after_crash(

@@ -11,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
-from exactmt.model.files import cache_dir, write_atomically
+from exactmt.model.files import cache_dir, replacing
 from exactmt.model.text import tokenize
 from exactmt.results import Result
 from exactmt.run.store_format import FORMAT, StoredResult, decode_entry, encode_entry
@@ -76,7 +76,8 @@ class Store:
         path = Path(f"{self._stem(question)}.{self._method}.json")
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
-            write_atomically(path, encode_entry(result, question))
+            with replacing(path) as file:
+                file.write(encode_entry(result, question))
         except OSError as error:
             if not self._warned:
                 log.warning(

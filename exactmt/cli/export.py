@@ -1,0 +1,49 @@
+"""`exactmt export`."""
+
+import logging
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+from exactmt.cli.job import Job, model_command
+from exactmt.cli.options import Presolve, is_on, option
+from exactmt.errors import InputError
+from exactmt.report.console import count
+from exactmt.report.json_output import print_json
+
+log = logging.getLogger("exactmt")
+
+
+@model_command
+def export(
+    job: Job,
+    output: Annotated[
+        Path, option("-o", "--output", metavar="FILE", help="The file to write: .lp or .mps.")
+    ],
+    presolve: Presolve = "on",
+) -> None:
+    """Write one sentence's integer linear program for any MIP solver."""
+    from exactmt.model.files import write_atomically
+    from exactmt.run import sentence_jobs
+
+    presolved = is_on("--presolve", presolve)
+    suffix = output.suffix.lower()
+    if suffix not in (".lp", ".mps"):
+        raise InputError("the name must end in .lp or .mps, which chooses the format", output)
+    if output.is_dir() or not output.parent.is_dir():
+        raise InputError("cannot be written; name a file in a folder that exists", output)
+    job = job.chosen_only()
+    if len(job.numbers) != 1:
+        raise InputError("export writes one sentence's program; choose it with --sentence N")
+    program = partial(
+        sentence_jobs.export, suffix=suffix, space=job.space, presolve=presolved, limits=job.limits
+    )
+    with job.runner() as runner:
+        [(contents, proof)] = runner.map(program, job.sources, "Exporting")
+    write_atomically(output, contents)
+    size = f"{count(proof.variables, 'variable')} and {count(proof.constraints, 'constraint')}"
+    log.info("Wrote sentence %d to %s: %s.", job.numbers[0], output, size)
+    if job.json:
+        sizes = {"variables": proof.variables, "constraints": proof.constraints}
+        sentence = {"sentence": job.numbers[0], "source": job.sources[0]}
+        print_json({"signature": job.signature, **sentence, "file": str(output), **sizes})

@@ -1,0 +1,42 @@
+"""`exactmt score`."""
+
+import logging
+import sys
+from typing import Annotated
+
+import typer
+
+from exactmt.cli import status
+from exactmt.cli.job import Job, model_command
+
+log = logging.getLogger("exactmt")
+
+
+@model_command
+def score(
+    job: Job,
+    file: Annotated[
+        str,
+        typer.Argument(
+            metavar="[FILE]", help="A decoder's output. Default: stdin.", show_default=False
+        ),
+    ] = "-",
+) -> None:
+    """Score given translations: LM, best derivation, and the sum over derivations."""
+    from exactmt.analysis.decoder_output import read_decoder_output
+
+    if file == "-":
+        job.reserve_stdin("the translations")
+        if sys.stdin is not None and sys.stdin.isatty():
+            log.info("Reading translations from the keyboard, one a line; Ctrl-D ends them.")
+    lines = read_decoder_output(file, job.all_sources, job.numbers, job.model)
+    sources = [source for source, line in zip(job.sources, lines, strict=True) if line is not None]
+    translations = [line for line in lines if line is not None]
+    with job.runner() as runner:
+        scores = runner.score(sources, translations, job.space, job.limits)
+        tally = job.output().scores(
+            (number, source, None if line is None else next(scores))
+            for number, source, line in zip(job.numbers, job.sources, lines, strict=True)
+        )
+    if tally.statuses["scored"] < len(lines):
+        raise typer.Exit(status.INCOMPLETE)

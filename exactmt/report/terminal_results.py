@@ -1,0 +1,98 @@
+"""What `solve`, `beam` and `score` tell the user about their results."""
+
+from exactmt.model.text import tokenize
+from exactmt.report.console import count, literal, stderr_console
+from exactmt.report.tally import SCORE_KINDS, ResultTally, ScoreTally, Total
+from exactmt.results import Result
+from exactmt.run.store_format import StoredResult
+
+SCORE_HEADER = "\t".join(["sentence", *SCORE_KINDS, "status"])
+
+_STATUS = {
+    "optimal": ("optimal: proven to be the best", "bold green"),
+    "feasible": ("feasible: not proven to be the best", "bold yellow"),
+    "infeasible": ("infeasible: no translation exists", "bold red"),
+}
+
+
+def show_certificate(number: int, result: Result) -> None:
+    """Draws one sentence's phrase alignment, score, bound and proof on stderr."""
+    from rich import box
+    from rich.table import Table
+
+    console = stderr_console()
+    console.print(literal(f"Sentence {number}: {result.source}", "bold"), soft_wrap=True)
+    if result.derivation:
+        words = tokenize(result.source)
+        alignment = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+        for heading in ("words", "source", "translation", "phrase score"):
+            is_number = heading == "phrase score"
+            alignment.add_column(heading, justify="right" if is_number else "left", overflow="fold")
+        for option in result.derivation:
+            alignment.add_row(
+                f"{option.start}-{option.end - 1}",
+                literal(" ".join(words[option.start : option.end])),
+                literal(" ".join(option.target)) + literal(" (copied)" * option.copied, "dim"),
+                f"{option.score:.4f}",
+            )
+        console.print(alignment)
+    for name, text in _facts(result).items():
+        style = _STATUS[result.status][1] if name == "status" else ""
+        console.print(literal(f" {name:<13}") + literal(text, style), soft_wrap=True)
+
+
+def _facts(result: Result) -> dict[str, str]:
+    facts = {"status": _STATUS[result.status][0]}
+    if result.score is not None:
+        facts["score"] = f"{result.score:.6f}"
+    if result.upper_bound is not None:
+        facts["upper bound"] = f"{result.upper_bound:.6f}"
+    if (proof := result.proof) is not None:
+        facts["solver"] = proof.solver
+        size = f"{count(proof.variables, 'variable')}, {count(proof.constraints, 'constraint')}"
+        facts["lattice" if proof.solver == "lattice" else "ILP"] = size
+    stored = " when first proven; this is the stored result (--no-cache solves it again)"
+    facts["time"] = f"{result.seconds:.2f} s{stored if isinstance(result, StoredResult) else ''}"
+    return facts
+
+
+def result_summary(tally: ResultTally, seconds: float, proving: bool) -> str:
+    """The count by status and the total. A beam is not `proving`, so unproven is no news there."""
+    statuses = tally.statuses
+    parts = [f"{statuses['optimal']:,} proven optimal"] if proving or statuses["optimal"] else []
+    if statuses["feasible"]:
+        parts.append(f"{statuses['feasible']:,} {'unproven' if proving else 'approximate'}")
+    if statuses["infeasible"]:
+        parts.append(f"{statuses['infeasible']:,} infeasible")
+    text = f"{count(statuses.total(), 'sentence')} in {seconds:.1f} s: {', '.join(parts)}."
+    if tally.stored:
+        text += f" {tally.stored:,} came from stored results (--no-cache solves them again)."
+    text += f"\n{_total('score', tally.score)}"
+    if statuses["feasible"] and tally.upper_bound.value is not None:
+        text += f" No search can do better than {tally.upper_bound.value:.4f}."
+    return text
+
+
+def score_row(name: object, values: dict[str, float | None], status: str) -> str:
+    cells = ["-" if value is None else f"{value:.6f}" for value in values.values()]
+    return "\t".join([str(name), *cells, status])
+
+
+def score_counts(tally: ScoreTally) -> str:
+    shown = ["scored", "unreachable", *(s for s in ("missing", "undecided") if tally.statuses[s])]
+    return ", ".join(f"{tally.statuses[status]} {status}" for status in shown)
+
+
+def score_summary(tally: ScoreTally) -> str:
+    names = {"lm": "LM score", "viterbi": "best-derivation score", "marginal": "summed score"}
+    totals = [_total(names[kind], total) for kind, total in tally.totals.items()]
+    return "\n".join([f"{count(tally.statuses.total(), 'line')}: {score_counts(tally)}.", *totals])
+
+
+def _total(name: str, total: Total) -> str:
+    if not total.absent:
+        return f"Total {name} {total.partial:.4f}."
+    text = f"No total {name}: it lacks {count(total.absent, 'sentence')}."
+    if total.present:
+        text += f" The sum for the other {total.present:,} is {total.partial:.4f}."
+    return text

@@ -1,0 +1,155 @@
+"""Runs tasks on the workers of a Dask cluster."""
+
+import contextlib
+import logging
+import queue
+import time
+import uuid
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any
+
+from exactmt.errors import InputError
+from exactmt.run.machine import memory_share, usable_gigabytes
+from exactmt.run.tasks import Outcome, Task, WorkerError
+
+if TYPE_CHECKING:
+    from exactmt.model.model import Model
+
+log = logging.getLogger("exactmt")
+
+CONNECT_SECONDS = 5.0
+_CENSUS_SECONDS = 1.0
+_TASKS_PER_THREAD = 2
+"""A second task waits at each thread, to hide the round trip through the scheduler."""
+
+
+class Cluster:
+    """A `Workers` on the scheduler at `address`. Dask itself reruns a lost worker's tasks."""
+
+    def __init__(self, model: "Model", address: str) -> None:
+        self._model = model
+        self._address = address
+        self._client = _connect(address)
+        self._run = f"exactmt-{uuid.uuid4().hex}"
+        self._model_sent = False
+        self._running: dict[Any, Task] = {}
+        self._ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._threads: int | None = None
+        self._counted = -_CENSUS_SECONDS
+
+    def capacity(self) -> int:
+        return _TASKS_PER_THREAD * (self._threads or 1)
+
+    def has_room(self) -> bool:
+        self._count_threads()
+        return len(self._running) < self.capacity()
+
+    def gigabytes_each(self, tasks: int) -> float:
+        """The smallest worker's share; this machine's if no worker states its memory."""
+        with self._reaching_scheduler():
+            workers = self._client.sync(self._client.scheduler.identity)["workers"].values()
+        # Dask pauses a worker at 80% of its memory limit, and kills it at 95%.
+        shares = [0.6 * (each["memory_limit"] or 0) / 2**30 / each["nthreads"] for each in workers]
+        return min(filter(None, shares), default=memory_share(usable_gigabytes(), 1))
+
+    def prepare(self, warm_up: Callable[[], None]) -> None:
+        """Kernels loaded here are of no use to other machines."""
+
+    def submit(self, task: Task) -> None:
+        from exactmt.run import cluster_worker
+
+        if not self._model_sent:
+            self._send_model()
+        with self._reaching_scheduler():
+            future = self._client.submit(
+                cluster_worker.run,
+                self._run,
+                cluster_worker.pack(task.function, task.item),
+                key=f"exactmt-{uuid.uuid4().hex}",
+            )
+        self._running[future] = task
+        future.add_done_callback(self._ended.put)
+
+    def collect(self, timeout: float) -> list[tuple[Task, Outcome]]:
+        if self._running:
+            self._count_threads()
+        futures = []
+        with contextlib.suppress(queue.Empty):
+            futures.append(self._ended.get(timeout=timeout))
+            while True:
+                futures.append(self._ended.get_nowait())
+        return [(self._running.pop(future), self._outcome(future)) for future in futures]
+
+    def close(self) -> None:
+        # The scheduler drops our tasks and the model when the client has gone.
+        with contextlib.suppress(Exception):
+            self._client.close(timeout=0.5)
+
+    def _send_model(self) -> None:
+        from exactmt.run.cluster_worker import DropModel, HoldModel
+
+        try:
+            with self._reaching_scheduler():
+                self._client.register_plugin(DropModel(self._run, self._client.id), self._run)
+                self._client.register_plugin(HoldModel(self._run, self._model), self._run)
+        except ImportError as error:
+            raise WorkerError(
+                f"the cluster cannot load exactmt ({error}); install the same version of it "
+                "for the scheduler and every worker"
+            ) from error
+        self._model_sent = True
+
+    def _outcome(self, future: Any) -> Outcome:
+        from distributed import KilledWorker
+
+        try:
+            with self._reaching_scheduler():
+                outcome, messages = future.result()
+        except KilledWorker:
+            return Outcome(error=WorkerError("several cluster workers died on the same sentence"))
+        for level, text in messages:
+            log.log(level, "%s", text)
+        return outcome
+
+    def _count_threads(self) -> None:
+        if time.monotonic() - self._counted < _CENSUS_SECONDS:
+            return
+        with self._reaching_scheduler():
+            threads = sum(self._client.nthreads().values())
+        if threads == 0 and self._threads != 0:
+            log.warning("the cluster has no workers; waiting for `dask worker %s`", self._address)
+        self._threads, self._counted = threads, time.monotonic()
+
+    @contextlib.contextmanager
+    def _reaching_scheduler(self) -> Iterator[None]:
+        from distributed.client import FutureCancelledError
+
+        lost = WorkerError(
+            f"lost the connection to the scheduler at {self._address}; start it and run the "
+            "command again, which resumes from the stored proofs"
+        )
+        if self._client.status != "running":
+            raise lost
+        try:
+            yield
+        except (OSError, FutureCancelledError) as error:
+            raise lost from error
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise InputError(
+            '--cluster needs Dask; install the extra with pip install ".[cluster]" '
+            "in a clone of exactmt"
+        ) from error
+    advice = "give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786"
+    if not address.strip():  # Dask would start a cluster of its own.
+        raise InputError(f"the cluster's address is empty; {advice}")
+    try:
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except OSError as error:
+        raise InputError(f"no Dask scheduler answers at {address}; {advice}") from error
+    except (ValueError, TypeError, RuntimeError) as error:
+        raise InputError(f"cannot use the cluster address {address} ({error}); {advice}") from error
