@@ -134,13 +134,13 @@ class _Reader:
                 )
 
     def _keep(self, ngrams: NgramLines, vocabulary: Vocabulary) -> None:
-        words = vocabulary.look_up(ngrams.tokens, ngrams.lines, self.name)
+        words = vocabulary.look_up(ngrams, self.name)
         section = Section(words, ngrams.logprob, ngrams.backoff)
-        self.parts[words.shape[1] - 1].append((section, ngrams.lines))
+        self.parts[ngrams.order - 1].append((section, ngrams.lines))
 
     def _closed_vocabulary(self) -> Vocabulary:
         if self.vocabulary is None:
-            tokens = [token for part in self.unigrams for token in part.tokens[:, 0]]
+            tokens = [token for part in self.unigrams for token in part.tokens]
             self.vocabulary = Vocabulary(tokens, self.warn)
             for part in self.unigrams:
                 self._keep(part, self.vocabulary)

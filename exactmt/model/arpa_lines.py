@@ -1,6 +1,7 @@
 """Parses runs of ARPA n-gram lines, thousands at a time."""
 
 import contextlib
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -12,11 +13,13 @@ from exactmt.model.text import quote
 
 # Some toolkits write the lowest float32 in place of -inf.
 _AS_GOOD_AS_INFINITE = -1e30
+_LOGPROB, _WORD, _BACKOFF = range(3)
 
 
 class NgramLines(NamedTuple):
-    tokens: np.ndarray
-    """The words as UTF-8 bytes objects, one row for each n-gram."""
+    order: int
+    tokens: list[bytes]
+    """The words of all n-grams in UTF-8, one n-gram after another."""
     logprob: np.ndarray
     backoff: np.ndarray
     lines: np.ndarray
@@ -25,7 +28,7 @@ class NgramLines(NamedTuple):
 
 def parse_ngram_lines(text: bytes, order: int, name: str, first_line: int) -> NgramLines:
     """Reads lines of `logprob word... [backoff]`. Blank lines are skipped."""
-    tokens = np.array(text.split(), dtype=object)
+    tokens = text.split()
     counts = _tokens_per_line(text)
     rows = np.flatnonzero(counts)
     starts = (np.cumsum(counts) - counts)[rows]
@@ -40,12 +43,17 @@ def parse_ngram_lines(text: bytes, order: int, name: str, first_line: int) -> Ng
             name,
             int(lines[wrong[0]]),
         )
-    logprob = _numbers(tokens[starts], "log probability", name, lines)
+    roles = np.full(len(tokens), _WORD, np.uint8)
+    roles[starts] = _LOGPROB
+    roles[starts[has_backoff] + order + 1] = _BACKOFF
+
+    def pick(role: int) -> list[bytes]:
+        return list(itertools.compress(tokens, (roles == role).tobytes()))
+
+    logprob = _numbers(pick(_LOGPROB), "log probability", name, lines)
     backoff = np.zeros(len(rows))
-    backoff[has_backoff] = _numbers(
-        tokens[starts[has_backoff] + order + 1], "back-off weight", name, lines[has_backoff]
-    )
-    return NgramLines(tokens[starts[:, None] + np.arange(1, order + 1)], logprob, backoff, lines)
+    backoff[has_backoff] = _numbers(pick(_BACKOFF), "back-off weight", name, lines[has_backoff])
+    return NgramLines(order, pick(_WORD), logprob, backoff, lines)
 
 
 def _tokens_per_line(text: bytes) -> np.ndarray:
@@ -55,16 +63,16 @@ def _tokens_per_line(text: bytes) -> np.ndarray:
     return np.diff(np.searchsorted(token_ends, np.flatnonzero(codes == 10)), prepend=0)
 
 
-def _numbers(tokens: np.ndarray, role: str, name: str, lines: np.ndarray) -> np.ndarray:
-    listed, values = tokens.tolist(), None
-    if b"_" not in b"".join(listed):
+def _numbers(tokens: list[bytes], role: str, name: str, lines: np.ndarray) -> np.ndarray:
+    values = None
+    if b"_" not in b"".join(tokens):
         with contextlib.suppress(ValueError):
-            values = np.fromiter(map(float, listed), np.float64, len(listed))
+            values = np.fromiter(map(float, tokens), np.float64, len(tokens))
     if values is None:
-        values = np.array([parse_number(token.decode()) for token in listed])
+        values = np.array([parse_number(token.decode()) for token in tokens])
     values[values < _AS_GOOD_AS_INFINITE] = LOG_ZERO
     if len(wrong := np.flatnonzero(~(np.abs(values) <= MAX_MAGNITUDE))):
-        token = listed[wrong[0]].decode()
+        token = tokens[wrong[0]].decode()
         raise InputError(
             f"the {role} {quote(token)} is not a usable number; {number_advice(token)}",
             name,

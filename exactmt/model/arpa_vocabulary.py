@@ -3,6 +3,7 @@
 import numpy as np
 
 from exactmt.errors import InputError
+from exactmt.model.arpa_lines import NgramLines
 from exactmt.model.lm import UNK
 from exactmt.model.text import Warn, normalize, quote
 
@@ -40,17 +41,17 @@ class Vocabulary:
         self.words.append(word)
         return self.ids[word]
 
-    def look_up(self, tokens: np.ndarray, lines: np.ndarray, name: str) -> np.ndarray:
-        """The ids of a matrix of tokens, whose rows stand on `lines` of the file `name`."""
-        flat = tokens.ravel().tolist()
+    def look_up(self, ngrams: NgramLines, name: str) -> np.ndarray:
+        """The word ids, one row for each n-gram. `name` is the file's."""
+        flat = ngrams.tokens
         try:
             ids = np.fromiter(map(self._by_token.__getitem__, flat), np.int32, len(flat))
         except KeyError:
             for place, token in enumerate(flat):
                 if token not in self._by_token:
-                    self._learn_spelling(token, name, int(lines[place // tokens.shape[1]]))
-            return self.look_up(tokens, lines, name)
-        return ids.reshape(tokens.shape)
+                    self._learn_spelling(token, name, int(ngrams.lines[place // ngrams.order]))
+            return self.look_up(ngrams, name)
+        return ids.reshape(-1, ngrams.order)
 
     def _learn_spelling(self, token: bytes, name: str, line: int) -> None:
         word = normalize(token.decode())

@@ -4,6 +4,7 @@ A file is the magic line, a CRC-32 of all that follows, the length of a JSON hea
 and the arrays, each aligned to 64 bytes.
 """
 
+import contextlib
 import hashlib
 import json
 import logging
@@ -11,7 +12,7 @@ import mmap
 import os
 import struct
 import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,6 +20,7 @@ import numpy as np
 
 from exactmt.model.files import cache_dir, replacing
 from exactmt.model.streams import iter_stored_bytes
+from exactmt.model.text import Warn, warner
 
 logger = logging.getLogger("exactmt")
 
@@ -34,27 +36,56 @@ class Compiled(NamedTuple):
     arrays: Mapping[str, np.ndarray]
 
 
-def content_key(path: str | Path, what: str) -> str | None:
-    """A hash of the file's bytes, or None for stdin or a pipe, which can be read only once."""
-    if str(path) == "-" or not os.path.isfile(path):
-        return None
+def is_rereadable(path: str | Path) -> bool:
+    """False for stdin and pipes, which cannot be hashed first and parsed afterwards."""
+    return str(path) != "-" and os.path.isfile(path)
+
+
+def load(path: str | Path, what: str, suffix: str, build: Callable[[Warn], Compiled]) -> Compiled:
+    """What `build` makes of the file, stored under the file's content and `suffix`.
+
+    What `build` warns of is logged on every load.
+    """
+    key = _content_key(path, what)
+    compiled = _fetch(key + suffix)
+    if compiled is None:
+        warnings: list[str] = []
+        compiled = build(warnings.append)
+        compiled.facts["warnings"] = warnings
+        # A file that changed while it was read must not be stored under its old content.
+        if _content_key(path, what) == key and _store(key + suffix, compiled):
+            compiled = _fetch(key + suffix) or compiled
+    for message in compiled.facts["warnings"]:
+        warner(path)(message)
+    return compiled
+
+
+def keep_latest(suffix: str, count: int) -> None:
+    """Deletes all but the `count` entries with this suffix that were used last."""
+    with contextlib.suppress(OSError):
+        entries = sorted(_folder().glob(f"*{suffix}"), key=os.path.getmtime, reverse=True)
+        for entry in entries[count:]:
+            entry.unlink()
+
+
+def _content_key(path: str | Path, what: str) -> str:
     digest = hashlib.sha256()
     for chunk in iter_stored_bytes(path, what):
         digest.update(chunk)
-    return digest.hexdigest()
+    return digest.hexdigest()[:40]
 
 
-def entry_path(name: str) -> Path:
-    return cache_dir() / "models" / name
+def _folder() -> Path:
+    return cache_dir() / "models"
 
 
-def fetch(name: str) -> Compiled | None:
+def _fetch(name: str) -> Compiled | None:
     """The entry, or None if it is absent or damaged.
 
     Kernels index the arrays unchecked, so every byte is verified on every load.
     """
     try:
-        with open(entry_path(name), "rb") as stream:
+        with open(_folder() / name, "rb") as stream:
             data = mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ)
     except (OSError, ValueError):
         return None
@@ -67,12 +98,14 @@ def fetch(name: str) -> Compiled | None:
                 start = end + -end % _ALIGNMENT
                 flat = np.frombuffer(data, dtype, int(np.prod(shape)), start)
                 arrays[label], end = flat.reshape(shape), start + flat.nbytes
+            with contextlib.suppress(OSError):
+                os.utime(_folder() / name)
             return Compiled(header["facts"], arrays)
-    logger.info("%s is damaged; compiling it again", entry_path(name))
+    logger.info("%s is damaged; compiling it again", _folder() / name)
     return None
 
 
-def store(name: str, compiled: Compiled) -> None:
+def _store(name: str, compiled: Compiled) -> bool:
     """Writes the entry if the cache folder lets it. Nothing depends on that but speed."""
     layout = [(label, array.dtype.str, array.shape) for label, array in compiled.arrays.items()]
     header = json.dumps({"name": name, "facts": compiled.facts, "arrays": layout}).encode()
@@ -84,7 +117,7 @@ def store(name: str, compiled: Compiled) -> None:
     checksum = 0
     for piece in pieces:
         checksum = zlib.crc32(piece, checksum)
-    path = entry_path(name)
+    path = _folder() / name
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with replacing(path) as stream:
@@ -96,11 +129,5 @@ def store(name: str, compiled: Compiled) -> None:
             path.parent,
             error.strerror,
         )
-
-
-def pack_lines(lines: Iterable[str]) -> np.ndarray:
-    return np.frombuffer("\n".join([*lines, ""]).encode(), np.uint8)
-
-
-def unpack_lines(array: np.ndarray) -> list[str]:
-    return array.tobytes().decode().split("\n")[:-1]
+        return False
+    return True

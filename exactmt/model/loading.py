@@ -1,18 +1,17 @@
 """Loads a model from its files."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from exactmt.errors import InputError
 from exactmt.model.lm import UNK, LanguageModel
 from exactmt.model.lm_cache import load_lm
-from exactmt.model.lm_estimates import estimate_phrases
 from exactmt.model.model import Model
 from exactmt.model.moses_ini import MosesConfig, read_moses_ini
 from exactmt.model.needs import Needs
 from exactmt.model.streams import display_name
-from exactmt.model.table_reader import MosesFormat, read_table
+from exactmt.model.table_cache import load_table
+from exactmt.model.table_reader import MosesFormat
 from exactmt.model.text import warner
 from exactmt.model.weights import read_weights
 
@@ -31,7 +30,7 @@ def load_model(
     With `sentences`, only the entries that those source lines can use are kept, and the model
     refuses other sentences. `weights`, a mapping or a weights file, override the model's own.
     """
-    return _reweighted(Model.from_table(read_table(table, _needs(sentences)), load_lm(lm)), weights)
+    return _reweighted(Model.from_table(load_table(table, _needs(sentences)), load_lm(lm)), weights)
 
 
 def load_moses(
@@ -41,8 +40,7 @@ def load_moses(
     config = read_moses_ini(ini)
     lm = _moses_lm(config)
     layout = MosesFormat(len(config.weights[config.conventions.table]), config.factor_delimiter)
-    table = read_table(config.table, _needs(sentences), layout)
-    table = replace(table, estimates=estimate_phrases(lm, table.targets))
+    table = load_table(config.table, _needs(sentences), layout, lm)
     return _reweighted(Model(table, lm, config.conventions, config.weights), weights)
 
 

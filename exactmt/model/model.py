@@ -1,6 +1,7 @@
 """A weighted translation model, whatever files it came from."""
 
 import hashlib
+import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -131,24 +132,32 @@ class Model:
     def _weight(self, feature: str | None) -> float:
         return 0.0 if feature is None else self.weights[feature][0]
 
+    @cached_property
+    def _ranking(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each entry's score, and the key by which a source phrase's entries are sorted."""
+        table = self.table
+        scores = table.lengths * self._word_score + self._phrase_score
+        # Not a matrix product, whose rounding may differ between rows and so break ties.
+        for column, weight in enumerate(self.weights[self.conventions.table]):
+            scores += weight * table.scores[:, column]
+        if table.estimates is None:
+            return scores, -scores
+        return scores, -(scores + self.lm_weight * table.estimates)
+
     def _best(self, group: int, k: int) -> list[_Choice]:
         """The `k` best entries of a source phrase (0 is all), with ties in file order."""
         if (known := self._choices.get((group, k))) is not None:
             return known
-        table = self.table
+        table, (scores, keys) = self.table, self._ranking
         first, end = table.bounds[group : group + 2].tolist()
-        features = table.scores[first:end]
-        # Not a matrix product, whose rounding may differ between rows and so break ties.
-        scores = (features * self.weights[self.conventions.table]).sum(axis=1)
-        scores += table.lengths[first:end] * self._word_score + self._phrase_score
-        merit = scores
-        if table.estimates is not None:
-            merit = scores + self.lm_weight * table.estimates[first:end]
-        order = (-merit).argsort(kind="stable")[: k or None]
-        targets = [table.targets[first + entry] for entry in order.tolist()]
-        ranked = zip(targets, scores[order].tolist(), features[order].tolist(), strict=True)
-        choices = self._choices[group, k] = [
-            (tuple(target.split(" ")) if target else (), score, tuple(row), rank, False)
-            for rank, (target, score, row) in enumerate(ranked)
-        ]
+        order = keys[first:end].argsort(kind="stable")[: k or None]
+        targets = table.targets.text(first, end).split("\n")
+        ranked = zip(
+            [tuple(targets[i].split(" ")) if targets[i] else () for i in order.tolist()],
+            scores[first:end].take(order).tolist(),
+            map(tuple, table.scores[first:end].take(order, axis=0).tolist()),
+            itertools.count(),
+            itertools.repeat(False),
+        )
+        choices = self._choices[group, k] = list(ranked)
         return choices

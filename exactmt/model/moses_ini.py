@@ -49,11 +49,12 @@ def write_tuned_ini(
     for setting in iter_settings(lines, name):
         if setting.section == "weight":
             edited[setting.line - 1], block = block, []
-        elif setting.section == "feature":
-            if old := parse_feature(setting, name).arguments.get("path"):
-                new = _moved_path(old, Path(original).parent, Path(destination).parent)
-                content = lines[setting.line - 1]
-                edited[setting.line - 1] = [content.replace(f"path={old}", f"path={new}", 1)]
+        elif setting.section == "feature" and (
+            old := parse_feature(setting, name).arguments.get("path")
+        ):
+            new = _moved_path(old, Path(original).parent, Path(destination).parent)
+            content = lines[setting.line - 1]
+            edited[setting.line - 1] = [content.replace(f"path={old}", f"path={new}", 1)]
     if block:
         edited.append(["", "[weight]", *block])
     write_atomically(destination, "".join(f"{line}\n" for group in edited for line in group))

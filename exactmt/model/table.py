@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from exactmt.model.needs import Needs
+from exactmt.model.packed_lines import PackedLines
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +21,7 @@ class PhraseTable:
     """The group of each source phrase."""
     bounds: np.ndarray
     """Group `g` holds the entries from `bounds[g]` up to `bounds[g + 1]`."""
-    targets: Sequence[str]
+    targets: PackedLines
     lengths: np.ndarray
     """The number of words in each target."""
     scores: np.ndarray
@@ -48,8 +49,8 @@ class PhraseTable:
             groups, scores = groups[order], scores[order]
             targets = [targets[entry] for entry in order.tolist()]
         bounds = np.searchsorted(groups, np.arange(len(sources) + 1))
-        lengths = np.array([text.count(" ") + 1 if text else 0 for text in targets], np.int32)
-        return cls(sources, bounds, targets, lengths, scores, fingerprint, needs)
+        packed = PackedLines.pack(targets)
+        return cls(sources, bounds, packed, packed.word_counts(), scores, fingerprint, needs)
 
     @property
     def width(self) -> int:

@@ -49,11 +49,10 @@ def read_table(
     for first_line, raw_block in iter_blocks(path, WHAT, warn):
         block = normalize(raw_block)
         digest.update(block.encode())
-        rows, lines = _split_lines(block, name, first_line)
-        if not rows:
+        (source_fields, target_fields, score_fields), lines = _columns(block, name, first_line)
+        if not lines:
             continue
         first_entry = first_entry or lines[0]
-        source_fields, target_fields, score_fields = itertools.islice(zip(*rows, strict=False), 3)
         values = parser.parse(score_fields, lines)
         if moses is not None:
             _refuse_factors(source_fields, moses.factor_delimiter, name, lines)
@@ -71,18 +70,24 @@ def read_table(
     )
 
 
-def _split_lines(block: str, name: str, first_line: int) -> tuple[list[list[str]], Sequence[int]]:
-    """The fields and the number of each line that is not blank."""
-    rows = [line.split("|||", 3) for line in block[:-1].split("\n")]
-    if min(map(len, rows)) >= 3:
-        return rows, range(first_line, first_line + len(rows))
-    lines = []
-    for line, row in enumerate(rows, first_line):
-        if len(row) >= 3:
+def _columns(block: str, name: str, first_line: int) -> tuple[list[list[str]], Sequence[int]]:
+    """The first three fields and the number of each line that is not blank."""
+    # If all lines have equally many fields, one split finds them all: with each line end made a
+    # field of its own, the line ends then stand at a fixed step.
+    count = block.count("\n")
+    fields = block.replace("\n", " |||\n|||").split("|||")
+    step = fields.index("\n") + 1
+    if step > 3 and len(fields) == count * step + 1 and set(fields[step - 1 :: step]) == {"\n"}:
+        columns = [fields[column:-1:step] for column in range(3)]
+        return columns, range(first_line, first_line + count)
+    rows, lines = [], []
+    for line, content in enumerate(block.split("\n"), first_line):
+        if len(row := content.split("|||", 3)) >= 3:
+            rows.append(row)
             lines.append(line)
-        elif len(row) == 2 or row[0].strip(BLANKS):
+        elif content.strip(BLANKS):
             raise InputError(_too_few_fields(row, block), name, line)
-    return [row for row in rows if len(row) >= 3], lines
+    return [[row[column] for row in rows] for column in range(3)], lines
 
 
 def _too_few_fields(row: list[str], block: str) -> str:
