@@ -1,0 +1,69 @@
+"""`exactmt bleu`."""
+
+import logging
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+from exactmt.cli import nbest_options as shared
+from exactmt.cli.options import JsonFlag, QuietFlag, option
+from exactmt.errors import InputError
+from exactmt.report.console import print_line, show_log
+from exactmt.report.json_output import print_json
+
+log = logging.getLogger("exactmt")
+
+
+def bleu(
+    file: Annotated[
+        str,
+        typer.Argument(metavar="FILE", help="Translations. Default: stdin.", show_default=False),
+    ] = "-",
+    ref: shared.References = None,
+    lowercase: shared.Lowercase = False,
+    confidence: Annotated[
+        bool, option("--confidence", help="Add the 95% confidence interval, by the bootstrap.")
+    ] = False,
+    baseline: Annotated[
+        str | None,
+        option("--baseline", metavar="FILE", help="Other translations, for a paired bootstrap."),
+    ] = None,
+    seed: shared.Seed = 0,
+    json: JsonFlag = False,
+    quiet: QuietFlag = False,
+) -> None:
+    """Score translations with sacreBLEU's corpus BLEU, on the tokens as given."""
+    from exactmt.model.streams import display_name
+    from exactmt.rerank import evaluation, parallel_text
+
+    show_log(quiet)
+    if not ref:
+        raise InputError("BLEU needs references; add --ref FILE")
+    shared.check_stdin(file, baseline, *ref)
+    lines = parallel_text.read_translations(file, "translation file")
+    translations, references = parallel_text.with_references(lines, ref, display_name(file))
+    if not lowercase:
+        parallel_text.warn_about_case(translations, references)
+
+    score = evaluation.bleu(translations, references, lowercase=lowercase)
+    document, report = {**asdict(score), "interval": None, "paired": None}, [score.summary()]
+    if confidence:
+        low, high = document["interval"] = evaluation.bleu_interval(
+            translations, references, lowercase=lowercase, seed=seed
+        )
+        report.append(f"95% confidence interval: {low:.2f} to {high:.2f}")
+    if baseline is not None:
+        lines = parallel_text.read_translations(baseline, "baseline file")
+        others = parallel_text.fit(lines, len(translations), display_name(file), baseline)
+        paired = evaluation.bleu_difference(
+            translations, others, references, lowercase=lowercase, seed=seed
+        )
+        document["paired"] = asdict(paired)
+        report.append(paired.summary())
+    if json:
+        print_json(document)
+    else:
+        for line in report:
+            print_line(line)
+        log.info(f"sacreBLEU signature: {score.signature}")

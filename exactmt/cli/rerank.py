@@ -1,0 +1,85 @@
+"""`exactmt rerank`."""
+
+import logging
+from dataclasses import asdict
+from typing import Annotated, Any
+
+import typer
+
+from exactmt.cli import nbest_options as shared
+from exactmt.cli.options import JsonFlag, QuietFlag, option
+from exactmt.errors import InputError
+from exactmt.report.console import print_line, show_log
+from exactmt.report.json_output import print_json
+
+log = logging.getLogger("exactmt")
+
+
+def rerank(
+    file: Annotated[
+        str, typer.Argument(metavar="NBEST", help="An n-best list; - is stdin.", show_default=False)
+    ],
+    weight_text: shared.WeightText = None,
+    weights_file: Annotated[
+        str | None,
+        option("--weights", "-f", metavar="FILE", help="Weights from tune, or a moses.ini."),
+    ] = None,
+    length: shared.LengthFlag = False,
+    untranslated: shared.UntranslatedFlag = False,
+    source: Annotated[
+        str | None, option("-i", "--input", metavar="FILE", help="The source, for --untranslated.")
+    ] = None,
+    mbr: Annotated[bool, option("--mbr", help="Choose by minimum Bayes risk under BLEU.")] = False,
+    scale: Annotated[
+        float | None,
+        option("--scale", metavar="X", help="With --mbr, p grows as exp(X * score). Default: 1."),
+    ] = None,
+    oracle: Annotated[bool, option("--oracle", help="Choose by corpus BLEU; needs --ref.")] = False,
+    ref: shared.References = None,
+    lowercase: shared.Lowercase = False,
+    json: JsonFlag = False,
+    quiet: QuietFlag = False,
+) -> None:
+    """Print the best candidate of each sentence in an n-best list.
+
+    A candidate scores the weighted sum of its features. A feature without a weight has weight 1.
+    """
+    from exactmt.rerank import evaluation, parallel_text, reranking, weighting
+
+    show_log(quiet)
+    if mbr and oracle:
+        raise InputError("--mbr and --oracle are two ways to choose; give one of them")
+    if oracle and not ref:
+        raise InputError("the oracle needs references; add --ref FILE")
+    if scale is not None and not mbr:
+        raise InputError("--scale applies to minimum Bayes risk; add --mbr")
+    shared.check_stdin(file, weights_file, source, *(ref or ()))
+    weights = shared.gather_weights([weights_file], weight_text)
+    nbest = shared.load_nbest(file, weights, length, untranslated, source)
+    references = parallel_text.read_references(ref or (), len(nbest), "the n-best list")
+    used = weighting.named_weights(nbest, weighting.weight_vector(nbest, weights))
+    if unweighted := [name for name in used if name not in weights]:
+        log.info(f"No weight is given for {', '.join(unweighted)}; using 1.")
+
+    if oracle:
+        choices = reranking.rerank_oracle(nbest, references, weights, lowercase=lowercase)
+    elif mbr:
+        choices = reranking.rerank_mbr(nbest, weights, scale=1.0 if scale is None else scale)
+    else:
+        choices = reranking.rerank(nbest, weights)
+
+    translations = [choice.translation for choice in choices]
+    document: dict[str, Any] = {"weights": used, "bleu": None}
+    if references:
+        if not lowercase:
+            parallel_text.warn_about_case(translations, references)
+        score = evaluation.bleu(translations, references, lowercase=lowercase)
+        document["bleu"] = score.bleu
+        log.info(score.summary())
+    if json:
+        method = "oracle" if oracle else "mbr" if mbr else "linear"
+        sentences = [{"sentence": n, **asdict(choice)} for n, choice in enumerate(choices, 1)]
+        print_json({"method": method, **document, "sentences": sentences})
+    else:
+        for translation in translations:
+            print_line(translation)

@@ -1,0 +1,105 @@
+"""`exactmt tune`."""
+
+import logging
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from exactmt.cli import nbest_options as shared
+from exactmt.cli.job import Job, model_command
+from exactmt.cli.options import choice, option
+from exactmt.cli.tune_steps import check_destination, on_list, on_model, write_results
+from exactmt.errors import InputError
+from exactmt.report.json_output import print_json
+from exactmt.rerank.settings import DEFAULT_SETTINGS as DEFAULT
+from exactmt.rerank.settings import SECONDS_A_SENTENCE, Method, TuneSettings
+
+log = logging.getLogger("exactmt")
+
+_LOOP = "With a model in place of a list"
+
+
+@model_command
+def tune(
+    job: Job,
+    file: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="NBEST", help="An n-best list. Without one, the model of -f or -d is decoded."
+        ),
+    ] = None,
+    ref: shared.References = None,
+    output: Annotated[
+        Path | None,
+        option("-o", "--output", metavar="FILE", help="The weights file. Default: stdout."),
+    ] = None,
+    tuned_ini: Annotated[
+        Path | None,
+        option("--tuned-ini", metavar="FILE", help="Write the moses.ini of -f, with the weights."),
+    ] = None,
+    method: Annotated[str, choice("--method", Method, "The optimiser. Default: mert.")] = "mert",
+    seed: shared.Seed = DEFAULT.seed,
+    restarts: Annotated[
+        int,
+        option(
+            "--restarts", metavar="N", help=f"Random starts of MERT. Default: {DEFAULT.restarts}."
+        ),
+    ] = DEFAULT.restarts,
+    weight_text: shared.WeightText = None,
+    length: shared.LengthFlag = False,
+    untranslated: shared.UntranslatedFlag = False,
+    lowercase: shared.Lowercase = False,
+    nbest: Annotated[
+        int | None,
+        option(
+            "--nbest",
+            metavar="N",
+            help=f"Translations a sentence, found within --time-limit or {SECONDS_A_SENTENCE:g} s. "
+            f"Default: {DEFAULT.nbest}.",
+            panel=_LOOP,
+        ),
+    ] = None,
+    iterations: Annotated[
+        int | None,
+        option(
+            "--iterations",
+            metavar="N",
+            help=f"Tune and decode again at most this often. Default: {DEFAULT.iterations}.",
+            panel=_LOOP,
+        ),
+    ] = None,
+) -> None:
+    """Find the feature weights with the highest BLEU, for an n-best list or for a model.
+
+    Tuning starts from the weights of -f, --weights and -w.
+
+    A model is decoded and tuned by turns until its n-best lists stop growing.
+    """
+    loop = {"nbest": nbest, "iterations": iterations}
+    given: dict[str, Any] = {name: value for name, value in loop.items() if value is not None}
+    optimiser: Any = method
+    settings = TuneSettings(optimiser, seed, restarts, lowercase, **given)
+    inputs = [file, job.options.input, *(ref or ())]
+    shared.check_stdin(*inputs, job.options.weights, job.moses_ini)
+    if tuned_ini is not None and job.moses_ini is None:
+        raise InputError("--tuned-ini copies a moses.ini; name that with -f")
+    if (length or untranslated) and (file is None or tuned_ini is not None):
+        raise InputError(
+            "a decoder cannot use --length or --untranslated; "
+            "add them only to an n-best list, and without --tuned-ini"
+        )
+    check_destination(output, [*inputs, job.moses_ini, tuned_ini])
+    check_destination(tuned_ini, inputs)
+
+    if file is None:
+        weights, figures = on_model(job, ref, weight_text, settings)
+    elif given:
+        raise InputError(f"--{min(given)} applies to decoding; drop it, or drop the n-best list")
+    else:
+        weights, figures = on_list(job, file, ref, weight_text, length, untranslated, settings)
+
+    log.info(f"BLEU on these sentences: {figures['start_bleu']:.2f} -> {figures['bleu']:.2f}.")
+    write_results(job, weights, output, tuned_ini)
+    if job.json:
+        print_json({"method": method, "seed": seed, **figures, "weights": weights})

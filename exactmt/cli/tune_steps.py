@@ -1,0 +1,119 @@
+"""From the arguments of `exactmt tune` to the tuning API, and from its result to files."""
+
+import logging
+import os
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from exactmt.cli.job import Job
+from exactmt.cli.nbest_options import gather_weights, load_nbest
+from exactmt.errors import InputError
+from exactmt.report.console import count, print_line
+from exactmt.rerank.settings import TuneSettings
+
+if TYPE_CHECKING:
+    from exactmt.model.weights import Weights
+
+log = logging.getLogger("exactmt")
+
+_DECODING_FLAGS = {
+    "data": "-d",
+    "table": "-t",
+    "lm": "-l",
+    "k": "-k",
+    "reordering": "--reordering",
+    "sentence": "--sentence",
+    "first": "-n",
+    "time_limit": "--time-limit",
+}
+
+
+def on_list(
+    job: Job,
+    file: str,
+    ref: list[str] | None,
+    weight_text: list[str] | None,
+    length: bool,
+    untranslated: bool,
+    settings: TuneSettings,
+) -> tuple["Weights", dict[str, Any]]:
+    """The tuned weights, and the figures for the JSON document."""
+    from exactmt.rerank import parallel_text, tuning
+
+    for name, flag in _DECODING_FLAGS.items():
+        if getattr(job.options, name) is not None:
+            raise InputError(f"{flag} applies to decoding; drop it, or drop the n-best list")
+    if not ref:
+        raise InputError("tuning needs references; add --ref FILE")
+    start = gather_weights([job.moses_ini, job.options.weights], weight_text)
+    nbest = load_nbest(file, start, length, untranslated, job.options.input)
+    references = parallel_text.read_references(ref, len(nbest), "the n-best list")
+    if not settings.lowercase:
+        parallel_text.warn_about_case(nbest.translations, references)
+    candidates = count(len(nbest.translations), "candidate")
+    log.info(f"Tuning on {candidates} of {count(len(nbest), 'sentence')}.")
+    found = tuning.tune(nbest, references, start, settings)
+    if len(found.untuned) == len(nbest.features):
+        raise InputError(
+            "no feature tells the candidates of a sentence apart, so nothing can be tuned; "
+            "write the list with several candidates a sentence",
+            file,
+        )
+    if found.untuned:
+        log.info(f"The list gives no ground to tune {', '.join(found.untuned)}.")
+    figures = {"start_bleu": found.start_bleu, "bleu": found.bleu, "untuned": found.untuned}
+    return found.weights, figures
+
+
+def on_model(
+    job: Job, ref: list[str] | None, weight_text: list[str] | None, settings: TuneSettings
+) -> tuple["Weights", dict[str, Any]]:
+    """The tuned weights, and the figures for the JSON document."""
+    from exactmt.rerank.model_tuning import tune_model
+    from exactmt.rerank.parallel_text import read_references
+
+    if not ref and job.ref is None:
+        raise InputError("tuning needs references; add --ref FILE")
+    sets = read_references(ref or [str(job.ref)], len(job.all_sources), "the input")
+    references = [[lines[number - 1] for number in job.numbers] for lines in sets]
+    model = job.model.with_weights(gather_weights([], weight_text))
+    found = tune_model(
+        model, job.sources, references, settings, job.space, job.limits, runner=job.runner
+    )
+    if not found.converged:
+        log.warning("The lists were still growing at the last iteration; allow more --iterations.")
+    return found.best.weights, {
+        "start_bleu": found.decodings[0].bleu,
+        "bleu": found.best.bleu,
+        "converged": found.converged,
+        "iterations": [asdict(decoding) for decoding in found.decodings],
+    }
+
+
+def check_destination(path: Path | None, precious: list[Any]) -> None:
+    """Fails before the work and not after it, and keeps the `precious` files from harm."""
+    if path is None or str(path) == "-":
+        return
+    if os.path.realpath(path) in [os.path.realpath(file) for file in precious if file is not None]:
+        raise InputError("this file is named for another purpose too; choose a new name", path)
+    if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise InputError("cannot be written; choose a file in an existing, writable folder", path)
+
+
+def write_results(
+    job: Job, weights: "Weights", output: Path | None, tuned_ini: Path | None
+) -> None:
+    from exactmt.model.weights import format_weight_line, write_weights
+
+    if output is not None and str(output) != "-":
+        write_weights(output, weights)
+        log.info(f"Wrote {output}.")
+    elif not job.json:
+        for name, values in weights.items():
+            print_line(format_weight_line(name, values))
+    if tuned_ini is not None and job.moses_ini is not None:
+        from exactmt.model.moses_ini import write_tuned_ini
+
+        write_tuned_ini(job.moses_ini, weights, tuned_ini)
+        log.info(f"Wrote {tuned_ini}.")

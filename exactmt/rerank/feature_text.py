@@ -1,0 +1,55 @@
+"""Feature values as decoders write them: `a=1 b=2`, `A0= 1 2`, `lm: 1 2` or bare numbers."""
+
+import math
+import re
+
+from exactmt.errors import InputError
+
+_NUMBER = re.compile(r"[-+]?(([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?|inf(inity)?|nan)", re.I)
+_LARGEST = 1e100
+"""Products and sums of values below this cannot overflow."""
+
+
+def parse_features(text: str) -> dict[str, tuple[float, ...]]:
+    """The values of each name. Numbers before the first name are called f1, f2 and so on."""
+    features: dict[str, tuple[float, ...]] = {}
+    name = None
+    for token in text.split():
+        if _NUMBER.fullmatch(token):
+            key = name or f"f{len(features) + 1}"
+            features[key] = (*features.get(key, ()), _number(token))
+            continue
+        name, values = _split_name(token)
+        # Old versions of Moses repeat a label such as `lm:` to go on with its values.
+        if name in features and not token.endswith(":"):
+            raise InputError(f"the feature {name} appears twice; give each feature its own name")
+        features[name] = (*features.get(name, ()), *map(_number, values))
+    for name, numbers in features.items():
+        if not numbers:
+            raise InputError(f"the feature {name} has no value; write a number after it")
+    return features
+
+
+def describe(features: dict[str, int]) -> str:
+    """Feature names for a message, each with its number of components if it has several."""
+    return ", ".join(
+        name if size == 1 else f"{name} ({size} values)" for name, size in features.items()
+    )
+
+
+def _split_name(token: str) -> tuple[str, list[str]]:
+    # The last separator counts, since names such as `p(e=f|x)` may hold one too.
+    cut = max(token.rfind("="), token.rfind(":"))
+    if cut < 1:
+        raise InputError(
+            f"{token[:40]!r} is neither a number nor a feature name; write name=1 or name= 1 2"
+        )
+    values = token[cut + 1 :]
+    return token[:cut], values.split(",") if values else []
+
+
+def _number(token: str) -> float:
+    value = float(token) if _NUMBER.fullmatch(token) else math.nan
+    if not abs(value) < _LARGEST:
+        raise InputError(f"the value {token[:40]!r} is unusable; write a finite number")
+    return value

@@ -1,0 +1,64 @@
+"""Picks one candidate for each sentence of an n-best list."""
+
+import math
+from dataclasses import dataclass
+
+from exactmt.errors import InputError
+from exactmt.model.weights import Weights
+from exactmt.rerank.mbr import minimum_risk
+from exactmt.rerank.nbest import Floats, Ints, NBestList
+from exactmt.rerank.oracle import oracle_choice
+from exactmt.rerank.parallel_text import check_references
+from exactmt.rerank.statistics import References, candidate_statistics
+from exactmt.rerank.weighting import weight_vector
+
+
+@dataclass(frozen=True)
+class Choice:
+    id: str
+    translation: str
+    score: float
+    """The weighted sum of its features."""
+    rank: int
+    """Its place among the sentence's candidates in the list, from 1."""
+
+
+def rerank(nbest: NBestList, weights: Weights | None = None) -> list[Choice]:
+    """The best-scoring candidates; of equals, the first. A feature without a weight has 1."""
+    scores = _scores(nbest, weights)
+    return _choices(nbest, scores, nbest.best(scores))
+
+
+def rerank_mbr(
+    nbest: NBestList, weights: Weights | None = None, *, scale: float = 1.0
+) -> list[Choice]:
+    """The candidates of least expected loss in BLEU, under `p = exp(scale * score) / Z`."""
+    if not 0 <= scale < math.inf:
+        raise InputError(f"the scale is {scale}; give a number of 0 or more")
+    scores = _scores(nbest, weights)
+    return _choices(nbest, scores, minimum_risk(nbest, scores, scale))
+
+
+def rerank_oracle(
+    nbest: NBestList,
+    references: References,
+    weights: Weights | None = None,
+    *,
+    lowercase: bool = False,
+) -> list[Choice]:
+    """Candidates chosen for corpus BLEU, which is at least that of `rerank` with these weights."""
+    check_references(references, len(nbest))
+    scores = _scores(nbest, weights)
+    statistics = candidate_statistics(nbest, references, lowercase)
+    return _choices(nbest, scores, oracle_choice(nbest, statistics, nbest.best(scores)))
+
+
+def _scores(nbest: NBestList, weights: Weights | None) -> Floats:
+    return nbest.scores(weight_vector(nbest, weights or {}))
+
+
+def _choices(nbest: NBestList, scores: Floats, chosen: Ints) -> list[Choice]:
+    return [
+        Choice(key, nbest.translations[index], float(scores[index]), int(index - start) + 1)
+        for key, index, start in zip(nbest.ids, chosen, nbest.starts[:-1], strict=True)
+    ]
