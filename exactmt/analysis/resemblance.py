@@ -11,8 +11,6 @@ Words = tuple[str, ...]
 
 _LIKELY_OPTIONS = 20
 """The long tail of a real phrase table pairs almost any common word with any other."""
-_CLEAR = 0.85
-_NEARLY = 0.99
 
 
 class _Lexicon:
@@ -27,6 +25,10 @@ class _Lexicon:
             phrase, bits = _fold(option.target), (1 << option.end) - (1 << option.start)
             self._covers[phrase] = self._covers.get(phrase, 0) | bits
         self._longest = max(map(len, self._covers), default=0)
+        self._folded = frozenset(word for phrase in self._covers for word in phrase)
+
+    def fits(self, line: Words) -> bool:
+        return self._folded.issuperset(line) and self.explained(line) == 1
 
     def explained(self, line: Words) -> float:
         """The mean share, over both sides, of the words inside a matching phrase pair."""
@@ -71,9 +73,6 @@ class Resemblance:
             self._lexicons[number, k] = _Lexicon(source, options)
         return self._lexicons[number, k]
 
-    def _likely(self, line: Words, number: int) -> float:
-        return self._lexicon(number, _LIKELY_OPTIONS).explained(_fold(line))
-
     def vocabulary(self, number: int) -> frozenset[str]:
         """The words that the sentence's options produce."""
         return self._lexicon(number).words
@@ -83,13 +82,13 @@ class Resemblance:
 
         A human translation typically gets over 0.8, and unrelated text under 0.4.
         """
-        likely = self._likely(line, number)
-        if likely == 1 or self._lexicon(number).explained(_fold(line)) == 1:
-            return 1.0
-        return min(likely, _NEARLY)
+        line = _fold(line)
+        likely = self._lexicon(number, _LIKELY_OPTIONS).explained(line)
+        return 1.0 if likely == 1 or self._lexicon(number).fits(line) else likely
 
     def sentence_of(self, line: Words, near: int) -> int | None:
         """The sentence nearest to `near` that the line clearly translates, if any."""
+        if not (line := _fold(line)):
+            return None
         numbers = sorted(range(1, len(self.sources) + 1), key=lambda number: abs(number - near))
-        clear = (number for number in numbers if line and self._likely(line, number) >= _CLEAR)
-        return next((number for number in clear if self.share(line, number) == 1), None)
+        return next((at for at in numbers if self._lexicon(at, _LIKELY_OPTIONS).fits(line)), None)

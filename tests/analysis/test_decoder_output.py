@@ -199,7 +199,7 @@ def test_what_cannot_be_matched_is_named(read, form):
 def test_one_misplaced_line_among_the_right_number_is_graded_with_a_warning(read, caplog):
     lines = [GOOD[1], *GOOD[1:]]
     assert read(lines) == lines
-    assert "line 1: this line translates sentence 2" in caplog.text
+    assert "line 1: it looks as if this line translates sentence 2" in caplog.text
 
 
 @pytest.mark.parametrize("garbled", ["Zo├®", "Zo├⌐", "ZoÃ©", "Zo√©", "ZoÃƒÂ©", "ZoΘ"])
