@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NoReturn
 
 from exactmt.cli import process, status
 from exactmt.errors import ExactMTError
-from exactmt.report.console import say, show_log
+from exactmt.report.console import say, showing_log
 from exactmt.version import __version__
 
 if TYPE_CHECKING:
@@ -29,7 +29,8 @@ def run(arguments: Sequence[str]) -> int:
     """Runs one command line in this process, and returns its exit status."""
     try:
         try:
-            return _dispatch(list(arguments))
+            with showing_log():
+                return _dispatch(list(arguments))
         finally:
             sys.stdout.flush()
     except (process.Stopped, KeyboardInterrupt) as stop:
@@ -74,7 +75,6 @@ def _dispatch(arguments: list[str]) -> int:
         return status.DONE
     import typer
 
-    show_log()
     # Importing only the command in use keeps start-up short.
     app = build_app(arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS)
     try:

@@ -14,7 +14,7 @@ from exactmt.settings import Limits, SearchSpace, Unknown
 _MODEL, _SPACE, _RUN = "Model", "Search space", "Run"
 
 
-def option(*flags: str, metavar: str | None = None, help: str, panel: str | None = None) -> Any:
+def option(*flags: str, metavar: str = "", help: str, panel: str | None = None) -> Any:
     """A Typer option whose help text states its own default."""
     return typer.Option(
         *flags, metavar=metavar, help=help, rich_help_panel=panel, show_default=False

@@ -6,6 +6,8 @@ Rich is imported only when something is drawn, because a piped run should not wa
 import logging
 import re
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import TYPE_CHECKING
 
@@ -89,3 +91,16 @@ def show_log(quiet: bool = False) -> None:
     log = logging.getLogger("exactmt")
     log.addHandler(_HANDLER)
     log.setLevel(logging.WARNING if quiet else logging.INFO)
+
+
+@contextmanager
+def showing_log() -> Iterator[None]:
+    """`show_log` for the length of one command."""
+    log = logging.getLogger("exactmt")
+    level = log.level
+    show_log()
+    try:
+        yield
+    finally:
+        log.removeHandler(_HANDLER)
+        log.setLevel(level)

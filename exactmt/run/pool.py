@@ -20,7 +20,7 @@ from typing import TYPE_CHECKING, Any
 
 from exactmt.run.machine import memory_share, usable_gigabytes
 from exactmt.run.tasks import Outcome, Task, WorkerError
-from exactmt.run.worker import serve
+from exactmt.run.worker import serve, signals_held
 
 if TYPE_CHECKING:
     from exactmt.model.model import Model
@@ -52,7 +52,7 @@ class _Worker:
         _parent_ends.update([self.connection, self._lifeline])
         arguments = (model, far_end, lifeline, scratch)
         self._process = context.Process(target=serve, args=arguments, daemon=True)
-        with far_end, lifeline:
+        with far_end, lifeline, signals_held():
             self._process.start()
 
     def stop(self) -> str:

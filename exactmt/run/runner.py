@@ -55,6 +55,7 @@ class Runner:
         self._progress = progress
         self._isolate = isolate
         self._workers: Workers | None = None
+        self._closed = False
         self._warm: set[str] = set()
         self._display = ExitStack()
 
@@ -65,6 +66,7 @@ class Runner:
         self.close()
 
     def close(self) -> None:
+        self._closed = True
         workers, self._workers = self._workers, None
         with self._display:
             if workers is not None:
@@ -157,10 +159,14 @@ class Runner:
                 if number == total:
                     display.close()  # A caller that counts its items never asks for more.
                 yield value
-                if self._workers is not workers:
-                    raise RuntimeError("the Runner is closed; read its results inside `with`")
+                self._check_open()
+
+    def _check_open(self) -> None:
+        if self._closed:
+            raise RuntimeError("the Runner is closed; read its results inside the `with` block")
 
     def _started(self) -> Workers:
+        self._check_open()
         if self._workers is None:
             self._workers = self._new_workers()
         return self._workers

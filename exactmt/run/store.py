@@ -7,11 +7,12 @@ once complete. So runs need no lock, and a killed one leaves nothing that can be
 import hashlib
 import json
 import logging
+import os
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
-from exactmt.model.files import cache_dir, replacing
+from exactmt.model.files import cache_dir
 from exactmt.model.text import tokenize
 from exactmt.results import Result
 from exactmt.run.store_format import FORMAT, StoredResult, decode_entry, encode_entry
@@ -75,9 +76,7 @@ class Store:
         question = self._question(result.source)
         path = Path(f"{self._stem(question)}.{self._method}.json")
         try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with replacing(path) as file:
-                file.write(encode_entry(result, question))
+            _publish(path, encode_entry(result, question))
         except OSError as error:
             if not self._warned:
                 log.warning(
@@ -94,3 +93,14 @@ class Store:
     def _stem(self, question: dict[str, Any]) -> Path:
         name = hashlib.sha256(json.dumps(question, sort_keys=True).encode()).hexdigest()
         return self._folder / name[:2] / name[2:32]
+
+
+def _publish(path: Path, data: bytes) -> None:
+    # No fsync, which costs more than some proofs: the checksum catches what a power cut garbles.
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_suffix(f".{os.urandom(6).hex()}.tmp")
+    try:
+        draft.write_bytes(data)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -9,6 +9,7 @@ import signal
 import sys
 import tempfile
 import threading
+from collections.abc import Iterator
 from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING
 
@@ -16,6 +17,8 @@ from exactmt.run.tasks import Outcome, attempt
 
 if TYPE_CHECKING:
     from exactmt.model.model import Model
+
+_HELD = {signal.SIGINT, signal.SIGTERM}
 
 
 def serve(model: "Model", connection: Connection, lifeline: Connection, scratch: str) -> None:
@@ -39,6 +42,19 @@ def serve(model: "Model", connection: Connection, lifeline: Connection, scratch:
             connection.send_bytes(_pickled(attempt(function, model, item)))
 
 
+@contextlib.contextmanager
+def signals_held() -> Iterator[None]:
+    """Start a worker in this block: a Ctrl-C then waits until it has set its own handlers."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, _HELD)
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 def _pickled(outcome: Outcome) -> bytes:
     try:
         return pickle.dumps(outcome)
@@ -56,6 +72,7 @@ def _leave_signals_to_parent() -> None:
         signal.signal(signal.SIGHUP, signal.SIG_DFL)
         signal.signal(signal.SIGTTOU, signal.SIG_IGN)  # The group is in the terminal's background.
         os.setpgid(0, 0)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, _HELD)
 
 
 def _die_with_parent(lifeline: Connection) -> None:
