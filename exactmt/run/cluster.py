@@ -78,7 +78,7 @@ class Cluster:
             futures.append(self._ended.get(timeout=timeout))
             while True:
                 futures.append(self._ended.get_nowait())
-        return [(self._running.pop(future), self._outcome(future)) for future in futures]
+        return [(self._running.pop(future), outcome) for future, outcome in self._fetch(futures)]
 
     def close(self) -> None:
         # The scheduler drops our tasks and the model when the client has gone.
@@ -99,17 +99,24 @@ class Cluster:
             ) from error
         self._model_sent = True
 
-    def _outcome(self, future: Any) -> Outcome:
+    def _fetch(self, futures: list[Any]) -> Iterator[tuple[Any, Outcome]]:
+        """Each ended future's outcome, in one round trip unless a task kept killing workers."""
         from distributed import KilledWorker
 
         try:
             with self._reaching_scheduler():
-                outcome, messages = future.result()
+                replies = self._client.gather(futures) if futures else []
         except KilledWorker:
-            return Outcome(error=WorkerError("several cluster workers died on the same sentence"))
-        for level, text in messages:
-            log.log(level, "%s", text)
-        return outcome
+            if len(futures) == 1:
+                yield futures[0], Outcome(error=WorkerError("several cluster workers died"))
+            else:
+                for future in futures:
+                    yield from self._fetch([future])
+            return
+        for future, (outcome, messages) in zip(futures, replies, strict=True):
+            for level, text in messages:
+                log.log(level, "%s", text)
+            yield future, outcome
 
     def _count_threads(self) -> None:
         if time.monotonic() - self._counted < _CENSUS_SECONDS:

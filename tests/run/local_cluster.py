@@ -9,7 +9,8 @@ from tests.run.support import ROOT, wait_until
 
 
 class LoopbackCluster:
-    def __init__(self, folder):
+    def __init__(self, folder, allowed_failures=3):
+        self._allowed_failures = allowed_failures
         self._folder = folder
         self.processes = []
         card = folder / "scheduler.json"
@@ -31,6 +32,7 @@ class LoopbackCluster:
     def _dask(self, *arguments):
         local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
         environment = {**os.environ, "PYTHONPATH": str(ROOT), "TMPDIR": str(self._folder)}
+        environment["DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES"] = str(self._allowed_failures)
         with open(self._folder / f"dask-{len(self.processes)}.log", "w") as log:
             process = subprocess.Popen(
                 [sys.executable, "-m", "dask", *arguments, *local],

@@ -58,6 +58,16 @@ def test_a_killed_worker_loses_nothing_and_a_new_one_gets_the_model_once(cluster
     assert arrivals.read_text().split() == [str(old.pid), str(new.pid)]
 
 
+def test_an_item_on_which_dask_gives_up_is_sent_again(tmp_path, caplog):
+    items = [(number, tmp_path / "died" if number == 2 else None) for number in range(8)]
+    with closing(LoopbackCluster(tmp_path, allowed_failures=0)) as strict:
+        strict.add_worker()
+        strict.add_worker()
+        with Runner(MODEL, cluster=strict.address) as runner:
+            assert list(runner.map(chores.die_once, items)) == list(range(8))
+    assert "cluster workers died" in caplog.text
+
+
 def test_the_cluster_drops_the_model_after_the_run(cluster):
     def held(client):
         names = client.run(lambda dask_worker: list(dask_worker.plugins)).values()
