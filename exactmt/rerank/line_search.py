@@ -13,6 +13,8 @@ from exactmt.rerank.statistics import corpus_bleu
 
 NARROWEST = 1e-9
 """Intervals below this relative width are coinciding corners that rounding has pulled apart."""
+FURTHEST = 1e200
+"""Where lines cross that are so nearly parallel that the step would overflow."""
 
 
 class Envelopes(NamedTuple):
@@ -35,7 +37,9 @@ def upper_envelopes(nbest: NBestList, intercepts: Floats, slopes: Floats) -> Env
     while len(rivals):
         owners = nbest.owners[rivals]
         leader = leaders[owners]
-        crossings = (intercepts[leader] - intercepts[rivals]) / (slopes[rivals] - slopes[leader])
+        with np.errstate(over="ignore"):
+            lead = intercepts[leader] - intercepts[rivals]
+            crossings = (lead / (slopes[rivals] - slopes[leader])).clip(-FURTHEST, FURTHEST)
         opens_run = np.diff(owners, prepend=-1) != 0
         soonest = first_maxima(-crossings, np.flatnonzero(opens_run), np.cumsum(opens_run) - 1)
         corners.append((crossings[soonest], leader[soonest], rivals[soonest]))

@@ -26,7 +26,8 @@ def minimum_risk(nbest: NBestList, scores: Floats, scale: float) -> Ints:
     chosen = []
     for sentence in nbest.sentences():
         ranking = sentence.start + np.argsort(-scores[sentence], kind="stable")
-        mass = np.exp(scale * (scores[ranking] - scores[ranking[0]]))
+        with np.errstate(over="ignore"):  # Minus infinity gives the right mass, 0.
+            mass = np.exp(scale * (scores[ranking] - scores[ranking[0]]))
         posterior: dict[str, float] = {}
         for candidate, share in zip(ranking, mass / mass.sum(), strict=True):
             text = nbest.translations[candidate]

@@ -52,7 +52,10 @@ def sample_differences(problem: TuningProblem, quality: Floats, rng: np.random.G
     untuned = np.delete(problem.nbest.values, problem.tuned, axis=1)
     differences = []
     for sentence in problem.nbest.sentences():
-        one, other = rng.integers(sentence.start, sentence.stop, (2, DRAWN_PAIRS))
+        # Without replacement, or a short list would give one pair over and over.
+        size = sentence.stop - sentence.start
+        pairs = rng.choice(size * size, min(size * size, DRAWN_PAIRS), replace=False)
+        one, other = sentence.start + pairs // size, sentence.start + pairs % size
         gap = quality[one] - quality[other]
         # A pair that an untuned feature tells apart says nothing about the tuned ones.
         gap[(untuned[one] != untuned[other]).any(axis=1)] = 0

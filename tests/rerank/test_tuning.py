@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from exactmt.errors import InputError
-from exactmt.rerank.pro import RIDGE, fit_logistic
+from exactmt.rerank.pro import RIDGE, fit_logistic, sample_differences
+from exactmt.rerank.problem import TuningProblem
 from exactmt.rerank.reranking import rerank
 from exactmt.rerank.settings import TuneSettings
 from exactmt.rerank.tuning import tune
@@ -88,6 +89,19 @@ def test_zero_weights_are_a_usable_start(settings):
 def test_a_list_with_nothing_to_choose_tunes_nothing(settings):
     found = tune(make_list("x", [(WRONG, 1)], [(RIGHT, 2)]), [[RIGHT, RIGHT]], settings=settings)
     assert (found.weights, found.untuned, found.bleu) == ({}, ("x",), found.start_bleu)
+
+
+def test_values_of_wildly_different_size_do_not_overflow(settings):
+    nbest = make_list("x y", [(WRONG, 1e99, 0), (RIGHT, 0, 1e-320)])
+    with np.errstate(over="raise", invalid="raise"):
+        assert tune(nbest, [[RIGHT]], settings=settings).bleu == pytest.approx(100)
+
+
+def test_pro_learns_from_every_pair_of_a_short_list():
+    nbest = make_list("x", [("best", 4), ("fair", 1), ("poor", 0)])
+    problem = TuningProblem(nbest, None, np.ones(1), np.arange(1), 1.0)
+    rows = sample_differences(problem, np.array([3.0, 2.0, 1.0]), np.random.default_rng(0))
+    assert set(rows[:, 0]) == {4, 3, 1}
 
 
 def test_logistic_regression_ends_where_the_gradient_vanishes():
