@@ -79,7 +79,13 @@ class _Reader:
         if not text or text.isspace():
             return
         if self.section is None:
-            self.opening = self.opening or text.strip().partition(b"\n")[0]
+            self.opening = self.opening or text.strip().partition(b"\n")[0].strip()
+            if self.opening in (b"iARPA", b"qARPA"):
+                raise InputError(
+                    f"this is IRSTLM's {self.opening.decode()} format, whose numbers mean "
+                    "something else; make an ARPA file with compile-lm --text=yes",
+                    self.name,
+                )
         elif self.ended:
             self.warn(f"the text after \\end\\ (from line {first_line}) is ignored")
         elif self.section == 0:
@@ -140,7 +146,7 @@ class _Reader:
 
     def _closed_vocabulary(self) -> Vocabulary:
         if self.vocabulary is None:
-            tokens = [token for part in self.unigrams for token in part.tokens]
+            tokens = [token for part in self.unigrams for token in part.tokens.strings()]
             self.vocabulary = Vocabulary(tokens, self.warn)
             for part in self.unigrams:
                 self._keep(part, self.vocabulary)

@@ -1,25 +1,23 @@
 """Parses runs of ARPA n-gram lines, thousands at a time."""
 
-import contextlib
-import itertools
 from typing import NamedTuple
 
 import numpy as np
 
 from exactmt.errors import InputError
 from exactmt.model.lm import LOG_ZERO
-from exactmt.model.numerals import MAX_MAGNITUDE, number_advice, parse_number
+from exactmt.model.numerals import MAX_MAGNITUDE, number_advice
 from exactmt.model.text import quote
+from exactmt.model.tokens import Tokens
 
 # Some toolkits write the lowest float32 in place of -inf.
 _AS_GOOD_AS_INFINITE = -1e30
-_LOGPROB, _WORD, _BACKOFF = range(3)
 
 
 class NgramLines(NamedTuple):
     order: int
-    tokens: list[bytes]
-    """The words of all n-grams in UTF-8, one n-gram after another."""
+    tokens: Tokens
+    """The words, one n-gram after another."""
     logprob: np.ndarray
     backoff: np.ndarray
     lines: np.ndarray
@@ -28,8 +26,7 @@ class NgramLines(NamedTuple):
 
 def parse_ngram_lines(text: bytes, order: int, name: str, first_line: int) -> NgramLines:
     """Reads lines of `logprob word... [backoff]`. Blank lines are skipped."""
-    tokens = text.split()
-    counts = _tokens_per_line(text)
+    tokens, counts = Tokens.split(text)
     rows = np.flatnonzero(counts)
     starts = (np.cumsum(counts) - counts)[rows]
     counts, lines = counts[rows], rows + first_line
@@ -43,36 +40,19 @@ def parse_ngram_lines(text: bytes, order: int, name: str, first_line: int) -> Ng
             name,
             int(lines[wrong[0]]),
         )
-    roles = np.full(len(tokens), _WORD, np.uint8)
-    roles[starts] = _LOGPROB
-    roles[starts[has_backoff] + order + 1] = _BACKOFF
-
-    def pick(role: int) -> list[bytes]:
-        return list(itertools.compress(tokens, (roles == role).tobytes()))
-
-    logprob = _numbers(pick(_LOGPROB), "log probability", name, lines)
+    logprob = _numbers(tokens.take(starts), "log probability", name, lines)
+    backoffs = tokens.take(starts[has_backoff] + order + 1)
     backoff = np.zeros(len(rows))
-    backoff[has_backoff] = _numbers(pick(_BACKOFF), "back-off weight", name, lines[has_backoff])
-    return NgramLines(order, pick(_WORD), logprob, backoff, lines)
+    backoff[has_backoff] = _numbers(backoffs, "back-off weight", name, lines[has_backoff])
+    words = tokens.take((starts[:, None] + np.arange(1, order + 1)).ravel())
+    return NgramLines(order, words, logprob, backoff, lines)
 
 
-def _tokens_per_line(text: bytes) -> np.ndarray:
-    codes = np.frombuffer(text, np.uint8)
-    blank = (codes == 32) | ((codes >= 9) & (codes <= 13))
-    token_ends = np.flatnonzero(blank[1:] > blank[:-1])
-    return np.diff(np.searchsorted(token_ends, np.flatnonzero(codes == 10)), prepend=0)
-
-
-def _numbers(tokens: list[bytes], role: str, name: str, lines: np.ndarray) -> np.ndarray:
-    values = None
-    if b"_" not in b"".join(tokens):
-        with contextlib.suppress(ValueError):
-            values = np.fromiter(map(float, tokens), np.float64, len(tokens))
-    if values is None:
-        values = np.array([parse_number(token.decode()) for token in tokens])
+def _numbers(tokens: Tokens, role: str, name: str, lines: np.ndarray) -> np.ndarray:
+    values = tokens.numbers()
     values[values < _AS_GOOD_AS_INFINITE] = LOG_ZERO
     if len(wrong := np.flatnonzero(~(np.abs(values) <= MAX_MAGNITUDE))):
-        token = tokens[wrong[0]].decode()
+        token = tokens.strings()[wrong[0]]
         raise InputError(
             f"the {role} {quote(token)} is not a usable number; {number_advice(token)}",
             name,

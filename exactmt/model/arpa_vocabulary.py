@@ -6,6 +6,7 @@ from exactmt.errors import InputError
 from exactmt.model.arpa_lines import NgramLines
 from exactmt.model.lm import UNK
 from exactmt.model.text import Warn, normalize, quote
+from exactmt.model.tokens import WordIndex
 
 
 class Vocabulary:
@@ -15,10 +16,10 @@ class Vocabulary:
     else its first) answers; the others keep their own ids, so their n-grams are not mixed in.
     """
 
-    def __init__(self, unigrams: list[bytes], warn: Warn) -> None:
-        self._by_token = {token: number for number, token in enumerate(dict.fromkeys(unigrams))}
-        self.words = [token.decode() for token in self._by_token]
+    def __init__(self, unigrams: list[str], warn: Warn) -> None:
+        self.words = list(dict.fromkeys(unigrams))
         self.ids = {word: number for number, word in enumerate(self.words)}
+        self._index = WordIndex(self.ids)
         twins = []
         for number, word in enumerate(self.words):
             usual = normalize(word)
@@ -43,23 +44,15 @@ class Vocabulary:
 
     def look_up(self, ngrams: NgramLines, name: str) -> np.ndarray:
         """The word ids, one row for each n-gram. `name` is the file's."""
-        flat = ngrams.tokens
-        try:
-            ids = np.fromiter(map(self._by_token.__getitem__, flat), np.int32, len(flat))
-        except KeyError:
-            for place, token in enumerate(flat):
-                if token not in self._by_token:
-                    self._learn_spelling(token, name, int(ngrams.lines[place // ngrams.order]))
-            return self.look_up(ngrams, name)
+        ids = self._index.look_up(ngrams.tokens, -1)
+        missing = np.flatnonzero(ids < 0)
+        for place, word in zip(missing, ngrams.tokens.take(missing).strings(), strict=True):
+            if normalize(word) not in self.ids:
+                raise InputError(
+                    f"the word {quote(word)} is not among the 1-grams; add it there or drop this "
+                    "line (or the line lacks a word, or is cut off)",
+                    name,
+                    int(ngrams.lines[place // ngrams.order]),
+                )
+            ids[place] = self.ids[normalize(word)]
         return ids.reshape(-1, ngrams.order)
-
-    def _learn_spelling(self, token: bytes, name: str, line: int) -> None:
-        word = normalize(token.decode())
-        if word not in self.ids:
-            raise InputError(
-                f"the word {quote(word)} is not among the 1-grams; add it there or drop this "
-                "line (or the line lacks a word, or is cut off)",
-                name,
-                line,
-            )
-        self._by_token[token] = self.ids[word]

@@ -35,8 +35,8 @@ class LanguageModel:
         self.order = order
         self.trie = Trie(*map(_frozen, trie))
         self.word, self.logprob, self.backoff, self.first_child = self.trie
-        self._ids = dict(zip(vocabulary, range(len(vocabulary)), strict=True))
-        self.bos, self.eos, self.unk = self._ids[BOS], self._ids[EOS], self._ids[UNK]
+        self.ids = dict(zip(vocabulary, range(len(vocabulary)), strict=True))
+        self.bos, self.eos, self.unk = self.ids[BOS], self.ids[EOS], self.ids[UNK]
         # A memoryview gives plain Python numbers, several times as fast as indexing an array.
         self._views: list[Any] = [array.data for array in self.trie]
         if fingerprint is not None:
@@ -81,11 +81,7 @@ class LanguageModel:
         return digest.hexdigest()
 
     def index(self, word: str) -> int:
-        return self._ids.get(word, self.unk)
-
-    def indices(self, words: Sequence[str]) -> np.ndarray:
-        found = map(self._ids.get, words, [self.unk] * len(words))
-        return np.fromiter(found, np.int32, len(words))
+        return self.ids.get(word, self.unk)
 
     def score(self, words: Iterable[str]) -> float:
         """The log10 probability of a sentence, from `<s>` to `</s>`."""

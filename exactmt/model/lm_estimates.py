@@ -4,18 +4,20 @@ import numpy as np
 
 from exactmt.model.lm import LanguageModel
 from exactmt.model.packed_lines import PackedLines
+from exactmt.model.tokens import Tokens, WordIndex
 
 _BATCH = 8192
 
 
-def estimate_phrases(lm: LanguageModel, phrases: PackedLines, lengths: np.ndarray) -> np.ndarray:
-    """The log10 probability of each phrase of `lengths` words, with no sentence marker added."""
+def estimate_phrases(lm: LanguageModel, phrases: PackedLines) -> np.ndarray:
+    """The log10 probability of each phrase, with no sentence marker added."""
+    index = WordIndex(lm.ids)
     estimates = np.zeros(len(phrases))
     for first in range(0, len(phrases), _BATCH):
         end = min(first + _BATCH, len(phrases))
-        text = phrases.text(first, end).replace("\n", " ")
-        words = lm.indices(list(filter(None, text.split(" "))))
-        owner = np.repeat(np.arange(end - first), lengths[first:end])
+        tokens, lengths = Tokens.split(phrases.text(first, end).encode())
+        words = index.look_up(tokens, lm.unk)
+        owner = np.repeat(np.arange(end - first), lengths)
         scores = word_scores(lm, words, owner)
         # Moses takes an opening <s> as context, not as a word to predict.
         scores[(words == lm.bos) & (np.diff(owner, prepend=-1) > 0)] = 0.0
@@ -33,14 +35,14 @@ def word_scores(lm: LanguageModel, words: np.ndarray, owner: np.ndarray) -> np.n
         followed = continues[ends]
         ends, contexts = ends[followed] + 1, nodes[followed]
         scores[ends] += lm.backoff[contexts]
-        nodes = find_children(lm, contexts, words[ends])
+        nodes = _children(lm, contexts, words[ends])
         ends, nodes = ends[nodes > 0], nodes[nodes > 0]
         listed = ~np.isnan(lm.logprob[nodes])
         scores[ends[listed]] = lm.logprob[nodes[listed]]
     return scores
 
 
-def find_children(lm: LanguageModel, parents: np.ndarray, words: np.ndarray) -> np.ndarray:
+def _children(lm: LanguageModel, parents: np.ndarray, words: np.ndarray) -> np.ndarray:
     """Each parent's child by the word, or 0: binary searches that advance in step."""
     low = lm.first_child[parents].astype(np.intp)
     size = lm.first_child[parents + 1] - low

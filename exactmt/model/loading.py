@@ -1,17 +1,20 @@
 """Loads a model from its files."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from exactmt.errors import InputError
 from exactmt.model.lm import UNK, LanguageModel
 from exactmt.model.lm_cache import load_lm
+from exactmt.model.lm_floor import with_floor
 from exactmt.model.model import Model
 from exactmt.model.moses_ini import MosesConfig, read_moses_ini
 from exactmt.model.needs import Needs
 from exactmt.model.streams import display_name
 from exactmt.model.table_cache import load_table
 from exactmt.model.table_reader import MosesFormat
+from exactmt.model.table_scores import MOSES_FLOOR
 from exactmt.model.text import warner
 from exactmt.model.weights import read_weights
 
@@ -49,13 +52,12 @@ def _moses_lm(config: MosesConfig) -> LanguageModel:
         return LanguageModel.from_ngrams({(UNK,): (0.0, 0.0)}, 1)
     lm = load_lm(config.lm)
     if config.lm_kind != "KENLM":
-        return lm.truncated(config.lm_order or lm.order)
-    if config.lm_order and config.lm_order < lm.order:
+        lm = lm.truncated(config.lm_order or lm.order)
+    elif config.lm_order and config.lm_order < lm.order:
         warner(config.lm)(
-            f"the model has order {lm.order}, and like Moses exactmt ignores "
-            f"order={config.lm_order} under KENLM"
+            f"using all {lm.order} orders: as in Moses, KENLM ignores order={config.lm_order}"
         )
-    return lm
+    return with_floor(lm, MOSES_FLOOR / math.log(10)) if config.lm_kind == "SRILM" else lm
 
 
 def _needs(sentences: Iterable[str] | None) -> Needs | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from exactmt.model.spellings import RESPELLINGS
 from exactmt.model.text import tokenize
 
 _WINDOW = 3
@@ -19,6 +20,9 @@ class Needs:
         for words in map(tokenize, sentences):
             for length in range(1, _WINDOW + 1):
                 self.runs.update(_runs(words, length))
+        # Entries for other spellings are evidence of why a word is unknown.
+        for word in [run for run in self.runs if " " not in run]:
+            self.runs.update(*(respell(word) for respell, _ in RESPELLINGS))
 
     def admit(self, words: Sequence[str]) -> bool:
         if len(words) <= _WINDOW:

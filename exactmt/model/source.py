@@ -1,12 +1,12 @@
 """Reads the sentences to translate, and checks them against the limits and the model."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from exactmt.errors import InputError
 from exactmt.model.model import Model
+from exactmt.model.spellings import RESPELLINGS
 from exactmt.model.streams import display_name
 from exactmt.model.text import quote, read_lines, tokenize, warner
 from exactmt.settings import MAX_WORDS
@@ -50,30 +50,19 @@ def warn_about_unknown_words(model: Model, lines: Iterable[str], path: str | Pat
     words = [word for line in lines for word in tokenize(line)]
     known = {word for source in model.table.sources for word in source.split(" ")}
     unknown = [word for word in words if word not in known]
-    causes = _causes(words, unknown, known)
-    if len(unknown) > len(words) * (0.25 if causes else 0.5):
+    explained = {
+        advice: [word for word in unknown if respell(word) & known]
+        for respell, advice in RESPELLINGS
+    }
+    mostly_unknown = len(unknown) > len(words) / 2
+    enough = max(1, len(unknown) / 20) if mostly_unknown else max(3, len(words) / 10)
+    causes = [advice for advice, cases in explained.items() if len(cases) >= enough]
+    if mostly_unknown or causes:
         examples = ", ".join(quote(word, 20) for word in list(dict.fromkeys(unknown))[:3])
-        advice = "; ".join(causes) or "check that it is in the table's source language"
+        advice = "; ".join(causes) or (
+            "check that the input is in the table's source language, tokenised and cased as it is"
+        )
         warner(path)(
-            f"{len(unknown)} of the {len(words)} input words are not in the phrase table, "
+            f"{len(unknown)} of the {len(words)} input words are unknown to the phrase table, "
             f"such as {examples}; {advice}"
         )
-
-
-def _causes(words: list[str], unknown: list[str], known: set[str]) -> list[str]:
-    # Only entries that fit the input were kept, so the causes show in the words themselves.
-    signs = [
-        (_has_attached_punctuation, "it looks untokenised: split punctuation from words"),
-        (lambda word: word != word.lower(), "it may be in another letter case: try lower case"),
-    ]
-    return [
-        advice
-        for shows, advice in signs
-        if sum(map(shows, unknown)) > len(unknown) / 4
-        and sum(map(shows, unknown)) > sum(shows(word) for word in words if word in known)
-    ]
-
-
-def _has_attached_punctuation(word: str) -> bool:
-    marks = [unicodedata.category(letter)[0] == "P" and letter != "-" for letter in word]
-    return any(marks) and not all(marks)

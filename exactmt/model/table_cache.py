@@ -34,7 +34,7 @@ def load_table(
         table = read_table(path, needs, moses, warn)
         if lm is None:
             return table
-        return replace(table, estimates=estimate_phrases(lm, table.targets, table.lengths))
+        return replace(table, estimates=estimate_phrases(lm, table.targets))
 
     if not array_cache.is_rereadable(path) or os.path.getsize(path) < _WORTH_KEEPING_BYTES:
         return read(None)

@@ -1,6 +1,5 @@
 """Turns the score fields of a phrase table into log scores."""
 
-import contextlib
 import math
 import sys
 from collections.abc import Sequence
@@ -8,8 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from exactmt.errors import InputError
-from exactmt.model.numerals import MAX_MAGNITUDE, number_advice, parse_number
-from exactmt.model.text import Warn, quote, tokenize
+from exactmt.model.numerals import MAX_MAGNITUDE, number_advice
+from exactmt.model.text import Warn, quote
+from exactmt.model.tokens import Tokens
 
 MOSES_FLOOR = -100.0
 
@@ -45,32 +45,25 @@ class LogScores:
             warn(f"each entry has {self.width} log scores; they are added up unless weighted")
 
     def _numbers(self, fields: Sequence[str], lines: Sequence[int]) -> np.ndarray:
-        self.width = self.width or len(tokenize(fields[0])) or 1
-        # NumPy also splits at Unicode spaces, and warns if all fields are blank.
-        if fields[0].strip() and "".join(fields).isascii():
-            with contextlib.suppress(ValueError):
-                values = np.loadtxt(fields, comments=None, ndmin=2)
-                if values.shape == (len(fields), self.width) and abs(values).max() <= self.largest:
-                    return values
-        return np.array([self._row(field, line) for field, line in zip(fields, lines, strict=True)])
+        tokens, counts = Tokens.split("\n".join([*fields, ""]).encode())
+        self.width = self.width or int(counts[0]) or 1
+        values = tokens.numbers()
+        if len(wrong := np.flatnonzero(~(np.abs(values) <= self.largest))):
+            token = tokens.strings()[wrong[0]]
+            raise InputError(
+                f"the score {quote(token)} is not a usable number; {number_advice(token)}",
+                self.name,
+                lines[np.searchsorted(np.cumsum(counts), wrong[0], side="right")],
+            )
+        if len(wrong := np.flatnonzero(counts != self.width)):
+            raise InputError(self._wrong_count(int(counts[wrong[0]])), self.name, lines[wrong[0]])
+        return values.reshape(-1, self.width)
 
-    def _row(self, field: str, line: int) -> list[float]:
-        tokens = tokenize(field)
-        for token in tokens:
-            if not abs(parse_number(token)) <= self.largest:
-                raise InputError(
-                    f"the score {quote(token)} is not a usable number; {number_advice(token)}",
-                    self.name,
-                    line,
-                )
-        if len(tokens) != self.width:
-            problem = f"this entry has {len(tokens)} score{'s' * (len(tokens) != 1)}"
-            if tokens:
-                problem += f", but {self.width_from} {self.width}; {self.width_fix}"
-            else:
-                problem += "; write 'source ||| target ||| score'"
-            raise InputError(problem, self.name, line)
-        return [float(token) for token in tokens]
+    def _wrong_count(self, count: int) -> str:
+        if count == 0:
+            return "this entry has no score; write 'source ||| target ||| score'"
+        found = f"this entry has {count} score{'s' * (count > 1)}"
+        return f"{found}, but {self.width_from} {self.width}; {self.width_fix}"
 
 
 class MosesProbabilities(LogScores):

@@ -33,7 +33,7 @@ def build_trie(
 
     The nodes of order n are the distinct n-word prefixes of all n-grams of order n and above,
     which adds the contexts that a pruned file omits. `on_repeats(n, rows, other_rows)` is told of
-    rows that hold the same n-gram.
+    rows that hold the same n-gram, of which the last counts.
     """
     word, logprob, backoff = [np.full(1, -1, np.int32)], [np.zeros(1)], [np.zeros(1)]
     child_counts = []
