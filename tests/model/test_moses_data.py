@@ -1,0 +1,60 @@
+"""Real Moses models: each feature value that Moses2 printed is one that our options give."""
+
+import pytest
+
+from exactmt.model.loading import load_moses
+from exactmt.model.option import total_jump
+from exactmt.model.source import read_source
+from exactmt.model.text import read_lines, tokenize
+from exactmt.model.weights import parse_weights
+from exactmt.settings import SearchSpace
+
+
+def derivations(options, uncovered, target, allowance, position=0):
+    """The derivations of `target` that stay within an allowance of jumps and of table costs."""
+    if not uncovered and not target:
+        yield ()
+    for option in options.get(target[:1], []):
+        span, length = set(range(option.start, option.end)), len(option.target)
+        if target[:length] == option.target and span <= uncovered:
+            spent = [-abs(option.start - position), *option.features]
+            left = [have + cost for have, cost in zip(allowance, spent, strict=False)]
+            if min(left) > -0.01:
+                rests = derivations(options, uncovered - span, target[length:], left, option.end)
+                yield from ((option, *rest) for rest in rests)
+
+
+def agrees(model, derivation, printed, total):
+    values = model.feature_values(derivation)
+    score = sum(option.score for option in derivation)
+    score += model.lm_weight * model.lm.score(w for option in derivation for w in option.target)
+    score -= model.distortion_weight * total_jump(derivation)
+    # Moses prints six digits of sums that it keeps in float32.
+    return score == pytest.approx(total, rel=1e-5) and all(
+        values[name] == pytest.approx(printed[name], rel=1e-5, abs=1e-5) for name in printed
+    )
+
+
+@pytest.mark.parametrize(
+    ("folder", "source", "best"),
+    [
+        ("moses", "test.fr", "expected/moses2-s5000.1best"),
+        ("moses/europarl", "input", "moses2-s2000.1best"),
+    ],
+)
+def test_moses2s_best_derivations_exist_with_the_same_numbers(shared_data, folder, source, best):
+    sentences = read_source(shared_data / folder / source)
+    model = load_moses(shared_data / folder / "moses.ini", sentences=sentences)
+    lines = read_lines(shared_data / folder / best, "n-best list")
+    for sentence, line in zip(sentences, lines, strict=True):
+        _, translation, features, total = line.split("|||")
+        words, printed = tokenize(sentence), parse_weights(features)
+        by_first_word = {}
+        for option in model.options(words, SearchSpace()):
+            if " ".join(option.target) in translation:
+                by_first_word.setdefault(option.target[:1], []).append(option)
+        # The first four table scores are log probabilities, so a phrase can only lower them.
+        totals = [*printed["Distortion0"], *printed[model.conventions.table][:4]]
+        allowance = [-value for value in totals]
+        found = derivations(by_first_word, set(range(len(words))), tokenize(translation), allowance)
+        assert any(agrees(model, derivation, printed, float(total)) for derivation in found), line
