@@ -1,0 +1,128 @@
+"""Solving, approximating and scoring one sentence.
+
+Each function imports its kernels when first called, so that importing exactmt stays quick.
+"""
+
+from pathlib import Path
+
+from exactmt.errors import InputError
+from exactmt.model.model import Model
+from exactmt.model.text import tokenize
+from exactmt.results import Proof, Result, Score
+from exactmt.search.problem import Problem
+from exactmt.search.reordering import Reordering
+from exactmt.settings import MAX_WORDS, BeamSettings, Limits, SearchSpace, SolveSettings
+
+_MODEL_DEFAULTS = SearchSpace()
+_NO_LIMITS = Limits()
+_SOLVE_DEFAULTS = SolveSettings()
+_BEAM_DEFAULTS = BeamSettings()
+
+
+def build_problem(model: Model, source: str, space: SearchSpace) -> Problem:
+    words, space = tokenize(source), model.resolve(space)
+    if len(words) > MAX_WORDS:
+        raise InputError(
+            f"the sentence has {len(words)} words, and the limit is {MAX_WORDS}; split it"
+        )
+    assert space.reordering is not None
+    assert space.log_base is not None
+    return Problem(
+        words=words,
+        options=model.options(words, space),
+        lm=model.lm,
+        lm_weight=model.lm_weight,
+        distortion_weight=model.distortion_weight,
+        reordering=Reordering.parse(space.reordering).simplified(len(words)),
+        log_base=space.log_base,
+    )
+
+
+def solve(
+    model: Model,
+    source: str,
+    space: SearchSpace = _MODEL_DEFAULTS,
+    settings: SolveSettings = _SOLVE_DEFAULTS,
+    limits: Limits = _NO_LIMITS,
+) -> Result:
+    """The best translation with its proof or, at a limit, the best so far with a bound."""
+    problem = build_problem(model, source, space)
+    if settings.objective == "marginal":
+        from exactmt.decoding.marginal import solve_marginal
+
+        return solve_marginal(problem, limits)
+    if settings.nbest is not None:
+        from exactmt.decoding.nbest import solve_nbest
+
+        return solve_nbest(problem, settings, limits)
+    from exactmt.decoding.viterbi import solve_viterbi
+
+    return solve_viterbi(problem, settings, limits)
+
+
+def beam(
+    model: Model,
+    source: str,
+    space: SearchSpace = _MODEL_DEFAULTS,
+    settings: BeamSettings = _BEAM_DEFAULTS,
+    limits: Limits = _NO_LIMITS,
+) -> Result:
+    """A stack decoder's translation. Only the dual heuristic gives an upper bound."""
+    from exactmt.decoding.approximation import approximate
+
+    return approximate(build_problem(model, source, space), settings, limits)
+
+
+def score(
+    model: Model,
+    source: str,
+    translation: str,
+    space: SearchSpace = _MODEL_DEFAULTS,
+    limits: Limits = _NO_LIMITS,
+) -> Score:
+    """The LM score of a translation, its best derivation, and the sum over its derivations."""
+    from exactmt.decoding.scoring import score_translation
+
+    return score_translation(build_problem(model, source, space), tokenize(translation), limits)
+
+
+def closest(
+    model: Model,
+    source: str,
+    reference: str,
+    space: SearchSpace = _MODEL_DEFAULTS,
+    limits: Limits = _NO_LIMITS,
+) -> Result:
+    """The reachable translation whose n-grams best match the reference's.
+
+    The result's score and bound are of that match, not of the model.
+    """
+    from exactmt.decoding.closest import solve_closest
+
+    return solve_closest(build_problem(model, source, space), tokenize(reference), limits)
+
+
+def export_ilp(
+    model: Model,
+    source: str,
+    path: str | Path,
+    space: SearchSpace = _MODEL_DEFAULTS,
+    *,
+    presolve: bool = True,
+    limits: Limits = _NO_LIMITS,
+) -> Proof:
+    """Writes an ILP whose optimum is the sentence's, as `.lp` or `.mps`. Returns its size."""
+    from exactmt.decoding.export import export_problem
+
+    return export_problem(build_problem(model, source, space), Path(path), presolve, limits)
+
+
+def warm_up(*jobs: str) -> None:
+    """Compiles or loads the kernels, so that no sentence's time limit pays for that.
+
+    A job is `solve`, `nbest`, `marginal`, `beam`, `score`, or the name of an ILP solver.
+    """
+    from exactmt.decoding.rehearsal import rehearse
+
+    for job in jobs:
+        rehearse(job)

@@ -1,0 +1,67 @@
+"""What every search shares: trivial sentences, the limits, and turning a record into a result."""
+
+from collections.abc import Callable
+
+from exactmt.results import TOLERANCE, Candidate, Proof, Result
+from exactmt.search.beam import beam_search
+from exactmt.search.budget import Budget, LimitReached, OutOfMemory
+from exactmt.search.coverage import Merge, build_coverage
+from exactmt.search.problem import Problem
+from exactmt.search.record import Record
+from exactmt.search.space import Space
+from exactmt.search.tiling import best_tiling, explain_infeasible
+from exactmt.settings import BeamSettings, Limits
+
+_LONG_SENTENCE = 40
+
+
+class Attempt:
+    """The state of one search, which a limit may end at any moment."""
+
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self.problem, self.budget = problem, budget
+        self.record = Record(problem)
+        self.proof: Proof | None = None
+        self.nbest: tuple[Candidate, ...] | None = None
+
+    def open_space(self, merge: Merge) -> Space:
+        """Also records a cheap bound and derivation, in case a limit comes before better ones."""
+        space = Space(self.problem, build_coverage(self.problem, merge), self.budget)
+        self.record.bound(space.optimistic_bound())
+        if len(self.problem.words) >= _LONG_SENTENCE:
+            settings = BeamSettings(20, heuristic="future")
+            if path := beam_search(space.sketch(5), settings, self.budget):
+                self.record.offer(space.coverage.derivation(path))
+        return space
+
+
+def attempt(problem: Problem, limits: Limits, search: Callable[[Attempt], None]) -> Result:
+    source, note = " ".join(problem.words), None
+    with Budget(limits) as budget:
+        state = Attempt(problem, budget)
+        record, tiling = state.record, best_tiling(problem)
+        if tiling is None:
+            note = explain_infeasible(problem)
+            return Result(source, "infeasible", None, None, None, budget.elapsed, note=note)
+        record.offer(tiling)
+        try:
+            if problem.words:
+                search(state)
+            else:
+                record.bound(record.score)
+        except LimitReached as limit:
+            note = str(limit)
+        except MemoryError:
+            note = str(OutOfMemory())
+    proven = record.gap <= TOLERANCE and not (note and state.nbest is not None)
+    return Result(
+        source=source,
+        status="optimal" if proven else "feasible",
+        derivation=record.derivation,
+        score=record.score,
+        upper_bound=record.checked_bound(),
+        seconds=budget.elapsed,
+        proof=state.proof if proven else None,
+        nbest=state.nbest,
+        note=None if proven else note,
+    )

@@ -1,0 +1,41 @@
+"""Runs each kernel once on a tiny problem, which compiles it or loads it from the cache."""
+
+import functools
+
+from exactmt import decoding
+from exactmt.ilp.closing import load_backend
+from exactmt.model.lm import LanguageModel
+from exactmt.model.model import Model
+from exactmt.search.budget import Budget
+from exactmt.search.coverage import build_coverage
+from exactmt.search.presolve import Presolve
+from exactmt.search.record import Record
+from exactmt.search.space import Space
+from exactmt.settings import DEFAULT_SOLVER, Limits, SearchSpace, SolveSettings
+
+_SOURCE = "a b a"
+
+
+@functools.cache
+def rehearse(job: str) -> None:
+    lm = LanguageModel.from_ngrams({("x",): (-1, -1), ("y",): (-2, 0), ("x", "y"): (-1, 0)}, 2)
+    model = Model.from_entries([("a", "x", 0), ("b", "y", 0)], lm)
+    if job == "score":
+        decoding.score(model, _SOURCE, "x y x")
+    elif job == "marginal":
+        rehearse("lattice")
+        decoding.solve(model, _SOURCE, settings=SolveSettings(objective="marginal"))
+    elif job in ("beam", "lattice"):
+        # Step by step, since solving so easy a problem would skip most kernels.
+        problem, budget = decoding.build_problem(model, _SOURCE, SearchSpace()), Budget(Limits())
+        record = Record(problem)
+        presolve = Presolve(Space(problem, build_coverage(problem, "none"), budget), record, budget)
+        presolve.search(1)
+        presolve.pricing.improve(record.score - 1)
+        if job == "lattice":
+            presolve.refinement(record.score - 1).shrink(record.score - 1)
+    elif job in ("solve", "nbest"):
+        rehearse(DEFAULT_SOLVER)
+    else:
+        rehearse("lattice")
+        load_backend(job)

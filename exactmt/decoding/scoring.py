@@ -1,0 +1,85 @@
+"""Forced decoding: the best derivation of a given translation, and the sum over them all."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from exactmt.results import Score
+from exactmt.search.budget import Budget, LimitReached, OutOfMemory
+from exactmt.search.bundle import Bundle
+from exactmt.search.coverage import Coverage, build_coverage
+from exactmt.search.forced import forced_lattice, phrase_places, summed_score
+from exactmt.search.lattice import Lattice
+from exactmt.search.problem import Problem
+from exactmt.search.record import Record
+from exactmt.search.refinement import Refinement
+from exactmt.search.tiling import best_tiling
+from exactmt.settings import Limits
+
+
+class Forced:
+    """A problem confined to one translation."""
+
+    def __init__(self, problem: Problem, target: tuple[str, ...], budget: Budget) -> None:
+        longest = max((len(option.target) for option in problem.options), default=0)
+        places = phrase_places(target, longest)
+        matching = [option for option in problem.options if option.target in places]
+        self._problem, self._target = replace(problem, options=matching), target
+        self._budget = budget
+        self.record = Record(problem)
+
+    def _lattice(self) -> tuple[Lattice, Coverage] | None:
+        if not self._problem.options or best_tiling(self._problem) is None:
+            return None
+        coverage = build_coverage(self._problem, "forced")
+        return forced_lattice(self._problem, coverage, self._target, self._budget), coverage
+
+    def find_best(self) -> None:
+        """Leaves the best derivation in `record`, or none if the translation is unreachable."""
+        problem = self._problem
+        if not problem.words and not self._target:
+            self.record.offer(())
+        if (built := self._lattice()) is None or not built[0].size:
+            return
+        lattice, coverage = built
+        scores = np.unique(lattice.score[lattice.slot < coverage.slots])
+        unit = float(scores[-1] - np.median(scores)) or 1.0
+        ending = lattice.score[lattice.slot == coverage.slots].min(initial=0.0)
+        worst = len(problem.words) * min(0.0, scores[0]) + ending - 1
+        bundle = Bundle(coverage, np.zeros(len(coverage.demand)), unit)
+        refinement = Refinement(lattice, coverage, problem.reordering, bundle, self._budget)
+        refinement.narrow(self.record, worst)
+
+    def summed(self) -> float:
+        if not self._problem.words:
+            return self.record.score
+        if (built := self._lattice()) is None:
+            return -math.inf
+        return summed_score(built[0], self._problem, built[1], self._budget)
+
+
+def score_translation(problem: Problem, target: tuple[str, ...], limits: Limits) -> Score:
+    score = Score(" ".join(problem.words), " ".join(target), "undecided", problem.lm.score(target))
+    with Budget(limits) as budget:
+        forced = Forced(problem, target, budget)
+        record = forced.record
+        try:
+            forced.find_best()
+            if record.derivation is None:
+                return replace(score, status="unreachable", note=_why_unreachable(problem, target))
+            score = replace(score, viterbi=record.score)
+            score = replace(score, status="scored", marginal=max(forced.summed(), record.score))
+        except LimitReached as limit:
+            score = replace(score, note=str(limit))
+        except MemoryError:
+            score = replace(score, note=str(OutOfMemory()))
+    return replace(score, derivation=record.derivation)
+
+
+def _why_unreachable(problem: Problem, target: tuple[str, ...]) -> str:
+    produced = {word for option in problem.options for word in option.target}
+    for word in target:
+        if word not in produced:
+            return f'no option produces "{word}"'
+    return "no choice and order of phrases produces it"

@@ -1,0 +1,78 @@
+"""The best derivation: the presolve, then the ILP on what it leaves."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from exactmt.decoding.attempt import Attempt, attempt
+from exactmt.ilp.closing import close
+from exactmt.ilp.formulation import Formulation, distinct_arcs
+from exactmt.results import Proof, Result
+from exactmt.search.budget import Budget
+from exactmt.search.lattice import Lattice
+from exactmt.search.presolve import Presolve
+from exactmt.search.problem import Problem
+from exactmt.search.relaxation import Relaxation, flatten
+from exactmt.search.space import Space
+from exactmt.search.unfold import unfold
+from exactmt.settings import Limits, SolveSettings
+
+HANDOVER = 150
+"""The ILP takes over at this many variables. Above it, splitting is the quicker way on."""
+
+
+def solve_viterbi(problem: Problem, settings: SolveSettings, limits: Limits) -> Result:
+    def search(state: Attempt) -> None:
+        if settings.presolve:
+            prove(state, Presolve(state.open_space("scores"), state.record, state.budget), settings)
+        else:
+            prove_whole(state, settings)
+
+    return attempt(problem, limits, search)
+
+
+def prove(state: Attempt, presolve: Presolve, settings: SolveSettings) -> None:
+    space, record, solver = presolve.space, state.record, settings.solver
+    presolve.find_prices()
+    is_small = None if solver == "lattice" else fits_in(space, HANDOVER)
+    for floor in presolve.floors():
+        refinement = presolve.refinement(floor)
+        if not refinement.narrow(record, floor, is_small):
+            _hand_over(state, space, [refinement.lattice], max(floor, record.better), solver)
+    if solver == "lattice":
+        state.proof = Proof(solver, 0, 0)
+    elif state.proof is None and record.path is not None:
+        # The bounds alone excluded every other arc.
+        _hand_over(state, space, [], record.upper_bound, solver)
+
+
+def prove_whole(state: Attempt, settings: SolveSettings) -> None:
+    space = state.open_space("none")
+    _hand_over(state, space, [whole_lattice(space, state.budget)], -math.inf, settings.solver)
+
+
+def fits_in(space: Space, variables: int) -> Callable[[Lattice], bool]:
+    def is_small(lattice: Lattice) -> bool:
+        return lattice.size <= 10 * variables and len(distinct_arcs(space, lattice)) <= variables
+
+    return is_small
+
+
+def whole_lattice(space: Space, budget: Budget) -> Lattice:
+    relaxation = Relaxation(flatten(space.graph, space.coverage.slots), space.layers, budget)
+    price = np.zeros(space.coverage.slots + 1)
+    relaxation.best_path(price)
+    return unfold(space.graph, relaxation, price, -math.inf, budget)
+
+
+def _hand_over(
+    state: Attempt, space: Space, lattices: list[Lattice], floor: float, solver: str
+) -> None:
+    record = state.record
+    best = [] if record.path is None else [record.path]
+    formulation = Formulation(space, lattices + best, state.budget)
+    close(formulation, solver, floor, space.coverage, record, state.budget)
+    if record.better >= floor:
+        program = formulation.program
+        state.proof = Proof(solver, len(program.variables), len(program.rows))

@@ -1,0 +1,164 @@
+"""The decoding ILP: one variable per phrase option and the LM state that it follows.
+
+The chosen arcs cover each source word once and form a trail from the start to the end.
+docs/method.md gives the mathematics.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from exactmt.ilp.program import Program, Row, Variable
+from exactmt.search.budget import Budget
+from exactmt.search.lattice import END, Lattice, chain
+from exactmt.search.space import Space
+
+_BYTES_PER_VARIABLE = 2000  # here and in the solver
+_START = 0
+
+
+class Arc(NamedTuple):
+    tail: int
+    head: int
+    option: int
+    slot: int
+    score: float
+
+
+def _nodes(space: Space, lattice: Lattice) -> np.ndarray:
+    """Under free reordering a node is a state; other rules need the layer too."""
+    origin = lattice.origin.astype(np.int64)
+    if space.problem.reordering.kind == "free":
+        origin[:-1] %= len(space.graph.context)
+    return origin
+
+
+def distinct_arcs(space: Space, lattice: Lattice) -> np.ndarray:
+    """One arc of the lattice for each variable that it needs."""
+    tails = _nodes(space, lattice)[lattice.tails()]
+    keys = tails * (len(space.coverage.options) + 1) + lattice.option + 1
+    return np.unique(keys, return_index=True)[1]
+
+
+class Formulation:
+    """Every derivation in the lattices is a solution, and every connected solution a derivation."""
+
+    def __init__(self, space: Space, lattices: Sequence[Lattice], budget: Budget) -> None:
+        self._space = space
+        arcs: dict[tuple[int, int], Arc] = {}
+        for lattice in lattices:
+            budget.require(40 * lattice.size)
+            kept, nodes = distinct_arcs(space, lattice), _nodes(space, lattice)
+            budget.require(_BYTES_PER_VARIABLE * len(kept))
+            ends = nodes[lattice.tails()[kept]], nodes[lattice.head[kept]]
+            columns = *ends, lattice.option[kept], lattice.slot[kept], lattice.score[kept]
+            for arc in budget.watch(map(Arc, *(column.tolist() for column in columns))):
+                arcs[arc.tail, arc.option] = arc
+        self.arcs = list(arcs.values())
+        usage = space.coverage.usage.astype(int)
+        self._uses = [{int(r): int(row[r]) for r in np.flatnonzero(row)} for row in usage]
+        self._demand = space.coverage.demand.astype(int).tolist()
+        self.program = Program()
+        self._add_arcs(budget)
+        if space.problem.reordering.kind == "distortion":
+            self._add_first_gap_rule(budget)
+
+    def _add_arcs(self, budget: Budget) -> None:
+        cover: list[dict[int, int]] = [{} for _ in self._demand]
+        flow: dict[int, dict[int, int]] = defaultdict(dict, {_START: {}})
+        for index, arc in budget.watch(enumerate(self.arcs)):
+            uses = self._uses[arc.slot]
+            # Only the shared slot of a repeated word can be taken twice.
+            most = min((self._demand[row] // count for row, count in uses.items()), default=1)
+            name = f"x_{arc.tail}_{'end' if arc.option == END else arc.option}"
+            self.program.variables.append(Variable(name, arc.score, most))
+            for row, count in uses.items():
+                cover[row][index] = count
+            if arc.tail != arc.head:
+                flow[arc.tail][index], flow[arc.head][index] = 1, -1
+        flow.pop(self._space.end_origin, None)
+        rows, coverage = self.program.rows, self._space.coverage
+        for row, terms in enumerate(cover):
+            if not coverage.at_most[row]:
+                rows.append(Row(f"cover_{coverage.classes[row][0]}", terms, "=", self._demand[row]))
+            elif terms:
+                rows.append(Row(f"overlap_{row}", terms, "<=", 1))
+        rows += [Row(f"flow_{v}", terms, "=", int(v == _START)) for v, terms in flow.items()]
+
+    def _add_first_gap_rule(self, budget: Budget) -> None:
+        """A phrase that ends too far right of a word, and that word coming later, exclude each other."""
+        space = self._space
+        limit, states = space.problem.reordering.limit, len(space.graph.context)
+        strands: dict[tuple[int, int], list[int]] = defaultdict(list)
+        covers: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        for index, arc in budget.watch(enumerate(self.arcs)):
+            if arc.option != END:
+                start, end = space.coverage.options[arc.option][:2]
+                for word in range(min(start, end - limit)):
+                    strands[word, arc.tail // states].append(index)
+                for word in range(start, end):
+                    covers[word].append((arc.tail // states, index))
+        for (word, count), indices in strands.items():
+            budget.check()
+            if later := [index for layer, index in covers[word] if layer > count]:
+                terms = dict.fromkeys(indices + later, 1)
+                self.program.rows.append(Row(f"gap_{word}_{count}", terms, "<=", 1))
+
+    def cut_subtours(self, values: list[int]) -> bool:
+        """Adds rows against each loop that the start does not reach. Returns whether it did."""
+        chosen = [arc for arc, value in zip(self.arcs, values, strict=True) if value]
+        apart = {arc.tail for arc in chosen} - _reachable(chosen, _START)
+        found = bool(apart)
+        while apart:
+            inside = _reachable(chosen, min(apart))
+            apart -= inside
+            for row in {row for a in chosen if a.tail in inside for row in self._uses[a.slot]}:
+                # To cover anything from inside the set, the trail has to enter it.
+                terms = {
+                    index: self._uses[arc.slot][row] if arc.tail in inside else -self._demand[row]
+                    for index, arc in enumerate(self.arcs)
+                    if (row in self._uses[arc.slot] if arc.tail in inside else arc.head in inside)
+                }
+                self.program.rows.append(Row(f"subtour_{len(self.program.rows)}", terms, "<=", 0))
+        return found
+
+    def add_connectivity(self) -> None:
+        """Rules out all subtours at once: each arc taken uses up a unit that flows from the start."""
+        if self._space.problem.reordering.kind != "free":
+            return
+        program, most = self.program, len(self._space.problem.words) + 1
+        balance: dict[int, dict[int, int]] = defaultdict(dict)
+        for index, arc in enumerate(self.arcs):
+            balance[arc.head][index] = -1
+            if arc.tail != arc.head:
+                name, supply = program.variables[index].name[2:], len(program.variables)
+                program.variables.append(Variable(f"f_{name}", 0.0, most, integer=False))
+                program.rows.append(Row(f"carry_{name}", {supply: 1, index: -most}, "<=", 0))
+                balance[arc.head][supply], balance[arc.tail][supply] = 1, -1
+        balance.pop(_START, None)
+        program.rows += [Row(f"supply_{v}", terms, "=", 0) for v, terms in balance.items()]
+
+    def trail(self, values: list[int]) -> Lattice:
+        """Orders a connected solution's arcs by Hierholzer's algorithm. Any order scores the same."""
+        leaving: dict[int, list[Arc]] = defaultdict(list)
+        for arc in Counter(dict(zip(self.arcs, values, strict=True))).elements():
+            leaving[arc.tail].append(arc)
+        walk: list[Arc] = []
+        ordered = []
+        while (onward := leaving[walk[-1].head if walk else _START]) or walk:
+            if onward:
+                walk.append(onward.pop())
+            else:
+                ordered.append(walk.pop())
+        tails, heads, options, slots, scores = map(np.array, zip(*ordered[::-1], strict=True))
+        return chain(np.append(tails, heads[-1]), options, slots, scores)
+
+
+def _reachable(arcs: list[Arc], start: int) -> set[int]:
+    reached, size = {start}, 0
+    while size < len(reached):
+        size = len(reached)
+        reached |= {arc.head for arc in arcs if arc.tail in reached}
+    return reached

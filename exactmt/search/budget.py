@@ -1,0 +1,104 @@
+"""The time and memory left for one sentence."""
+
+import math
+import os
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from typing import Self, TypeVar
+
+import numpy as np
+
+from exactmt.settings import Limits
+
+Built = TypeVar("Built")
+Item = TypeVar("Item")
+
+# The graph, its value tables, a lattice and that lattice's successor are alive together.
+_LARGE_STRUCTURES = 4
+_LARGEST_INDEX = 2**31 - 1
+
+
+class LimitReached(Exception):
+    """The search must stop. Whatever it has recorded so far stays valid."""
+
+
+class OutOfTime(LimitReached):
+    def __str__(self) -> str:
+        return "the time limit was reached"
+
+
+class OutOfMemory(LimitReached):
+    def __str__(self) -> str:
+        return "the memory limit was reached"
+
+
+def _machine_bytes() -> float:
+    try:
+        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError, OSError):
+        return 8e9
+
+
+class Budget:
+    """Python code calls `check`; kernels poll `stop[0]`, which a timer sets."""
+
+    def __init__(self, limits: Limits) -> None:
+        self._started = time.perf_counter()
+        self._seconds = math.inf if limits.seconds is None else limits.seconds
+        total = _machine_bytes() / 2 if limits.gigabytes is None else limits.gigabytes * 1e9
+        self._share = min(total, _machine_bytes()) / _LARGE_STRUCTURES
+        self.stop = np.zeros(1, np.uint8)
+        self._timer: threading.Timer | None = None
+
+    def __enter__(self) -> Self:
+        if self._seconds < threading.TIMEOUT_MAX:
+            self._timer = threading.Timer(self._seconds, self.stop.fill, [1])
+            self._timer.daemon = True
+            self._timer.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._timer is not None:
+            self._timer.cancel()
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def seconds_left(self) -> float:
+        return self._seconds - self.elapsed
+
+    def check(self) -> None:
+        if self.stop[0] or self.seconds_left <= 0:
+            raise OutOfTime
+
+    def watch(self, items: Iterable[Item], every: int = 1024) -> Iterator[Item]:
+        """Yields `items`, checking the time as it goes."""
+        for index, item in enumerate(items):
+            if index % every == 0:
+                self.check()
+            yield item
+
+    def room(self, item_bytes: float) -> int:
+        """How many items one structure may hold."""
+        return min(int(self._share / item_bytes), _LARGEST_INDEX)
+
+    def require(self, size_bytes: float) -> None:
+        if size_bytes > self._share:
+            raise OutOfMemory
+
+    def grow(self, build: Callable[[int], Built | None], guess: int, item_bytes: float) -> Built:
+        """Calls `build(capacity)`, which returns None on overflow, with ever more room."""
+        most = self.room(item_bytes)
+        capacity = min(guess, most)
+        while True:
+            self.check()
+            built = build(capacity)
+            self.check()
+            if built is not None:
+                return built
+            if capacity == most:
+                raise OutOfMemory
+            capacity = min(4 * capacity, most)

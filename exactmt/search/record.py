@@ -1,0 +1,65 @@
+"""The best derivation and the lowest upper bound so far: what a limit leaves behind."""
+
+import math
+
+import numpy as np
+
+from exactmt.model.option import Derivation
+from exactmt.search.coverage import Coverage
+from exactmt.search.lattice import Lattice
+from exactmt.search.problem import Problem
+
+_AGREEMENT = 1e-7
+
+
+class Record:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self.derivation: Derivation | None = None
+        self.score = -math.inf
+        self.upper_bound = math.inf
+        self.path: Lattice | None = None
+        """The best of the derivations that were found as paths."""
+        self.path_score = -math.inf
+
+    @property
+    def better(self) -> float:
+        """The least score that counts as an improvement. Ties need no search."""
+        return self.score + 1e-7 + 1e-10 * abs(self.score) if self.derivation else -math.inf
+
+    @property
+    def gap(self) -> float:
+        return self.upper_bound - self.score
+
+    @property
+    def is_closed(self) -> bool:
+        return self.upper_bound <= self.better
+
+    def offer(self, derivation: Derivation) -> float:
+        score = self._problem.score(derivation)
+        if score > self.score:
+            self.derivation, self.score = derivation, score
+        return score
+
+    def offer_path(self, path: Lattice | None, coverage: Coverage) -> None:
+        if path is None or (claimed := float(path.score.sum())) <= self.path_score:
+            return
+        score = self.offer(coverage.derivation(path))
+        if abs(score - claimed) > _AGREEMENT * (1 + np.abs(path.score).sum()):
+            raise AssertionError(f"the search scored a derivation {claimed}, the model {score}")
+        self.path, self.path_score = path, claimed
+
+    def forget_path(self) -> None:
+        """Needed before searching another space, whose paths are numbered differently."""
+        self.path, self.path_score = None, -math.inf
+
+    def replace(self, other: "Record") -> None:
+        vars(self).update(vars(other))
+
+    def checked_bound(self) -> float | None:
+        if self.gap < -_AGREEMENT * (1 + abs(self.score)):
+            raise AssertionError(f"the bound {self.upper_bound} is below the score {self.score}")
+        return max(self.upper_bound, self.score) if self.upper_bound < math.inf else None
+
+    def bound(self, upper_bound: float) -> None:
+        self.upper_bound = min(self.upper_bound, upper_bound)

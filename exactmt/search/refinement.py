@@ -1,0 +1,122 @@
+"""Shrinks a lattice while making its paths obey ever more of the coverage constraints."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from exactmt.search.budget import Budget
+from exactmt.search.bundle import Bundle
+from exactmt.search.coverage import Coverage
+from exactmt.search.lattice import Counter, Lattice, best_path, prune, split
+from exactmt.search.record import Record
+from exactmt.search.reordering import Reordering
+
+P = dict(steps=20, pat=0.02)
+
+
+class Refinement:
+    """Every derivation of the first lattice that reaches the floors given stays in `lattice`."""
+
+    def __init__(
+        self,
+        lattice: Lattice,
+        coverage: Coverage,
+        reordering: Reordering,
+        bundle: Bundle,
+        budget: Budget,
+    ) -> None:
+        self.lattice = lattice
+        self._coverage, self._reordering = coverage, reordering
+        self._bundle, self._budget = bundle, budget
+        self._pending = np.ones(len(coverage.demand), np.bool_)
+        self._ahead = np.empty(0)
+        self._stranded: int | None = None
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether every path is a derivation."""
+        return not self._pending.any()
+
+    def narrow(
+        self, record: Record, floor: float, is_small: Callable[[Lattice], bool] | None = None
+    ) -> bool:
+        """Seeks a derivation that beats both `record` and `floor`, and records the bounds.
+
+        Returns False if it stopped early, because the lattice is small.
+        """
+        while True:
+            bound, path = self.reprice(max(floor, record.better))
+            record.offer_path(path, self._coverage)
+            floor = max(floor, record.better)
+            record.bound(max(bound, floor))
+            if P.get("log"):
+                print((self.lattice.size, round(bound - floor, 2)), end=" ", flush=True)
+            if bound <= floor or self.is_exact:
+                return True
+            if is_small is not None and is_small(self.lattice):
+                return False
+            self.split(floor)
+
+    def shrink(self, floor: float, is_small: Callable[[Lattice], bool] | None = None) -> Lattice:
+        """Keeps all that reaches `floor`, and splits until the lattice is exact or small."""
+        while True:
+            self.reprice(floor)
+            if self.is_exact or not self.lattice.size or (is_small and is_small(self.lattice)):
+                return self.lattice
+            self.split(floor)
+
+    def reprice(self, floor: float) -> tuple[float, Lattice | None]:
+        """Lowers the bound and prunes. Returns the bound, and the best path if it is legal."""
+        bundle = self._bundle
+        self._ahead = np.empty(len(self.lattice.origin))
+        bundle.restart()
+        if bundle.evaluate(self._best_slots) > -math.inf:
+            bundle.descend(self._best_slots, P["steps"], floor, P["pat"])
+        price = bundle.price
+        arcs = best_path(self.lattice, price, self._ahead)
+        bound = float(self._ahead[0]) + bundle.offset + bundle.slack
+        path = self.lattice.path(arcs) if self._is_legal(self.lattice.slot[arcs]) else None
+        self.lattice = prune(self.lattice, price, self._ahead, self._priced(floor), self._budget)
+        return bound, path
+
+    def split(self, floor: float) -> None:
+        """Enforces the constraint that the best paths of `reprice` break most."""
+        urgency = self._bundle.violations()
+        if self._stranded is not None:
+            urgency[self._stranded] += 1
+        row = int(np.where(self._pending, urgency, -1).argmax())
+        self._pending[row] = False
+        counter = row_counter(self._coverage, self._reordering, row)
+        self._bundle.release(row)
+        price = self._bundle.price
+        self.lattice = split(self.lattice, counter, price, self._priced(floor), self._budget)
+
+    def _priced(self, floor: float) -> float:
+        return floor - self._bundle.offset - self._bundle.slack
+
+    def _best_slots(self, price: np.ndarray) -> tuple[float, np.ndarray]:
+        self._budget.check()
+        arcs = best_path(self.lattice, price, self._ahead)
+        return float(self._ahead[0]), self.lattice.slot[arcs]
+
+    def _is_legal(self, slots: np.ndarray) -> bool:
+        coverage = self._coverage
+        spare = coverage.demand - coverage.usage[slots].sum(axis=0)
+        self._stranded = None
+        if np.where(coverage.at_most, spare < 0, spare != 0).any():
+            return False
+        spans = zip(coverage.starts[slots[:-1]], coverage.ends[slots[:-1]], strict=True)
+        self._stranded = self._reordering.stranded_word(list(spans))
+        return self._stranded is None
+
+
+def row_counter(coverage: Coverage, reordering: Reordering, row: int) -> Counter:
+    """Counts one coverage constraint, and enforces the rule about the first gap for its word."""
+    final = np.zeros(int(coverage.demand[row]) + 1)
+    if not coverage.at_most[row]:
+        final[:-1] = -np.inf
+    least_before = np.zeros(len(coverage.usage), np.uint32)
+    if reordering.kind == "distortion":
+        least_before[:-1] = (coverage.starts > row) & (coverage.ends - row > reordering.limit)
+    return Counter(coverage.usage[:, row].astype(np.uint32), least_before, final)
