@@ -22,7 +22,7 @@ class Phrases(NamedTuple):
 
 def encode_phrases(problem: Problem, coverage: Coverage) -> tuple[Phrases, SentenceLm]:
     lm, options = problem.lm, coverage.options
-    ids = lm.indices([word for option in options for word in option.target])
+    ids = np.array([lm.index(word) for option in options for word in option.target], np.int64)
     vocabulary, words = np.unique(np.append(ids, [lm.bos, lm.eos]), return_inverse=True)
     phrases = Phrases(
         first_word=np.cumsum([0, *(len(option.target) for option in options)], dtype=np.uint32),
