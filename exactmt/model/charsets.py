@@ -20,7 +20,7 @@ _BINARY_FORMATS = [
     (rb"PK\x03\x04", "a zip archive or an office document; unpack it, or save it as plain text"),
     (rb"\x28\xb5\x2f\xfd", "compressed with zstd; unpack it, or use gzip, bzip2 or xz"),
     (rb"\x1f\x8b", "compressed twice; unpack it once"),
-    (rb"(?s).{257}ustar[ \0]", "a tar archive; unpack it"),
+    (rb"(?s).{257}ustar(  )?\0", "a tar archive; unpack it"),
     (rb"%PDF-", "a PDF document; save it as plain text"),
     (rb"\{\\rtf", "an RTF document; save it as plain text"),
     (rb"version https://git-lfs", "a Git LFS pointer; fetch the file with git lfs pull"),

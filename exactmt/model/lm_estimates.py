@@ -1,21 +1,26 @@
-"""Scores many phrases under a language model at once, each without any context."""
+"""Scores many phrases under a language model at once."""
 
 import numpy as np
 
-from exactmt.model.lm import LanguageModel
+from exactmt.model.lm import BOS, LanguageModel
 from exactmt.model.packed_lines import PackedLines
 from exactmt.model.tokens import Tokens, WordIndex
 
 _BATCH = 8192
 
 
-def estimate_phrases(lm: LanguageModel, phrases: PackedLines) -> np.ndarray:
-    """The log10 probability of each phrase, with no sentence marker added."""
+def estimate_phrases(
+    lm: LanguageModel, phrases: PackedLines, after_bos: bool = False
+) -> np.ndarray:
+    """The log10 probability of each phrase on its own, or else as a sentence's opening."""
     index = WordIndex(lm.ids)
     estimates = np.zeros(len(phrases))
     for first in range(0, len(phrases), _BATCH):
         end = min(first + _BATCH, len(phrases))
-        tokens, lengths = Tokens.split(phrases.text(first, end).encode())
+        text = phrases.text(first, end)
+        if after_bos:
+            text = "".join(f"{BOS} {line}\n" for line in text[:-1].split("\n"))
+        tokens, lengths = Tokens.split(text.encode())
         words = index.look_up(tokens, lm.unk)
         owner = np.repeat(np.arange(end - first), lengths)
         scores = word_scores(lm, words, owner)

@@ -43,7 +43,9 @@ def load_moses(
     config = read_moses_ini(ini)
     lm = _moses_lm(config)
     layout = MosesFormat(len(config.weights[config.conventions.table]), config.factor_delimiter)
-    table = load_table(config.table, _needs(sentences), layout, lm)
+    # Moses's IRSTLM wrapper, unlike the others, estimates a phrase as if it opened the sentence.
+    after_bos = config.lm_kind == "IRSTLM"
+    table = load_table(config.table, _needs(sentences), layout, lm, after_bos)
     return _reweighted(Model(table, lm, config.conventions, config.weights), weights)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from exactmt.errors import InputError
-from exactmt.model.text import BLANKS, quote, tokenize
+from exactmt.model.text import BLANKS, normalize, quote, tokenize
 
 
 class Setting(NamedTuple):
@@ -22,7 +22,7 @@ class Feature(NamedTuple):
     @property
     def name(self) -> str:
         # Moses numbers the features of a kind from 0, and only one of each is supported.
-        return self.arguments.get("name", f"{self.kind}0")
+        return normalize(self.arguments.get("name", f"{self.kind}0"))
 
 
 def iter_settings(lines: list[str], name: str) -> Iterator[Setting]:

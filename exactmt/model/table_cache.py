@@ -27,18 +27,19 @@ def load_table(
     needs: Needs | None = None,
     moses: MosesFormat | None = None,
     lm: LanguageModel | None = None,
+    after_bos: bool = False,
 ) -> PhraseTable:
-    """`read_table` through the cache. With `lm`, the table holds its estimate of each target."""
+    """`read_table` through the cache. With `lm`, the table holds `estimate_phrases`."""
 
     def read(warn: Warn | None) -> PhraseTable:
         table = read_table(path, needs, moses, warn)
         if lm is None:
             return table
-        return replace(table, estimates=estimate_phrases(lm, table.targets))
+        return replace(table, estimates=estimate_phrases(lm, table.targets, after_bos))
 
     if not array_cache.is_rereadable(path) or os.path.getsize(path) < _WORTH_KEEPING_BYTES:
         return read(None)
-    variant = repr((needs and sorted(needs.runs), moses, lm and lm.fingerprint))
+    variant = repr((needs and sorted(needs.runs), moses, lm and lm.fingerprint, after_bos))
     suffix = f"-{hashlib.sha256(variant.encode()).hexdigest()[:32]}{_SUFFIX}"
     facts, arrays = array_cache.load(path, WHAT, suffix, lambda warn: _pack(read(warn)))
     array_cache.keep_latest(_SUFFIX, _KEPT_TABLES)

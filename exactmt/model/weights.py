@@ -9,7 +9,7 @@ from exactmt.errors import InputError
 from exactmt.model.files import write_atomically
 from exactmt.model.numerals import MAX_MAGNITUDE, number_advice, parse_number
 from exactmt.model.streams import display_name
-from exactmt.model.text import quote, read_lines, tokenize
+from exactmt.model.text import BLANKS, quote, read_lines, tokenize
 
 Weights = dict[str, tuple[float, ...]]
 """For each feature name, one weight per component."""
@@ -68,7 +68,7 @@ def read_weights(path: str | Path) -> Weights:
                 name,
                 line,
             )
-        text = re.split(r"(?:^|\s)#", content, maxsplit=1)[0].strip()
+        text = re.split(r"(?:^|[ \t])#", content, maxsplit=1)[0].strip(BLANKS)
         if re.fullmatch(r"\[[\w-]+\]", text):
             section = text
         elif section == "[weight]":

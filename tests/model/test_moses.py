@@ -66,6 +66,13 @@ def test_the_table_limit_ranks_with_the_lm_estimate_under_the_current_weights(lo
     assert targets(model.with_weights({"LM0": [0], "TM0": [-1, 0]}), ["café"]) == ["café"]
 
 
+@pytest.mark.parametrize(("kind", "best"), [("KENLM", "</s>"), ("IRSTLM", "the")])
+def test_only_irstlm_estimates_a_phrase_as_an_opening(load, kind, best):
+    lm = edited(ARPA, ("-1\t</s>", "-0.5\t</s>"))
+    model = load(("KENLM", kind), table="a ||| the ||| 1 1\na ||| </s> ||| 1 1\n", lm=lm)
+    assert targets(model, ["a"], k=1) == [best]
+
+
 @pytest.mark.parametrize(
     ("replacement", "reordering", "k"),
     [
@@ -98,6 +105,10 @@ def test_unnamed_features_get_moses_names_and_the_unknown_word_weight_is_one(loa
     assert model.weights["PhraseDictionaryMemory0"] == (0.2, 0.3)
     assert (model.weights["KENLM0"], model.weights["UnknownWordPenalty0"]) == ((0.5,), (1.0,))
     assert model.conventions.untuned == ("UnknownWordPenalty0",)
+
+
+def test_a_feature_name_with_a_decomposed_accent_finds_its_weight(load):
+    assert load(("LM0", "Mode\u0300le")).weights["Modèle"] == (0.5,)
 
 
 def test_a_table_alone_is_a_model(load):

@@ -47,6 +47,11 @@ def test_only_a_line_feed_ends_a_line(tmp_path):
     assert read_lines(save(tmp_path, f"{line}\nf\n"), "input") == [line, "f"]
 
 
+def test_a_word_where_a_tar_file_has_its_mark_is_text(tmp_path):
+    line = "va a g".rjust(257) + "ustar mucho"
+    assert read_lines(save(tmp_path, line), "input") == [line]
+
+
 def test_words_split_at_ascii_blanks_only():
     assert tokenize(" 10\xa0000 \t cafe\u0301\u3000x\r") == ("10\xa0000", "café\u3000x")
 

@@ -9,6 +9,7 @@ from tests.model.samples import ARPA, FORMS, MOSES_INI, TABLE, refusal, save
 
 def test_a_written_file_reads_back_exactly_and_in_order(tmp_path):
     weights = {"p(e|f)": (0.1 + 0.2, -1e-300), "a=b": (0.0,), "lm:": (2.0,), "[x]": (-3.0,)}
+    weights["\xa0#"] = (1.0,)
     write_weights(tmp_path / "w", weights)
     assert list(read_weights(tmp_path / "w").items()) == list(weights.items())
 
