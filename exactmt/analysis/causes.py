@@ -1,0 +1,202 @@
+"""Why a decoder missed a translation: the least search space that holds it.
+
+One text has many derivations, and some may tie. So a derivation only bounds the answer, and
+each smaller setting is tested by force-decoding the text under it.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeVar
+
+from exactmt import decoding
+from exactmt.analysis import reorderings
+from exactmt.analysis.comparison import Needs, Obstacle
+from exactmt.model.model import Model
+from exactmt.model.option import Derivation, Option
+from exactmt.model.text import tokenize
+from exactmt.results import TOLERANCE
+from exactmt.search.reordering import Reordering
+from exactmt.settings import Limits, SearchSpace
+
+_PROBE_SECONDS = 2.0
+"""An explanation is not worth an open-ended search."""
+
+Setting = TypeVar("Setting")
+
+
+class Case(NamedTuple):
+    """A text, a derivation of it, and the score it must keep (None: being reachable will do)."""
+
+    source: str
+    text: str
+    derivation: Derivation
+    score: float | None = None
+
+
+@dataclass
+class _Prober:
+    """Force-decodes under changed settings, and remembers whether a limit got in the way."""
+
+    model: Model
+    limits: Limits
+    exact: bool = True
+
+    def derive(
+        self, source: str, text: str, space: SearchSpace, floor: float | None = None
+    ) -> Derivation | None:
+        seconds = min(self.limits.seconds or _PROBE_SECONDS, _PROBE_SECONDS)
+        limits = replace(self.limits, seconds=seconds)
+        score = decoding.score(self.model, source, text, space, limits)
+        if floor is None and score.derivation is not None:
+            return score.derivation
+        if floor is not None and score.viterbi is not None:
+            return score.derivation if score.viterbi >= floor - TOLERANCE else None
+        self.exact &= score.status == "unreachable"
+        return None
+
+    def holds(self, case: Case, space: SearchSpace) -> bool:
+        return self.derive(case.source, case.text, space, case.score) is not None
+
+    def least_k(self, case: Case, space: SearchSpace, at_least: int = 1) -> int:
+        enough = max(_k_of(case.derivation), at_least)
+        return _least(range(at_least, enough + 1), lambda k: self.holds(case, replace(space, k=k)))
+
+    def least_reordering(self, case: Case, space: SearchSpace, rules: Sequence[str]) -> str:
+        spans = [(option.start, option.end) for option in case.derivation]
+        enough = next(at for at, rule in enumerate(rules) if Reordering.parse(rule).allows(spans))
+        return _least(
+            rules[: enough + 1], lambda rule: self.holds(case, replace(space, reordering=rule))
+        )
+
+
+def _k_of(derivation: Derivation) -> int:
+    return max((option.rank for option in derivation), default=0) + 1
+
+
+def _least(settings: Sequence[Setting], suffices: Callable[[Setting], bool]) -> Setting:
+    """The first that suffices. The last is known to, and is usually the answer."""
+    low, high = 0, len(settings) - 1
+    probe = high - 1
+    while low < high:
+        if suffices(settings[probe]):
+            high = probe
+        else:
+            low = probe + 1
+        probe = (low + high) // 2
+    return settings[high]
+
+
+def _rules(space: SearchSpace, sources: Sequence[str]) -> list[str]:
+    longest = max((len(tokenize(source)) for source in sources), default=0)
+    return reorderings.chain(space.reordering or "free", longest)
+
+
+def needs_of_optimum(model: Model, case: Case, space: SearchSpace, limits: Limits) -> Needs:
+    """The least `k` under the space's reordering, and the least reordering under its `k`."""
+    prober = _Prober(model, limits)
+    k = prober.least_k(case, space)
+    reordering = prober.least_reordering(case, space, _rules(space, [case.source]))
+    return Needs(k, reordering, prober.exact)
+
+
+def needs_of_lines(
+    model: Model, cases: Sequence[Case], space: SearchSpace, limits: Limits
+) -> Needs:
+    """The tightest reordering that reaches every text, and the least `k` that does under it."""
+    prober = _Prober(model, limits)
+    rules = _rules(space, [case.source for case in cases])
+    for case in cases:
+        rules = rules[rules.index(prober.least_reordering(case, space, rules)) :]
+    tight = replace(space, reordering=rules[0])
+    rule = Reordering.parse(rules[0])
+    k = 1
+    for case in cases:
+        if not rule.allows([(option.start, option.end) for option in case.derivation]):
+            derivation = prober.derive(case.source, case.text, tight)
+            case = case._replace(derivation=derivation or case.derivation)
+        k = prober.least_k(case, tight, at_least=k)
+    return Needs(k, rules[0], prober.exact)
+
+
+def beyond(model: Model, item: tuple[Case, Needs], space: SearchSpace, limits: Limits) -> bool:
+    """Whether the text provably falls short of its score under these settings."""
+    case, settings = item
+    prober = _Prober(model, limits)
+    tight = replace(space, k=settings.k, reordering=settings.reordering)
+    return not prober.holds(case, tight) and prober.exact
+
+
+def obstacle(model: Model, pair: tuple[str, str], space: SearchSpace, limits: Limits) -> Obstacle:
+    """Why the text of this (source, text) pair is unreachable in the space."""
+    source, text = pair
+    widest = replace(space, reordering="free", k=0, unknown="copy")
+    source_words, words = tokenize(source), tokenize(text)
+    options = model.options(source_words, widest)
+    if found := _blocking_word(source_words, words, options):
+        return found
+    prober = _Prober(model, limits)
+    derivation = None if widest == space else prober.derive(source, text, widest)
+    if derivation is not None:
+        return _freer_setting(prober, Case(source, text, derivation), space, widest)
+    if not prober.exact:
+        return Obstacle("unknown", "a limit ended the search for a setting that reaches it")
+    return Obstacle(
+        "no_segmentation", "no choice of its phrases translates each source word exactly once"
+    )
+
+
+def _blocking_word(
+    source: tuple[str, ...], words: tuple[str, ...], options: Sequence[Option]
+) -> Obstacle | None:
+    """A word on either side that no option matching the text accounts for."""
+    vocabulary = {word for option in options for word in option.target}
+    for word in words:
+        if word not in vocabulary:
+            twin = min((other for other in vocabulary if other.lower() == word.lower()), default="")
+            hint = f", though one produces “{twin}”" if twin else ""
+            return Obstacle("unknown_word", f"no phrase option produces “{word}”{hint}", word)
+    produced: set[int] = set()
+    translated: set[int] = set()
+    starts: dict[str, list[int]] = {}
+    for at, word in enumerate(words):
+        starts.setdefault(word, []).append(at)
+    for option in options:
+        size = len(option.target)
+        for at in starts.get(option.target[0], ()) if size else (0,):
+            if words[at : at + size] == option.target:
+                produced.update(range(at, at + size))
+                translated.update(range(option.start, option.end))
+    for at, word in enumerate(words):
+        if at not in produced:
+            message = f"no phrase option produces “{word}” alone or with the words next to it"
+            return Obstacle("unknown_word", message, word)
+    for at, word in enumerate(source):
+        if at not in translated:
+            return Obstacle("untranslated_word", f"nothing in it translates “{word}”", word)
+    return None
+
+
+def _freer_setting(
+    prober: _Prober, case: Case, space: SearchSpace, widest: SearchSpace
+) -> Obstacle:
+    """Takes back each freedom that the text can do without, then trims the others."""
+    found = widest
+    for name in ("unknown", "reordering", "k"):
+        tighter = replace(found, **{name: getattr(space, name)})
+        if tighter not in (found, space) and (
+            derivation := prober.derive(case.source, case.text, tighter)
+        ):
+            found, case = tighter, case._replace(derivation=derivation)
+    flags = []
+    if found.k != space.k:
+        found = replace(found, k=prober.least_k(case, found))
+        derivation = prober.derive(case.source, case.text, found)
+        case = case._replace(derivation=derivation or case.derivation)
+        flags.append(f"-k {found.k}")
+    if found.reordering != space.reordering:
+        rule = prober.least_reordering(case, found, _rules(space, [case.source]))
+        found = replace(found, reordering=rule)
+        flags.append(f"--reordering {rule}")
+    if found.unknown != space.unknown:
+        flags.append(f"--unknown {found.unknown}")
+    return Obstacle("setting", f"it is reachable with {' '.join(flags)}", space=found)

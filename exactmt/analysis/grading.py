@@ -1,0 +1,179 @@
+"""Hold given texts against the optima. `compare` and `sweep` both start here."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, TypeVar
+
+from exactmt.analysis import verdicts
+from exactmt.analysis.comparison import Bucket, GradedLine, Sentence, System, Totals, Translation
+from exactmt.errors import InputError
+from exactmt.model.model import Model
+from exactmt.model.option import total_jump
+from exactmt.model.text import tokenize
+from exactmt.results import TOLERANCE, Result, Score
+from exactmt.run.runner import Runner
+from exactmt.settings import Limits, SearchSpace
+
+Column = Sequence[str | None]
+"""One text for each sentence; None where it is missing."""
+
+Value = TypeVar("Value")
+
+_BUCKET_WORDS = 5
+_MOST_BUCKETS = 10
+
+
+def cleaned(sources: Sequence[str], texts: Column, what: str) -> list[str | None]:
+    """Single-spaced texts. An empty one is missing, unless its source is empty too."""
+    if isinstance(texts, str) or len(texts) != len(sources):
+        raise InputError(f"{what} needs one entry for each of the {len(sources)} sentences")
+    return [
+        " ".join(tokenize(text or "")) or (None if tokenize(source) else "")
+        for source, text in zip(sources, texts, strict=True)
+    ]
+
+
+def numbered(sources: Sequence[str], numbers: Sequence[int] | None) -> Sequence[int]:
+    if numbers is not None and len(numbers) != len(sources):
+        raise InputError(f"there are {len(numbers)} numbers for {len(sources)} sentences")
+    return numbers or range(1, len(sources) + 1)
+
+
+@dataclass
+class Grader:
+    """Force-decodes each distinct pair of source and text once, and remembers the score."""
+
+    model: Model
+    runner: Runner
+    sources: Sequence[str]
+    space: SearchSpace
+    limits: Limits
+    optima: list[Result]
+
+    def __post_init__(self) -> None:
+        self._scores: dict[tuple[str, str], Score] = {}
+        self._texts: list[dict[str, None]] = [{} for _ in self.sources]
+
+    def add(self, columns: Iterable[Column]) -> None:
+        """Scores these texts and the optima's. One that beats an unproven optimum replaces it."""
+        for column in [[result.translation for result in self.optima], *columns]:
+            for texts, text in zip(self._texts, column, strict=True):
+                if text is not None:
+                    texts[text] = None
+        wanted = zip(self.sources, self._texts, strict=True)
+        pairs = dict.fromkeys((source, text) for source, texts in wanted for text in texts)
+        if new := [pair for pair in pairs if pair not in self._scores]:
+            sources, translations = [pair[0] for pair in new], [pair[1] for pair in new]
+            scores = self.runner.score(sources, translations, self.space, self.limits)
+            self._scores.update(zip(new, scores, strict=True))
+        self.optima = [
+            verdicts.best_known(result, (self.score(at, text) for text in self._texts[at]))
+            for at, result in enumerate(self.optima)
+        ]
+
+    def probe(
+        self, function: Callable[..., Value], items: Sequence[Any], label: str
+    ) -> list[Value]:
+        """`function(model, item, space, limits)` for each item, where it may force-decode."""
+        if not items:
+            return []
+        task = partial(function, space=self.space, limits=self.runner.share(self.limits, items))
+        return list(self.runner.map(task, items, label, kernels=["score"]))
+
+    def score(self, at: int, text: str) -> Score:
+        return verdicts.settled(self._scores[self.sources[at], text], self.optima[at])
+
+    def reachable(self, at: int) -> list[str]:
+        return [text for text in self._texts[at] if self.score(at, text).derivation is not None]
+
+    def translation(self, at: int, text: str) -> Translation:
+        score = self.score(at, text)
+        return Translation(text) if score.viterbi is None else self._translation(score)
+
+    def _translation(self, score: Score) -> Translation:
+        derivation = score.derivation or ()
+        return Translation(
+            text=" ".join(tokenize(score.translation)),
+            derivation=derivation,
+            score=score.viterbi,
+            lm=self.model.lm_weight * score.lm,
+            table=sum((option.score for option in derivation), 0.0),
+            distortion=0.0 - self.model.distortion_weight * total_jump(derivation),
+            marginal=score.marginal,
+        )
+
+    def sentence(self, at: int, number: int) -> Sentence:
+        result, source = self.optima[at], self.sources[at]
+        optimum = None
+        if result.translation is not None:
+            score = self.score(at, result.translation)
+            optimum = self._translation(
+                replace(score, viterbi=result.score, derivation=result.derivation)
+            )
+        words = tokenize(source)
+        return Sentence(
+            *(number, " ".join(words), len(words), result.status, optimum),
+            upper_bound=result.upper_bound,
+            note=result.note,
+            more_probable=self._more_probable(at),
+        )
+
+    def _more_probable(self, at: int) -> Translation | None:
+        """The text with the highest sum, if that beats every known text that is an optimum."""
+        if self.optima[at].status != "optimal":
+            return None
+        scores = [self.score(at, text) for text in self._texts[at]]
+        tied = [s.marginal for s in scores if verdicts.judge(s, self.optima[at])[0] == "optimal"]
+        sums = [(s.marginal, s.translation) for s in scores if s.marginal is not None]
+        if not tied or None in tied:
+            return None
+        highest, text = max(sums)
+        to_beat = max(total for total in tied if total is not None)
+        return self.translation(at, text) if highest > to_beat + TOLERANCE else None
+
+    def line(self, at: int, text: str | None) -> GradedLine:
+        optimum = self.optima[at]
+        if text is None:
+            return GradedLine("missing")
+        score = self.score(at, text)
+        verdict, loss = verdicts.judge(score, optimum)
+        note = None
+        if verdict == "undecided" and score.viterbi is None:
+            note = "a limit ended the search for this text's best derivation"
+        elif verdict == "undecided":
+            note = "nothing better was found, but a limit ended the proof"
+        return GradedLine(verdict, self.translation(at, text), loss, note=note)
+
+
+def system(name: str, sentences: Sequence[Sentence], lines: Sequence[GradedLine]) -> System:
+    pairs = [
+        (line.translation, sentence.optimum)
+        for sentence, line in zip(sentences, lines, strict=True)
+        if line.translation and sentence.optimum
+    ]
+    viterbi = Totals.of((ours.score, best.score) for ours, best in pairs)
+    marginal = Totals.of((ours.marginal, best.marginal) for ours, best in pairs)
+    return System(name, tuple(lines), viterbi, marginal, _buckets(sentences, lines))
+
+
+def _buckets(sentences: Sequence[Sentence], lines: Sequence[GradedLine]) -> tuple[Bucket, ...]:
+    """Equal ranges of length, without the empty ones. Empty sources are in none."""
+    width = _BUCKET_WORDS
+    while len({(each.length - 1) // width for each in sentences}) > _MOST_BUCKETS:
+        width += _BUCKET_WORDS
+    groups: dict[int, list[GradedLine]] = {}
+    for sentence, line in zip(sentences, lines, strict=True):
+        if sentence.length:
+            groups.setdefault((sentence.length - 1) // width, []).append(line)
+    return tuple(
+        Bucket(
+            shortest=index * width + 1,
+            longest=(index + 1) * width,
+            sentences=len(group),
+            judged=sum(line.verdict in ("optimal", "search_error") for line in group),
+            search_errors=sum(line.verdict == "search_error" for line in group),
+            score_lost=sum((line.loss or 0.0 for line in group), 0.0),
+        )
+        for index, group in sorted(groups.items())
+    )

@@ -1,0 +1,119 @@
+"""Model error: force-decode the references, and get as close as possible to the others."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from exactmt.analysis import metrics
+from exactmt.analysis.comparison import GradedReference, Obstacle, Sentence, Translation
+from exactmt.analysis.grading import Column, Grader
+from exactmt.decoding import closest as solve_closest
+from exactmt.errors import InputError
+from exactmt.model.model import Model
+from exactmt.model.streams import display_name
+from exactmt.model.text import read_lines, tokenize, warner
+from exactmt.results import Result
+from exactmt.run.store import Store
+from exactmt.settings import Limits, SearchSpace, SolveSettings
+
+Pair = tuple[str, str]
+"""A source and its reference."""
+Closest = tuple[str | None, bool]
+"""The reachable text closest to a reference, and whether that is proven."""
+
+
+def read_references(
+    path: str | Path, all_sources: Sequence[str], numbers: Sequence[int]
+) -> list[str]:
+    """The references of the chosen sentences, from a file with all of them or just those."""
+    lines, sentences = read_lines(path, "reference file"), len(all_sources)
+    if len(lines) >= sentences and not "".join(lines[sentences:]).strip():
+        lines = [lines[number - 1] for number in numbers]
+    elif len(lines) != len(numbers):
+        raise InputError(
+            f"it has {len(lines)} references, but the input has {sentences} sentences; "
+            "give one reference a line, in the input's order",
+            display_name(path),
+        )
+    sources = [tokenize(all_sources[number - 1]) for number in numbers]
+    if any(sources) and list(map(tokenize, lines)) == sources:
+        warner(path)("the references are the source sentences; should this be their translation?")
+    return lines
+
+
+def _closest(model: Model, pair: Pair, space: SearchSpace, limits: Limits) -> Result:
+    return solve_closest(model, *pair, space, limits)
+
+
+def find_closest(grader: Grader, references: Column, limits: Limits, store: bool) -> list[Closest]:
+    found: list[Closest] = [(None, False)] * len(references)
+    pairs = {}
+    for at, reference in enumerate(references):
+        if reference is None or grader.optima[at].status == "infeasible":
+            continue
+        if grader.score(at, reference).derivation is not None:
+            found[at] = reference, True
+        else:
+            pairs[at] = grader.sources[at], reference
+    results = _search(grader, list(dict.fromkeys(pairs.values())), limits, store)
+    for at, pair in pairs.items():
+        result = results[pair]
+        # The search counts matches, which is not quite BLEU, and it may have been cut short:
+        # a text that is known to be reachable can be closer.
+        texts = [text for text in (result.translation, *grader.reachable(at)) if text is not None]
+        similarity = partial(metrics.sentence_bleu, reference=pair[1])
+        found[at] = max(texts, key=similarity, default=None), result.status == "optimal"
+    return found
+
+
+def _search(grader: Grader, pairs: list[Pair], limits: Limits, store: bool) -> dict[Pair, Result]:
+    """Proofs are stored like optima, with the reference as a part of the model's name."""
+    stores = {
+        pair: Store(f"{grader.model.fingerprint} near {pair[1]}", grader.space, SolveSettings())
+        for pair in (pairs if store else ())
+    }
+    results: dict[Pair, Result] = {
+        pair: known for pair, each in stores.items() if (known := each.get(pair[0]))
+    }
+    if wanted := [pair for pair in pairs if pair not in results]:
+        search = partial(_closest, space=grader.space, limits=grader.runner.share(limits, wanted))
+        found = grader.runner.map(search, wanted, "Nearing references", kernels=["solve"])
+        for pair, result in zip(wanted, found, strict=True):
+            results[pair] = result
+            if store:
+                stores[pair].put(result)
+    return results
+
+
+def with_bleu(translation: Translation, reference: GradedReference | None) -> Translation:
+    if reference is None or reference.translation is None or not reference.translation.text:
+        return translation
+    bleu = metrics.sentence_bleu(translation.text, reference.translation.text)
+    return replace(translation, bleu=bleu)
+
+
+def graded(
+    grader: Grader,
+    sentences: Sequence[Sentence],
+    references: Column,
+    closest: Sequence[Closest],
+    obstacles: Mapping[tuple[int, str], Obstacle],
+) -> list[Sentence]:
+    """The sentences with their references graded."""
+    done = []
+    for at, (sentence, text) in enumerate(zip(sentences, references, strict=True)):
+        line = grader.line(at, text)
+        reference = GradedReference(
+            verdict="model_error" if line.verdict == "search_error" else line.verdict,
+            translation=line.translation,
+            loss=line.loss,
+            obstacle=obstacles.get((at, text or "")),
+        )
+        near, proven = closest[at]
+        if near is not None:
+            translation = with_bleu(grader.translation(at, near), reference)
+            reference = replace(reference, closest=translation, closest_proven=proven)
+        optimum = sentence.optimum and with_bleu(sentence.optimum, reference)
+        done.append(replace(sentence, optimum=optimum, reference=reference))
+    return done

@@ -1,0 +1,95 @@
+"""`exactmt sweep`."""
+
+import re
+from typing import Annotated, cast
+
+from exactmt.cli.html_option import HtmlOption, check_html_path, write_html
+from exactmt.cli.job import Job, model_command
+from exactmt.cli.options import choice, option
+from exactmt.errors import InputError
+from exactmt.settings import BeamSettings, Heuristic, Stacks
+
+_DEFAULT = BeamSettings()
+_STACK_SIZES = "1,10,100"
+
+
+@model_command
+def sweep(
+    job: Job,
+    stack_sizes: Annotated[
+        list[str] | None,
+        option("-s", "--stack-size", metavar="LIST", help=f"Stack sizes. Default: {_STACK_SIZES}."),
+    ] = None,
+    k: Annotated[
+        list[str] | None,
+        option(
+            "-k",
+            metavar="LIST",
+            help="Options per phrase, as in 1,10,all. Default: all, or the Moses table limit.",
+        ),
+    ] = None,
+    reordering: Annotated[
+        list[str] | None,
+        option(
+            "--reordering",
+            metavar="LIST",
+            help="Rules, as in monotone,ibm,free. Default: free, or the Moses limit.",
+        ),
+    ] = None,
+    threshold: Annotated[
+        float | None, option("--threshold", metavar="T", help="As for beam, in every run.")
+    ] = _DEFAULT.threshold,
+    stacks: Annotated[
+        str, choice("--stacks", Stacks, f"As for beam. Default: {_DEFAULT.stacks}.")
+    ] = _DEFAULT.stacks,
+    heuristic: Annotated[
+        str, choice("--heuristic", Heuristic, f"As for beam. Default: {_DEFAULT.heuristic}.")
+    ] = _DEFAULT.heuristic,
+    html: HtmlOption = None,
+) -> None:
+    """Run the beam over a grid of settings: score, time and search errors of each."""
+    from exactmt.analysis import sweep as analysis
+
+    sizes = _numbers("-s", _entries(stack_sizes or [_STACK_SIZES]))
+    ks = _numbers("-k", ["0" if entry == "all" else entry for entry in _entries(k)])
+    beam = BeamSettings(1, threshold, cast(Stacks, stacks), cast(Heuristic, heuristic))
+    check_html_path(html, job)
+    job = job.chosen_only()
+    with job.runner() as runner:
+        result = analysis.sweep(
+            *(job.model, job.sources, sizes, ks, _entries(reordering)),
+            space=job.space,
+            beam=beam,
+            limits=job.limits,
+            numbers=job.numbers,
+            runner=runner,
+        )
+
+    from exactmt.report.json_output import print_json, signature
+
+    signed = signature(job.model, result.comparison.space)
+    if html is not None:
+        from exactmt.report.html_page import sweep_page
+
+        write_html(html, sweep_page(result, signed))
+    if job.json:
+        from exactmt.report.compare_json import sweep_document
+
+        print_json(sweep_document(result, signed))
+    else:
+        from exactmt.report.sweep_terminal import print_sweep
+
+        print_sweep(result)
+
+
+def _entries(lists: list[str] | None) -> list[str]:
+    return [entry.strip() for each in lists or () for entry in each.split(",")]
+
+
+def _numbers(flag: str, entries: list[str]) -> list[int]:
+    for entry in entries:
+        if not re.fullmatch("[0-9]{1,9}", entry):
+            raise InputError(
+                f"{flag} has {entry!r}; give whole numbers with commas, as in 1,10,100"
+            )
+    return list(map(int, entries))

@@ -1,0 +1,94 @@
+"""One self-contained web page for a comparison or a sweep."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from exactmt.analysis.comparison import Comparison, Sentence, Translation
+from exactmt.analysis.sweep import Sweep
+from exactmt.report import compare_findings, compare_tables, html_plots, sweep_findings
+from exactmt.report.alignment_drawing import drawing
+from exactmt.report.console import count, printable
+
+
+@dataclass
+class _Version:
+    """One translation of a sentence, shown once however many arrived at it."""
+
+    translation: Translation
+    labels: list[tuple[str, str]] = field(default_factory=list)
+    """Who arrived at it, and the verdict that colours the name."""
+    remarks: list[str] = field(default_factory=list)
+
+
+def comparison_page(comparison: Comparison, signature: str) -> str:
+    plots = [html_plots.errors_by_length(comparison.systems)] if comparison.systems else []
+    return _render("compare.html", comparison, signature, plots=plots)
+
+
+def sweep_page(sweep: Sweep, signature: str) -> str:
+    widest = sweep.runs[-1]
+    # One bar for every run would be unreadable.
+    shown = [run.system for run in sweep.runs if run.k == widest.k]
+    shown = shown[-len({run.stack_size for run in sweep.runs}) :]
+    plots = [*html_plots.against_stack_size(sweep), html_plots.errors_by_length(shown)]
+    return _render("sweep.html", sweep.comparison, signature, plots=plots, sweep=sweep)
+
+
+def _render(template: str, comparison: Comparison, signature: str, **values: Any) -> str:
+    environment = Environment(
+        loader=PackageLoader("exactmt.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=_visible,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals.update(
+        findings=compare_findings,
+        tables=compare_tables,
+        sweep_findings=sweep_findings,
+        count=count,
+        drawing=drawing,
+        versions=lambda at: _versions(comparison, at),
+    )
+    page = environment.get_template(template)
+    return page.render(comparison=comparison, signature=signature, **values)
+
+
+def _visible(value: object) -> object:
+    """Spells out control characters, and the bytes of a file name that are no UTF-8."""
+    if isinstance(value, Markup) or not isinstance(value, str):
+        return value
+    return printable(value).encode(errors="backslashreplace").decode()
+
+
+def _versions(comparison: Comparison, at: int) -> list[_Version]:
+    sentence: Sentence = comparison.sentences[at]
+    versions: dict[str, _Version] = {}
+
+    def add(translation: Translation | None, label: str, kind: str, remark: str = "") -> None:
+        if translation is not None:
+            version = versions.setdefault(translation.text, _Version(translation))
+            version.labels.append((label, kind))
+            if remark and remark not in version.remarks:
+                version.remarks.append(remark)
+
+    kind = "optimal" if sentence.status == "optimal" else "undecided"
+    needs = compare_findings.optimum_needs(sentence)
+    add(sentence.optimum, compare_findings.optimum_label(sentence), kind, needs)
+    for system in comparison.systems:
+        line = system.lines[at]
+        add(line.translation, system.name, line.verdict, compare_findings.remark(line))
+    add(sentence.more_probable, "more probable", "plain", "its summed score beats the optimum's")
+    if reference := sentence.reference:
+        remark = compare_findings.remark(reference)
+        if reference.verdict == "model_error":
+            remark = "a model error: reachable, but scored lower"
+        if reference.closest != reference.translation:
+            label = "closest reachable" if reference.closest_proven else "closest found"
+            add(reference.closest, label, "plain")
+        add(reference.translation, "reference", "plain", remark)
+    return list(versions.values())

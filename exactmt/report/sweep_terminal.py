@@ -1,0 +1,12 @@
+"""The summary that `sweep` prints."""
+
+from exactmt.analysis.sweep import Sweep
+from exactmt.report import sweep_findings
+from exactmt.report.compare_terminal import grid, labelled, print_blocks
+from exactmt.report.console import literal
+
+
+def print_sweep(sweep: Sweep) -> None:
+    finding = literal(sweep_findings.headline(sweep), "bold")
+    about = labelled(sweep_findings.about_sweep(sweep))
+    print_blocks([finding, *grid(sweep_findings.runs(sweep)), "", about])
