@@ -62,11 +62,14 @@ class _Prober:
         return _least(range(at_least, enough + 1), lambda k: self.holds(case, replace(space, k=k)))
 
     def least_reordering(self, case: Case, space: SearchSpace, rules: Sequence[str]) -> str:
-        spans = [(option.start, option.end) for option in case.derivation]
-        enough = next(at for at, rule in enumerate(rules) if Reordering.parse(rule).allows(spans))
+        enough = next(at for at, rule in enumerate(rules) if _allows(rule, case.derivation))
         return _least(
             rules[: enough + 1], lambda rule: self.holds(case, replace(space, reordering=rule))
         )
+
+
+def _allows(rule: str, derivation: Derivation) -> bool:
+    return Reordering.parse(rule).allows([(option.start, option.end) for option in derivation])
 
 
 def _k_of(derivation: Derivation) -> int:
@@ -91,6 +94,13 @@ def _rules(space: SearchSpace, sources: Sequence[str]) -> list[str]:
     return reorderings.chain(space.reordering or "free", longest)
 
 
+def needs_of_derivation(derivation: Derivation, space: SearchSpace) -> Needs:
+    """The least `k`, and the tightest reordering of the space's family, that allow it."""
+    words = max((option.end for option in derivation), default=0)
+    rules = reorderings.chain(space.reordering or "free", words)
+    return Needs(_k_of(derivation), next(rule for rule in rules if _allows(rule, derivation)))
+
+
 def needs_of_optimum(model: Model, case: Case, space: SearchSpace, limits: Limits) -> Needs:
     """The least `k` under the space's reordering, and the least reordering under its `k`."""
     prober = _Prober(model, limits)
@@ -108,22 +118,13 @@ def needs_of_lines(
     for case in cases:
         rules = rules[rules.index(prober.least_reordering(case, space, rules)) :]
     tight = replace(space, reordering=rules[0])
-    rule = Reordering.parse(rules[0])
     k = 1
     for case in cases:
-        if not rule.allows([(option.start, option.end) for option in case.derivation]):
+        if not _allows(rules[0], case.derivation):
             derivation = prober.derive(case.source, case.text, tight)
             case = case._replace(derivation=derivation or case.derivation)
         k = prober.least_k(case, tight, at_least=k)
     return Needs(k, rules[0], prober.exact)
-
-
-def beyond(model: Model, item: tuple[Case, Needs], space: SearchSpace, limits: Limits) -> bool:
-    """Whether the text provably falls short of its score under these settings."""
-    case, settings = item
-    prober = _Prober(model, limits)
-    tight = replace(space, k=settings.k, reordering=settings.reordering)
-    return not prober.holds(case, tight) and prober.exact
 
 
 def obstacle(model: Model, pair: tuple[str, str], space: SearchSpace, limits: Limits) -> Obstacle:

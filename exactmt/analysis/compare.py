@@ -4,9 +4,8 @@ from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 
-from exactmt.analysis import causes, grading, metrics
+from exactmt.analysis import causes, grading, metrics, reach
 from exactmt.analysis import references as reference_grading
-from exactmt.analysis.causes import Case
 from exactmt.analysis.comparison import Comparison, GradedLine, Obstacle, Sentence, System
 from exactmt.analysis.grading import Column, Grader
 from exactmt.model.model import Model
@@ -51,7 +50,7 @@ def compare(
 
     with nullcontext(runner) if runner else Runner(model, store=store) as runner:
         optima = list(runner.solve(sources, space, SolveSettings(solver), limits))
-        grader = Grader(model, runner, sources, space, limits, optima)
+        grader = Grader(model, runner, sources, space, limits, optima, store)
         extra = [] if references is None else [references]
         if marginal:
             settings = SolveSettings(solver, objective="marginal")
@@ -59,7 +58,7 @@ def compare(
             extra.append([result.translation for result in summed])
         grader.add([*columns.values(), *extra])
         if references is not None:
-            closest = reference_grading.find_closest(grader, references, closest_limits, store)
+            closest = reference_grading.find_closest(grader, references, closest_limits)
             grader.add([[text for text, _ in closest]])
 
         sentences = [grader.sentence(at, number) for at, number in enumerate(numbers)]
@@ -70,11 +69,11 @@ def compare(
             for name, column in columns.items()
         }
         obstacles = _obstacles(grader, [*columns.values(), *extra])
-        sentences = _with_needs(grader, sentences, list(graded.values()))
+        sentences = reach.with_needs(grader, sentences, list(graded.values()))
         if references is not None:
             sentences = reference_grading.graded(grader, sentences, references, closest, obstacles)
         done = [_system(name, sentences, lines, obstacles) for name, lines in graded.items()]
-        done = _with_reach(grader, sentences, done)
+        done = reach.with_reach(grader, sentences, done)
     return Comparison(space, tuple(sentences), tuple(done), searched_marginal=marginal)
 
 
@@ -95,60 +94,6 @@ def _obstacles(grader: Grader, columns: Sequence[Column]) -> dict[tuple[int, str
     }
     found = grader.probe(causes.obstacle, list(pairs.values()), "Explaining")
     return dict(zip(pairs, found, strict=True))
-
-
-def _optimum_case(sentence: Sentence) -> Case:
-    best = sentence.optimum
-    assert best is not None and best.derivation is not None
-    return Case(sentence.source, best.text, best.derivation, best.score)
-
-
-def _with_needs(
-    grader: Grader, sentences: list[Sentence], systems: list[list[GradedLine]]
-) -> list[Sentence]:
-    missed = [
-        at
-        for at in range(len(sentences))
-        if any(lines[at].verdict == "search_error" for lines in systems)
-    ]
-    cases = [_optimum_case(sentences[at]) for at in missed]
-    found = grader.probe(causes.needs_of_optimum, cases, "Finding causes")
-    needs = dict(zip(missed, found, strict=True))
-    return [replace(sentence, needs=needs.get(at)) for at, sentence in enumerate(sentences)]
-
-
-def _with_reach(grader: Grader, sentences: list[Sentence], systems: list[System]) -> list[System]:
-    """Adds the settings that each system seems to have had, and the optima beyond them."""
-    erring = [system for system in systems if system.search_errors]
-    files = [
-        [
-            Case(sentence.source, line.translation.text, line.translation.derivation)
-            for sentence, line in zip(sentences, system.lines, strict=True)
-            if line.translation and line.translation.derivation
-        ]
-        for system in erring
-    ]
-    found = grader.probe(causes.needs_of_lines, files, "Inferring settings")
-    uses = {system.name: needs for system, needs in zip(erring, found, strict=True)}
-    questions = {
-        (system.name, at): (_optimum_case(sentences[at]), uses[system.name])
-        for system in erring
-        for at, line in enumerate(system.lines)
-        if line.verdict == "search_error"
-    }
-    answers = grader.probe(causes.beyond, list(questions.values()), "Testing reach")
-    beyond = {key for key, answer in zip(questions, answers, strict=True) if answer}
-    return [
-        replace(
-            system,
-            uses=uses.get(system.name),
-            lines=tuple(
-                replace(line, out_of_reach=(system.name, at) in beyond)
-                for at, line in enumerate(system.lines)
-            ),
-        )
-        for system in systems
-    ]
 
 
 def _system(

@@ -84,8 +84,8 @@ class Sentence:
     upper_bound: float | None
     note: str | None = None
     needs: Needs | None = None
-    """What the optimum's text needs to keep its score, each setting varied alone. Worked out
-    where some system made a search error."""
+    """What it takes to reach the optimum's score, each setting varied alone. Worked out where
+    some system made a search error."""
     reference: GradedReference | None = None
     more_probable: Translation | None = None
     """A translation with a higher summed score than the proven optimum."""

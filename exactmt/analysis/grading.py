@@ -50,6 +50,8 @@ class Grader:
     space: SearchSpace
     limits: Limits
     optima: list[Result]
+    store: bool = False
+    """Whether further searches may use the stored proofs."""
 
     def __post_init__(self) -> None:
         self._scores: dict[tuple[str, str], Score] = {}

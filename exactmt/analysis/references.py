@@ -8,17 +8,12 @@ from pathlib import Path
 from exactmt.analysis import metrics
 from exactmt.analysis.comparison import GradedReference, Obstacle, Sentence, Translation
 from exactmt.analysis.grading import Column, Grader
-from exactmt.decoding import closest as solve_closest
+from exactmt.analysis.side_searches import Question, answers
 from exactmt.errors import InputError
-from exactmt.model.model import Model
 from exactmt.model.streams import display_name
 from exactmt.model.text import read_lines, tokenize, warner
-from exactmt.results import Result
-from exactmt.run.store import Store
-from exactmt.settings import Limits, SearchSpace, SolveSettings
+from exactmt.settings import Limits
 
-Pair = tuple[str, str]
-"""A source and its reference."""
 Closest = tuple[str | None, bool]
 """The reachable text closest to a reference, and whether that is proven."""
 
@@ -42,48 +37,25 @@ def read_references(
     return lines
 
 
-def _closest(model: Model, pair: Pair, space: SearchSpace, limits: Limits) -> Result:
-    return solve_closest(model, *pair, space, limits)
-
-
-def find_closest(grader: Grader, references: Column, limits: Limits, store: bool) -> list[Closest]:
+def find_closest(grader: Grader, references: Column, limits: Limits) -> list[Closest]:
     found: list[Closest] = [(None, False)] * len(references)
-    pairs = {}
+    questions = {}
     for at, reference in enumerate(references):
         if reference is None or grader.optima[at].status == "infeasible":
             continue
         if grader.score(at, reference).derivation is not None:
             found[at] = reference, True
         else:
-            pairs[at] = grader.sources[at], reference
-    results = _search(grader, list(dict.fromkeys(pairs.values())), limits, store)
-    for at, pair in pairs.items():
-        result = results[pair]
+            questions[at] = Question(grader.sources[at], grader.space, reference)
+    results = answers(grader, questions.values(), limits, "Nearing references")
+    for at, question in questions.items():
+        result = results[question]
         # The search counts matches, which is not quite BLEU, and it may have been cut short:
         # a text that is known to be reachable can be closer.
         texts = [text for text in (result.translation, *grader.reachable(at)) if text is not None]
-        similarity = partial(metrics.sentence_bleu, reference=pair[1])
+        similarity = partial(metrics.sentence_bleu, reference=question.reference or "")
         found[at] = max(texts, key=similarity, default=None), result.status == "optimal"
     return found
-
-
-def _search(grader: Grader, pairs: list[Pair], limits: Limits, store: bool) -> dict[Pair, Result]:
-    """Proofs are stored like optima, with the reference as a part of the model's name."""
-    stores = {
-        pair: Store(f"{grader.model.fingerprint} near {pair[1]}", grader.space, SolveSettings())
-        for pair in (pairs if store else ())
-    }
-    results: dict[Pair, Result] = {
-        pair: known for pair, each in stores.items() if (known := each.get(pair[0]))
-    }
-    if wanted := [pair for pair in pairs if pair not in results]:
-        search = partial(_closest, space=grader.space, limits=grader.runner.share(limits, wanted))
-        found = grader.runner.map(search, wanted, "Nearing references", kernels=["solve"])
-        for pair, result in zip(wanted, found, strict=True):
-            results[pair] = result
-            if store:
-                stores[pair].put(result)
-    return results
 
 
 def with_bleu(translation: Translation, reference: GradedReference | None) -> Translation:

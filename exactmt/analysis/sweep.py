@@ -107,7 +107,7 @@ def sweep(
         grader.add([result.translation for result in results] for results in found.values())
 
     sentences = tuple(grader.sentence(at, number) for at, number in enumerate(numbers))
-    runs = []
+    runs, default = [], model.resolve(SearchSpace())
     for (each, size), results in found.items():
         lines = [grader.line(at, result.translation) for at, result in enumerate(results)]
         lines = [
@@ -115,7 +115,10 @@ def sweep(
             for line, own, best in zip(lines, optima[each], grader.optima, strict=True)
         ]
         k, rule = each.k or 0, each.reordering or "free"
-        system = grading.system(f"-s {size} -k {k} --reordering {rule}", sentences, lines)
+        name = f"-s {size}"
+        name += f" -k {k}" if ks != [default.k] else ""
+        name += f" --reordering {rule}" if rules != [default.reordering] else ""
+        system = grading.system(name, sentences, lines)
         scores = [result.score for result in results if result.score is not None]
         total = sum(scores) if len(scores) == len(results) else None
         runs.append(Run(size, k, rule, sum(result.seconds for result in results), total, system))

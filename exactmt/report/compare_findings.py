@@ -23,6 +23,8 @@ VERDICTS = {
     "undecided": "a time or memory limit left the question open",
 }
 
+_BLEU = "BLEU (the match with the references, 0 to 100)"
+
 
 class Finding(NamedTuple):
     topic: str
@@ -54,7 +56,7 @@ def about_system(comparison: Comparison, system: System) -> list[Finding]:
     findings = [
         Finding("Search", _search(comparison, system)),
         Finding("Not graded", _not_graded(system)),
-        Finding("Cause", _cause(comparison, system)),
+        Finding("Cause", _cause(system)),
         Finding("Quality", _quality(system)),
     ]
     return [finding for finding in findings if finding.text]
@@ -107,21 +109,20 @@ def _not_graded(system: System) -> str:
     return text
 
 
-def _cause(comparison: Comparison, system: System) -> str:
+def _cause(system: System) -> str:
     if system.uses is None:
         return ""
-    uses, beyond, errors = system.uses, system.out_of_reach, system.search_errors
-    text = f"Its own lines need no more than {settings_in_words(uses)}. "
+    beyond, errors = system.out_of_reach, system.search_errors
+    text = f"Its own lines need no more than {settings_in_words(system.uses)}. "
     if not beyond:
-        missed = "The missed translation is" if errors == 1 else "The missed translations are"
-        return f"{text}{missed} within that too, so try a larger beam."
+        missed = "the missed translation" if errors == 1 else "any missed translation"
+        return f"{text}Nothing shows that {missed} needs more, so try a larger beam."
     if beyond == errors:
-        missed = "the missed translation was" if errors == 1 else "every missed translation was"
-        rest = ""
+        missed = "The missed translation needs" if errors == 1 else "Every missed translation needs"
     else:
-        missed = f"{beyond:,} of the {errors:,} missed {'was' if beyond == 1 else 'were'}"
-        rest = f"; a larger beam could find the other {errors - beyond:,}"
-    return f"{text}If the decoder was limited to that, {missed} out of its reach{rest}."
+        missed = f"Of the {errors:,} missed translations, {beyond:,} need{'s' * (beyond == 1)}"
+    text += f"{missed} more: out of its reach if those were its limits, or else lost to pruning."
+    return text + (" For the rest, try a larger beam." if beyond < errors else "")
 
 
 def settings_in_words(needs: Needs) -> str:
@@ -135,11 +136,11 @@ def _quality(system: System) -> str:
     bleu = ladder.bleu
     part = "" if ladder.sentences == len(system.lines) else f" on {count(ladder.sentences, 'line')}"
     if round(bleu.decoder, 1) == round(bleu.optimum, 1):
-        text = f"An exact search would leave BLEU{part} at {bleu.optimum:.1f}."
+        text = f"An exact search would leave {_BLEU}{part} at {bleu.optimum:.1f}."
     else:
         verb = "raise" if bleu.lost_to_search > 0 else "lower"
         text = (
-            f"An exact search would {verb} BLEU{part} from {bleu.decoder:.1f} to "
+            f"An exact search would {verb} {_BLEU}{part} from {bleu.decoder:.1f} to "
             f"{bleu.optimum:.1f}, {_significance(bleu)}."
         )
     if bleu.lost_to_model >= 0.05:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple, get_args
 
-from exactmt.analysis.comparison import Comparison, Ladder, Rungs, System, Totals, Verdict
+from exactmt.analysis.comparison import Comparison, Ladder, System, Totals, Verdict
 from exactmt.report.compare_findings import amount
 
 NOTHING = "–"
@@ -23,7 +23,9 @@ class Rung(NamedTuple):
     chrf: float
     step: str
     """What lies between this rung and the next one up."""
-    system: int | None = None
+    p_values: str = ""
+    """Of a system's difference from the optimum, in BLEU and in chrF."""
+    is_system: bool = False
 
 
 class LadderView(NamedTuple):
@@ -83,31 +85,32 @@ def lengths(comparison: Comparison) -> Grid:
 
 def ladders(comparison: Comparison) -> list[LadderView]:
     """Systems that translated the same sentences share their upper rungs."""
-    groups: dict[tuple[bool, ...], list[tuple[int, Ladder]]] = {}
-    for index, system in enumerate(comparison.systems):
+    groups: dict[tuple[bool, ...], dict[str, Ladder]] = {}
+    for system in comparison.systems:
         if system.ladder is not None:
             translated = tuple(line.translation is not None for line in system.lines)
-            groups.setdefault(translated, []).append((index, system.ladder))
-    views = []
-    for group in groups.values():
-        rungs = [
-            Rung(comparison.systems[at].name, each.bleu.decoder, each.chrf.decoder, step, at)
-            for at, each in group
-            for step in [f"{each.bleu.lost_to_search:.1f} to search{_p(each.bleu)}"]
-        ]
-        bleu, chrf = group[0][1].bleu, group[0][1].chrf
-        rungs += [
-            Rung("optimum", bleu.optimum, chrf.optimum, f"{bleu.lost_to_model:.1f} to the model"),
-            Rung(
-                *("closest reachable", bleu.closest, chrf.closest),
-                step=f"{bleu.lost_to_table:.1f} to the phrase table",
-            ),
-            Rung("reference", bleu.reference, chrf.reference, ""),
-        ]
-        views.append(LadderView(group[0][1].sentences, rungs))
-    return views
+            groups.setdefault(translated, {})[system.name] = system.ladder
+    return [_ladder(group) for group in groups.values()]
 
 
-def _p(rungs: Rungs) -> str:
-    untested = rungs.p_value is None or rungs.decoder == rungs.optimum
-    return "" if untested else f" (p = {rungs.p_value:.3f})"
+def _ladder(group: dict[str, Ladder]) -> LadderView:
+    shared = next(iter(group.values()))
+    bleu, chrf = shared.bleu, shared.chrf
+    to_model = f"{bleu.lost_to_model:z.1f} to the model"
+    to_table = f"{bleu.lost_to_table:z.1f} to the phrase table"
+    rungs = [
+        *(_system_rung(name, ladder) for name, ladder in group.items()),
+        Rung("optimum", bleu.optimum, chrf.optimum, to_model),
+        Rung("closest reachable", bleu.closest, chrf.closest, to_table),
+        Rung("reference", bleu.reference, chrf.reference, ""),
+    ]
+    return LadderView(shared.sentences, rungs)
+
+
+def _system_rung(name: str, ladder: Ladder) -> Rung:
+    bleu, chrf = ladder.bleu, ladder.chrf
+    p_values = ""
+    if bleu.p_value is not None and (bleu.lost_to_search or chrf.lost_to_search):
+        p_values = f"p = {bleu.p_value:.3f} (chrF {chrf.p_value:.3f})"
+    step = f"{bleu.lost_to_search:z.1f} to search"
+    return Rung(name, bleu.decoder, chrf.decoder, step, p_values, is_system=True)

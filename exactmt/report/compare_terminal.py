@@ -46,7 +46,7 @@ def _blocks(comparison: Comparison, examples: int) -> Iterator[RenderableType]:
     yield from grid(tables.totals(comparison))
     for ladder in tables.ladders(comparison):
         title = f"From the decoder to the reference ({count(ladder.sentences, 'sentence')})"
-        rows = [[r.name, f"{r.bleu:.1f}", f"{r.chrf:.1f}", r.step] for r in ladder.rungs]
+        rows = list(map(_rung, ladder.rungs))
         yield from grid(tables.Grid(title, ["", "BLEU", "chrF", "BLEU lost"], rows), last="left")
     if any(system.search_errors for system in systems):
         yield from grid(tables.lengths(comparison))
@@ -56,6 +56,11 @@ def _blocks(comparison: Comparison, examples: int) -> Iterator[RenderableType]:
             yield from _ungraded(comparison, system, examples)
         yield from _unsolved(comparison, examples)
         yield from _more_probable(comparison, examples)
+
+
+def _rung(rung: tables.Rung) -> list[str]:
+    step = f"{rung.step}, {rung.p_values}" if rung.p_values else rung.step
+    return [rung.name, f"{rung.bleu:.1f}", f"{rung.chrf:.1f}", step]
 
 
 def heading(text: str) -> RenderableType:

@@ -9,6 +9,8 @@ from pytest import approx
 from exactmt.analysis.compare import compare
 from exactmt.analysis.comparison import Bucket, Needs, Totals
 from exactmt.errors import InputError
+from exactmt.model.model import Model
+from exactmt.model.option import Option
 from exactmt.run.runner import Runner
 from exactmt.settings import SearchSpace
 from tests.analysis.black_cat import BEST, SOURCE, model
@@ -53,6 +55,34 @@ def test_a_search_error_has_both_translations_with_their_parts_and_its_cause():
 def test_an_optimum_within_the_settings_that_other_lines_show_was_in_reach():
     (system,) = graded("the cat black", "the black tomcat").systems
     assert (system.uses, system.search_errors, system.out_of_reach) == (Needs(2, "swap"), 2, 0)
+
+
+class Contrary(Runner):
+    """Of the tied optima, returns the one that needs the most."""
+
+    def solve(self, sources, space, settings, limits):
+        derivation = (Option(1, 2, ("Rex",), 0.0), Option(0, 1, ("hound",), -1.0, rank=1))
+        for result in super().solve(sources, space, settings, limits):
+            yield replace(result, derivation=derivation)
+
+
+def test_the_cause_is_the_least_that_any_tied_translation_needs():
+    """To the language model "mutt Rex" is as good as "Rex hound": all are unknown words."""
+    tied = model(("cabot", "mutt", -1.0), ("cabot", "hound", -1.0), ("cabot", "cur", -3.0))
+    with Contrary(tied) as runner:
+        comparison = graded("cur Rex", source="cabot Rex", using=tied, runner=runner)
+    (sentence,), (system,) = comparison.sentences, comparison.systems
+    assert (sentence.optimum.text, sentence.needs) == ("Rex hound", Needs(1, "monotone"))
+    assert (system.uses, system.search_errors, system.out_of_reach) == (Needs(3, "monotone"), 1, 0)
+
+
+def test_settings_that_each_suffice_alone_may_not_together():
+    """The optimum takes the first options and a swap, or the second phrase and no swap."""
+    entries = [("noir", "black", 0.0), ("chat", "cat", 0.0), ("le", "the", 0.0)]
+    entries += [("chat noir", "dog", 0.5), ("chat noir", "black cat", 0.0)]
+    comparison = graded("the dog", using=Model.from_entries(entries, model().lm))
+    assert comparison.sentences[0].needs == comparison.systems[0].uses == Needs(1, "monotone")
+    assert comparison.systems[0].out_of_reach == 1
 
 
 def test_the_parts_of_a_score_are_weighted():
@@ -146,8 +176,12 @@ def test_the_bootstrap_tells_a_real_difference_from_none():
 def test_a_second_comparison_solves_nothing(monkeypatch):
     options = {"references": ["see the black tomcat"]}
     first = graded("the cat black", **options)
-    for search in ("exactmt.decoding.solve", "exactmt.analysis.references.solve_closest"):
-        monkeypatch.setattr(search, lambda *_: pytest.fail("searched again"))
+    for search in (
+        "decoding.solve",
+        "analysis.side_searches.solve",
+        "analysis.side_searches.closest",
+    ):
+        monkeypatch.setattr(f"exactmt.{search}", lambda *_: pytest.fail("searched again"))
     assert graded("the cat black", **options) == first
     with pytest.raises(pytest.fail.Exception):
         graded("the cat black", references=["see the black cat"])

@@ -1,0 +1,145 @@
+"""Whether the optima that a decoder missed were within its reach.
+
+Forced decoding finds what the optimum's text needs. Another text may tie with it and need less,
+so the next smaller setting is also solved, until that proves to lose.
+"""
+
+from dataclasses import replace
+from typing import Literal
+
+from exactmt.analysis import causes, reorderings
+from exactmt.analysis.causes import Case
+from exactmt.analysis.comparison import GradedLine, Needs, Sentence, System
+from exactmt.analysis.grading import Grader
+from exactmt.analysis.side_searches import Question, answers
+from exactmt.results import TOLERANCE, Result
+from exactmt.settings import Limits, SearchSpace
+
+_SOLVE_SECONDS = 3.0
+
+Setting = Literal["k", "reordering"]
+
+
+def _case(sentence: Sentence) -> Case:
+    best = sentence.optimum
+    assert best is not None and best.derivation is not None
+    return Case(sentence.source, best.text, best.derivation, best.score)
+
+
+def _limits(grader: Grader) -> Limits:
+    seconds = min(grader.limits.seconds or _SOLVE_SECONDS, _SOLVE_SECONDS)
+    return replace(grader.limits, seconds=seconds)
+
+
+def _ties(result: Result, case: Case) -> bool:
+    return result.score is not None and result.score >= (case.score or 0.0) - TOLERANCE
+
+
+def _falls_short(result: Result, case: Case) -> bool:
+    if result.status == "infeasible":
+        return True
+    return result.upper_bound is not None and result.upper_bound < (case.score or 0.0) - TOLERANCE
+
+
+def _one_less(
+    space: SearchSpace, sentence: Sentence, needs: Needs, setting: Setting
+) -> SearchSpace | None:
+    if setting == "k":
+        return replace(space, k=needs.k - 1) if needs.k > 1 else None
+    rules = reorderings.chain(space.reordering or "free", sentence.length)
+    place = rules.index(needs.reordering)
+    return replace(space, reordering=rules[place - 1]) if place else None
+
+
+def with_needs(
+    grader: Grader, sentences: list[Sentence], systems: list[list[GradedLine]]
+) -> list[Sentence]:
+    """Adds what the optimum needs to each sentence on which some system made a search error."""
+    cases = {
+        at: _case(sentence)
+        for at, sentence in enumerate(sentences)
+        if any(lines[at].verdict == "search_error" for lines in systems)
+    }
+    found = grader.probe(causes.needs_of_optimum, list(cases.values()), "Finding causes")
+    needs = dict(zip(cases, found, strict=True))
+    settings: tuple[Setting, ...] = ("k", "reordering")
+    # An unproven optimum is only one translation, so its ties are of no interest.
+    pending = [(at, each) for at in cases if sentences[at].status == "optimal" for each in settings]
+    while pending:
+        questions = {
+            (at, setting): Question(cases[at].source, space)
+            for at, setting in pending
+            if (space := _one_less(grader.space, sentences[at], needs[at], setting))
+        }
+        results = answers(grader, questions.values(), _limits(grader), "Checking causes")
+        pending = []
+        for (at, setting), question in questions.items():
+            result = results[question]
+            if _ties(result, cases[at]):
+                less = causes.needs_of_derivation(result.derivation or (), question.space)
+                needs[at] = replace(needs[at], **{setting: getattr(less, setting)})
+                pending.append((at, setting))
+            elif not _falls_short(result, cases[at]):
+                needs[at] = replace(needs[at], exact=False)
+    return [replace(sentence, needs=needs.get(at)) for at, sentence in enumerate(sentences)]
+
+
+def with_reach(grader: Grader, sentences: list[Sentence], systems: list[System]) -> list[System]:
+    """Adds the settings that each system seems to have had, and the optima proven beyond them."""
+    erring = [system for system in systems if system.search_errors]
+    files = [
+        [
+            Case(sentence.source, line.translation.text, line.translation.derivation)
+            for sentence, line in zip(sentences, system.lines, strict=True)
+            if line.translation and line.translation.derivation
+        ]
+        for system in erring
+    ]
+    found = grader.probe(causes.needs_of_lines, files, "Inferring settings")
+    uses = {system.name: needs for system, needs in zip(erring, found, strict=True)}
+    errors = {
+        (at, uses[system.name]): None
+        for system in erring
+        for at, line in enumerate(system.lines)
+        if line.verdict == "search_error"
+    }
+    beyond = _beyond(grader, sentences, list(errors))
+    return [
+        replace(
+            system,
+            uses=uses.get(system.name),
+            lines=tuple(
+                replace(line, out_of_reach=(at, uses[system.name]) in beyond)
+                if line.verdict == "search_error"
+                else line
+                for at, line in enumerate(system.lines)
+            ),
+        )
+        for system in systems
+    ]
+
+
+def _beyond(
+    grader: Grader, sentences: list[Sentence], errors: list[tuple[int, Needs]]
+) -> set[tuple[int, Needs]]:
+    """Those of the (sentence, settings) pairs where the settings cannot reach the optimum."""
+    beyond, questions = set(), {}
+    for at, uses in errors:
+        sentence, case = sentences[at], _case(sentences[at])
+        space = replace(grader.space, k=uses.k, reordering=uses.reordering)
+        needs = sentence.needs
+        if needs is not None and needs.exact and not _within(needs, uses):
+            beyond.add((at, uses))
+        elif not _within(causes.needs_of_derivation(case.derivation, grader.space), uses):
+            # Each setting may suffice alone, by a different derivation, and not both together.
+            questions[at, uses] = Question(sentence.source, space)
+    results = answers(grader, questions.values(), _limits(grader), "Testing reach")
+    return beyond | {
+        key
+        for key, question in questions.items()
+        if _falls_short(results[question], _case(sentences[key[0]]))
+    }
+
+
+def _within(needs: Needs, uses: Needs) -> bool:
+    return needs.k <= uses.k and reorderings.contains(uses.reordering, needs.reordering)

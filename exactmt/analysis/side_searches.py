@@ -1,0 +1,56 @@
+"""The searches that `compare` runs beside the optima, each in its own space, and their store."""
+
+from collections.abc import Iterable
+from functools import partial
+from typing import NamedTuple
+
+from exactmt.analysis.grading import Grader
+from exactmt.decoding import closest, solve
+from exactmt.model.model import Model
+from exactmt.results import Result
+from exactmt.run.store import Store
+from exactmt.settings import Limits, SearchSpace, SolveSettings
+
+
+class Question(NamedTuple):
+    """Asks for the best translation or, given a reference, for the one closest to it."""
+
+    source: str
+    space: SearchSpace
+    reference: str | None = None
+
+
+def _answer(model: Model, question: Question, limits: Limits) -> Result:
+    source, space, reference = question
+    if reference is None:
+        return solve(model, source, space, SolveSettings(), limits)
+    return closest(model, source, reference, space, limits)
+
+
+def _store(model: Model, question: Question) -> Store:
+    """A reference takes the model's place in scoring, so it joins the model's name in the key."""
+    name = model.fingerprint
+    if question.reference is not None:
+        name += f" closest to {question.reference}"
+    return Store(name, question.space, SolveSettings())
+
+
+def answers(
+    grader: Grader, questions: Iterable[Question], limits: Limits, label: str
+) -> dict[Question, Result]:
+    distinct = list(dict.fromkeys(questions))
+    stores = {each: _store(grader.model, each) for each in distinct} if grader.store else {}
+    results: dict[Question, Result] = {
+        each: known for each, store in stores.items() if (known := store.get(each.source))
+    }
+    if wanted := [each for each in distinct if each not in results]:
+        search = partial(_answer, limits=grader.runner.share(limits, wanted))
+        found = grader.runner.map(search, wanted, label, kernels=["solve"])
+        for question, result in zip(wanted, found, strict=True):
+            results[question] = result
+            # One warning is enough for a cache that cannot be written.
+            if stores:
+                stores[question].put(result)
+                if result.status != "feasible" and stores[question].get(question.source) is None:
+                    stores = {}
+    return results
