@@ -16,7 +16,7 @@ Unknown = Literal["copy", "forbid"]
 Stacks = Literal["count", "coverage"]
 Heuristic = Literal["none", "future", "dual"]
 
-DEFAULT_SOLVER: Solver = "scip"
+DEFAULT_SOLVER: Solver = "cpsat"
 
 
 def _check_choice(name: str, value: object, choices: object) -> None:

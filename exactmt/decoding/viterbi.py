@@ -18,7 +18,7 @@ from exactmt.search.space import Space
 from exactmt.search.unfold import unfold
 from exactmt.settings import Limits, SolveSettings
 
-HANDOVER = 150
+HANDOVER = 100
 """The ILP takes over at this many variables. Above it, splitting is the quicker way on."""
 
 
