@@ -89,7 +89,7 @@ def tune_model(
         fixed = model.conventions.untuned
         tuning = tune(pool.nbest(), references, model.weights, settings, fixed=fixed)
         if tuning.bleu <= tuning.start_bleu:
-            # The weights stay, and so would the lists.
+            log.info("No better weights were found, so the lists would grow no further.")
             return ModelTuning(tuple(decodings), converged=True)
         model = model.with_weights(tuning.weights)
 
