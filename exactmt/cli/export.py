@@ -39,7 +39,7 @@ def export(
         sentence_jobs.export, suffix=suffix, space=job.space, presolve=presolved, limits=job.limits
     )
     with job.runner() as runner:
-        [(contents, proof)] = runner.map(program, job.sources, "Exporting")
+        [(contents, proof)] = runner.map(program, job.sources, "Exporting", kernels=["lattice"])
     write_atomically(output, contents)
     size = f"{count(proof.variables, 'variable')} and {count(proof.constraints, 'constraint')}"
     log.info("Wrote sentence %d to %s: %s.", job.numbers[0], output, size)

@@ -50,7 +50,7 @@ def _facts(result: Result) -> dict[str, str]:
     if (proof := result.proof) is not None:
         facts["solver"] = proof.solver
         size = f"{count(proof.variables, 'variable')}, {count(proof.constraints, 'constraint')}"
-        facts["lattice" if proof.solver == "lattice" else "ILP"] = size
+        facts["ILP"] = size if proof.variables else "none was needed"
     stored = " when first proven; this is the stored result (--no-cache solves it again)"
     facts["time"] = f"{result.seconds:.2f} s{stored if isinstance(result, StoredResult) else ''}"
     return facts

@@ -49,7 +49,7 @@ class Cluster:
         with self._reaching_scheduler():
             workers = self._client.sync(self._client.scheduler.identity)["workers"].values()
         # Dask pauses a worker at 80% of its memory limit, and kills it at 95%.
-        shares = [0.6 * (each["memory_limit"] or 0) / 2**30 / each["nthreads"] for each in workers]
+        shares = [0.6 * (each["memory_limit"] or 0) / 1e9 / each["nthreads"] for each in workers]
         return min(filter(None, shares), default=memory_share(usable_gigabytes(), 1))
 
     def prepare(self, warm_up: Callable[[], None]) -> None:

@@ -21,7 +21,7 @@ def usable_gigabytes() -> float:
     except (AttributeError, ValueError, OSError):
         physical = _ASSUMED_BYTES
     caps = _numbers("memory.max") + _numbers("memory/memory.limit_in_bytes")
-    return min([physical, *caps]) / 2**30
+    return min([physical, *caps]) / 1e9
 
 
 def memory_share(gigabytes: float, workers: int) -> float:

@@ -25,9 +25,8 @@ def warm_up(kernels: str) -> None:
 
 
 def solve_kernels(settings: SolveSettings) -> str:
-    if settings.objective == "marginal":
-        return "marginal"
-    return "solve" if settings.nbest is None else "nbest"
+    """The job to warm up for. Naming the solver spares the import of any other."""
+    return "marginal" if settings.objective == "marginal" else settings.solver
 
 
 def solve(
@@ -61,8 +60,7 @@ def export(
     """The file's contents: on a cluster, the worker cannot write to the user's disk."""
     from exactmt import decoding
 
-    if presolve:
-        warm_up("solve")
+    warm_up("lattice")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"sentence{suffix}")
         proof = decoding.export_ilp(model, source, path, space, presolve=presolve, limits=limits)

@@ -8,11 +8,11 @@ from exactmt.run import machine
 @pytest.mark.parametrize(
     "files",
     [
-        {"cpu.max": "50000 100000\n", "memory.max": "268435456\n"},
+        {"cpu.max": "50000 100000\n", "memory.max": "250000000\n"},
         {
             "cpu/cpu.cfs_quota_us": "100000\n",
             "cpu/cpu.cfs_period_us": "100000\n",
-            "memory/memory.limit_in_bytes": "268435456\n",
+            "memory/memory.limit_in_bytes": "250000000\n",
         },
     ],
 )
