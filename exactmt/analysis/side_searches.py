@@ -11,6 +11,9 @@ from exactmt.results import Result
 from exactmt.run.store import Store
 from exactmt.settings import Limits, SearchSpace, SolveSettings
 
+_SETTINGS = SolveSettings("lattice")
+"""As exact as the ILP solvers, and quicker to start."""
+
 
 class Question(NamedTuple):
     """Asks for the best translation or, given a reference, for the one closest to it."""
@@ -23,16 +26,14 @@ class Question(NamedTuple):
 def _answer(model: Model, question: Question, limits: Limits) -> Result:
     source, space, reference = question
     if reference is None:
-        return solve(model, source, space, SolveSettings(), limits)
+        return solve(model, source, space, _SETTINGS, limits)
     return closest(model, source, reference, space, limits)
 
 
 def _store(model: Model, question: Question) -> Store:
-    """A reference takes the model's place in scoring, so it joins the model's name in the key."""
-    name = model.fingerprint
-    if question.reference is not None:
-        name += f" closest to {question.reference}"
-    return Store(name, question.space, SolveSettings())
+    """Kept apart from the results of `solve`, by the purpose added to the model's name."""
+    purpose = "cause" if question.reference is None else f"closest to {question.reference}"
+    return Store(f"{model.fingerprint} {purpose}", question.space, _SETTINGS)
 
 
 def answers(
@@ -45,7 +46,7 @@ def answers(
     }
     if wanted := [each for each in distinct if each not in results]:
         search = partial(_answer, limits=grader.runner.share(limits, wanted))
-        found = grader.runner.map(search, wanted, label, kernels=["solve"])
+        found = grader.runner.map(search, wanted, label, kernels=["lattice"])
         for question, result in zip(wanted, found, strict=True):
             results[question] = result
             # One warning is enough for a cache that cannot be written.

@@ -144,7 +144,7 @@ def _quality(system: System) -> str:
             f"{bleu.optimum:.1f}, {_significance(bleu)}."
         )
     if bleu.lost_to_model >= 0.05:
-        text += f" A better model could reach {bleu.closest:.1f} with the same phrases."
+        text += f" The phrases allow {bleu.closest:.1f}, but the model prefers other translations."
     return text + _fortune(system, ladder)
 
 

@@ -126,6 +126,15 @@ def test_sweep_names_the_cheapest_setting(exactmt, tmp_path):
     assert document["cheapest"]["score"] == approx(document["optimum"]["total"]) == -10.0
 
 
+def test_on_the_sample_a_small_beam_makes_search_errors_and_solve_makes_none(exactmt, tmp_path):
+    (tmp_path / "data").rename(tmp_path / "elsewhere")
+    for command in (["beam", "-s", 1], ["solve"]):
+        (tmp_path / command[0]).write_text(exactmt(*command, "-n", 10)[1], "utf-8")
+    beam, solve = json.loads(exactmt("compare", "beam", "solve", "-n", 10, "--json")[1])["systems"]
+    assert beam["search_errors"] > 0 and solve["verdicts"]["optimal"] == 10
+    assert solve["ladder"]["bleu"]["lost_to_search"] == 0 < beam["ladder"]["bleu"]["lost_to_search"]
+
+
 def test_real_output_against_the_expected_scores(exactmt, shared_data):
     folder, name = shared_data / "hansard", "coverage-beam-s1000-k10"
 

@@ -6,6 +6,7 @@ import os
 import re
 import shutil
 import subprocess
+from functools import partial
 
 import pytest
 
@@ -53,7 +54,11 @@ def browse(tmp_path):
         if hasattr(os, "geteuid") and os.geteuid() == 0:
             flags.append("--no-sandbox")
         command = [program, *flags, "--dump-dom", path.as_uri()]
-        dom = subprocess.run(command, capture_output=True, check=True, timeout=120).stdout.decode()
+        start = partial(subprocess.run, command, capture_output=True, check=True, timeout=60)
+        try:
+            dom = start().stdout.decode()
+        except subprocess.TimeoutExpired:  # On a busy machine Chromium has been seen to hang.
+            dom = start().stdout.decode()
         return json.loads(html.unescape(re.search('data-found="([^"]*)"', dom)[1]))
 
     return browse
