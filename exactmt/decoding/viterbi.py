@@ -36,8 +36,7 @@ def prove(state: Attempt, presolve: Presolve, settings: SolveSettings) -> None:
     space, record, solver = presolve.space, state.record, settings.solver
     presolve.find_prices()
     is_small = None if solver == "lattice" else fits_in(space, HANDOVER)
-    for floor in presolve.floors():
-        refinement = presolve.refinement(floor)
+    for refinement, floor in presolve.rounds():
         if not refinement.narrow(record, floor, is_small):
             _hand_over(state, space, [refinement.lattice], max(floor, record.better), solver)
     if solver == "lattice":

@@ -37,7 +37,7 @@ def _nodes(space: Space, lattice: Lattice) -> np.ndarray:
 
 def distinct_arcs(space: Space, lattice: Lattice) -> np.ndarray:
     """One arc of the lattice for each variable that it needs."""
-    tails = _nodes(space, lattice)[lattice.tails()]
+    tails = _nodes(space, lattice)[lattice.tail]
     keys = tails * (len(space.coverage.options) + 1) + lattice.option + 1
     return np.unique(keys, return_index=True)[1]
 
@@ -52,7 +52,7 @@ class Formulation:
             budget.require(40 * lattice.size)
             kept, nodes = distinct_arcs(space, lattice), _nodes(space, lattice)
             budget.require(_BYTES_PER_VARIABLE * len(kept))
-            ends = nodes[lattice.tails()[kept]], nodes[lattice.head[kept]]
+            ends = nodes[lattice.tail[kept]], nodes[lattice.head[kept]]
             columns = *ends, lattice.option[kept], lattice.slot[kept], lattice.score[kept]
             for arc in budget.watch(map(Arc, *(column.tolist() for column in columns))):
                 arcs[arc.tail, arc.option] = arc

@@ -11,6 +11,7 @@ from exactmt.model.option import Derivation
 from exactmt.search.budget import Budget
 from exactmt.search.coverage import Coverage
 from exactmt.search.lattice import END, Lattice, best_path
+from exactmt.search.sorting import group_by
 
 _BYTES_PER_ENTRY = 300
 
@@ -21,6 +22,7 @@ def enumerate_derivations(
     """A* with exact scores to the end. With `distinct`, each translation's best derivation only."""
     ahead = np.empty(len(lattice.origin))
     best_path(lattice, np.zeros(len(coverage.usage)), ahead)
+    by_tail, first = group_by(lattice.tail, len(ahead))
     # Among ties the newest entry goes first, so that the search runs to the end of a path.
     newest = itertools.count(0, -1)
     queue: list[tuple[float, int, int, Any, tuple[str, ...]]] = [(-ahead[0], 0, 0, None, ())]
@@ -37,7 +39,7 @@ def enumerate_derivations(
             placements = coverage.derivations(_unwind(trail))
             for derivation in itertools.islice(placements, 1 if distinct else None):
                 yield -float(cost), derivation
-        arcs = slice(*lattice.first_arc[node : node + 2])
+        arcs = by_tail[first[node] : first[node + 1]]
         heads = lattice.head[arcs]
         costs = cost + (ahead[node] - (lattice.score[arcs] + ahead[heads]))
         for after, head, option in zip(

@@ -9,10 +9,11 @@ import numpy as np
 from exactmt.search.budget import Budget
 from exactmt.search.coverage import Coverage
 from exactmt.search.kernel import kernel
-from exactmt.search.lattice import BYTES_PER_ARC, END, Lattice, best_path, prune, split
+from exactmt.search.lattice import BYTES_PER_ARC, END, Lattice, best_path
 from exactmt.search.layers import build_layers
+from exactmt.search.log_space import log_add
 from exactmt.search.problem import Problem
-from exactmt.search.refinement import row_counter
+from exactmt.search.splitting import prune, row_counter, split
 
 
 def phrase_places(words: Sequence[str], longest: int) -> dict[tuple[str, ...], list[int]]:
@@ -59,10 +60,9 @@ def forced_lattice(
     def with_ends(column: np.ndarray, value: float, kind: type) -> np.ndarray:
         return np.append(column, np.full(len(complete), value)).astype(kind)
 
-    tails = np.append(layer * len(points) + point[arc], complete)
     lattice = Lattice(
-        first_arc=np.searchsorted(tails, np.arange(end + 2)).astype(np.uint32),
         origin=np.arange(end + 1, dtype=np.uint32),
+        tail=np.append(layer * len(points) + point[arc], complete).astype(np.uint32),
         head=with_ends(successor[layer, slot[arc]] * len(points) + after[arc], end, np.uint32),
         option=with_ends(option[arc], END, np.int32),
         slot=with_ends(slot[arc], coverage.slots, np.uint16),
@@ -86,7 +86,7 @@ def summed_score(lattice: Lattice, problem: Problem, coverage: Coverage, budget:
     for slot in np.flatnonzero(coverage.shared):
         _count_placements(lattice, slot, np.zeros(len(lattice.origin), np.uint16), score)
         budget.check()
-    return _log_sum(lattice, score, np.zeros(len(lattice.origin))) / scale
+    return _log_sum(lattice, score, np.full(len(lattice.origin), -np.inf)) / scale
 
 
 @kernel
@@ -95,21 +95,18 @@ def _count_placements(lattice: Lattice, slot: int, uses: np.ndarray, score: np.n
 
     In an exact lattice all paths to a node agree on their uses so far.
     """
-    for node in range(len(uses)):
-        for arc in range(lattice.first_arc[node], lattice.first_arc[node + 1]):
-            uses[lattice.head[arc]] = uses[node] + (lattice.slot[arc] == slot)
-            if lattice.slot[arc] == slot:
-                score[arc] += math.log(uses[node] + 1.0)
+    for arc in range(len(score)):
+        before = uses[lattice.tail[arc]]
+        uses[lattice.head[arc]] = before + (lattice.slot[arc] == slot)
+        if lattice.slot[arc] == slot:
+            score[arc] += math.log(before + 1.0)
 
 
 @kernel
-def _log_sum(lattice: Lattice, score: np.ndarray, ahead: np.ndarray) -> float:
-    """ahead[tail] = log of the sum over its arcs of exp(score + ahead[head])."""
-    for node in range(len(ahead) - 2, -1, -1):
-        best, total = -np.inf, 0.0
-        for arc in range(lattice.first_arc[node], lattice.first_arc[node + 1]):
-            best = max(best, score[arc] + ahead[lattice.head[arc]])
-        for arc in range(lattice.first_arc[node], lattice.first_arc[node + 1]):
-            total += math.exp(score[arc] + ahead[lattice.head[arc]] - best)
-        ahead[node] = best + math.log(total) if best > -np.inf else best
-    return ahead[0]
+def _log_sum(lattice: Lattice, score: np.ndarray, behind: np.ndarray) -> float:
+    """behind[head] = log of the sum over its arcs of exp(behind[tail] + score)."""
+    behind[0] = 0.0
+    for arc in range(len(score)):
+        head = lattice.head[arc]
+        behind[head] = log_add(behind[head], behind[lattice.tail[arc]] + score[arc])
+    return behind[-1]

@@ -9,13 +9,14 @@ import heapq
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from exactmt.search.budget import Budget
+from exactmt.search.log_space import log_add, log_sum
 from exactmt.search.pricing import Pricing
 from exactmt.search.space import Space
 from exactmt.search.sum_bound import sum_ahead
@@ -34,12 +35,6 @@ class Partial(NamedTuple):
 
 
 Partials = dict[Partial, float]
-
-
-def _log_sum(scores: Iterable[float]) -> float:
-    scores = list(scores)
-    best = max(scores, default=-math.inf)
-    return best + math.log(sum([math.exp(s - best) for s in scores])) if best > -math.inf else best
 
 
 class PrefixSearch:
@@ -99,7 +94,7 @@ class PrefixSearch:
 
     def _bound(self, partials: Partials) -> float:
         ahead = self._ahead.item
-        return _log_sum(score + ahead(p.layer, p.state) for p, score in partials.items())
+        return log_sum(score + ahead(p.layer, p.state) for p, score in partials.items())
 
     def _complete(self, partials: Partials) -> float:
         last = len(self._ahead) - 1
@@ -113,12 +108,12 @@ class PrefixSearch:
             if partial.pending:
                 word = self._lm_word[partial.pending[0]]
                 score += self._ahead.item(partial.layer, partial.state)
-                bounds[word] = np.logaddexp(bounds[word], score)
+                bounds[word] = log_add(bounds.item(word), score)
             elif partial.layer < len(self._ahead) - 1:
                 waiting[partial.layer, partial.state].append(score)
         for (layer, state), scores in waiting.items():
             heads, read = self._word_arcs(state)
-            bounds = np.logaddexp(bounds, _log_sum(scores) + read + self._ahead[layer, heads])
+            bounds = np.logaddexp(bounds, log_sum(scores) + read + self._ahead[layer, heads])
         self.steps += len(partials) + 30 * len(waiting)
         words = np.flatnonzero(bounds[:-1] > floor)
         return zip(words.tolist(), bounds[words].tolist(), strict=True)
@@ -191,6 +186,4 @@ class PrefixSearch:
 
 
 def _add(partials: Partials, partial: Partial, score: float) -> None:
-    if (other := partials.get(partial)) is not None:
-        score = max(score, other) + math.log1p(math.exp(-abs(score - other)))
-    partials[partial] = score
+    partials[partial] = log_add(partials.get(partial, -math.inf), score)

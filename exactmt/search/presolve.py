@@ -1,5 +1,6 @@
 """The exact presolve: bound, prune and split until what is left of the search is small."""
 
+import math
 from collections.abc import Iterator
 
 from exactmt.search.beam import beam_search
@@ -11,7 +12,7 @@ from exactmt.search.space import Space
 from exactmt.search.unfold import unfold
 from exactmt.settings import BeamSettings
 
-P = dict(rounds=12, done=0.1, beam=100, first=1.0, grow=0.5, log=False, cheap=1000)
+P = dict(effort=300, rounds=12, done=0.1, beam=100, first=1.0, grow=0.5, log=False, cheap=200000, ratio=3.5, min=0.2)
 
 
 class Presolve:
@@ -19,7 +20,6 @@ class Presolve:
         self.space, self.record, self._budget = space, record, budget
         self.pricing = Pricing(space, budget)
         record.bound(self.pricing.bound)
-        self._unfolded = 0
 
     def search(self, width: int) -> None:
         """Looks for a better derivation with a beam that the current prices guide."""
@@ -56,26 +56,33 @@ class Presolve:
         space, pricing, budget = self.space, self.pricing, self._budget
         priced = floor - pricing.guide.offset - pricing.bundle.slack
         lattice = unfold(space.graph, pricing.relaxation, pricing.guide.price, priced, budget)
-        self._unfolded = lattice.size
         bundle = pricing.bundle.copy()
         return Refinement(lattice, space.coverage, space.problem.reordering, bundle, budget)
 
-    def floors(self) -> Iterator[float]:
-        """Ever lower thresholds, down to one that only excludes what cannot beat the record.
+    def rounds(self) -> Iterator[tuple[Refinement, float]]:
+        """Lattices for ever lower floors, down to one that only excludes what cannot win.
 
-        The lattice grows exponentially with the depth below the bound, so a hopeful threshold
-        is far cheaper than a safe one. It either yields the optimum or becomes the bound.
+        The work grows exponentially with the depth below the bound, so a hopeful floor is far
+        cheaper than a safe one. Narrowing it either yields the optimum or makes it the bound.
         """
         record, unit = self.record, self.space.unit
-        floor, step = self.pricing.bound - P["first"] * unit, P["grow"] * unit
+        step = P["first"] * unit
+        floor, earlier_work = self.pricing.bound, 100
         while not record.is_closed:
-            if floor - record.better < step / 2:
-                floor = record.better
-            yield floor
-            if P["log"]:
-                print(f"\n  floor {floor:.3f} lb {record.score:.3f} t {self._budget.elapsed:.3f}")
-            if floor <= record.better:
-                return
-            # Lattices that stay small tell of a wide, empty gap.
-            step = 2 * step if self._unfolded < 2000 else P["grow"] * unit
             floor -= step
+            if floor - record.better < step / 3:
+                floor = record.better
+            refinement = self.refinement(floor)
+            yield refinement, floor
+            if P["log"]:
+                print(f"\n  floor {floor:.3f} lb {record.score:.3f} t {self._budget.elapsed:.3f} {refinement.work}")
+            if floor <= record.better or record.is_closed:
+                return
+            work = max(refinement.work, 100)
+            wanted = math.log(max(P["ratio"], P["cheap"] / work))
+            growth = math.log(max(work / earlier_work, 1.1))
+            step, earlier_work = step * min(wanted / growth, 2 if work > 1000 else 4), work
+            step = max(step, P["min"] * unit)
+            # A better derivation may spare the next lattice, and is what a limit leaves.
+            if (width := work // (P["effort"] * len(self.space.problem.words))) > P["beam"]:
+                self.search(width)

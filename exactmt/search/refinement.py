@@ -8,11 +8,12 @@ import numpy as np
 from exactmt.search.budget import Budget
 from exactmt.search.bundle import Bundle
 from exactmt.search.coverage import Coverage
-from exactmt.search.lattice import Counter, Lattice, best_path, prune, split
+from exactmt.search.lattice import Lattice, best_path, floor_for_size
 from exactmt.search.record import Record
 from exactmt.search.reordering import Reordering
+from exactmt.search.splitting import prune, row_counter, split, split_size
 
-P = dict(steps=20, pat=0.02)
+P = dict(cand=40, look=50000, frac=12, cap=60000, steps=10, pat=0.02)
 
 
 class Refinement:
@@ -27,6 +28,8 @@ class Refinement:
         budget: Budget,
     ) -> None:
         self.lattice = lattice
+        self.work = 0
+        """The summed sizes of the lattices repriced."""
         self._coverage, self._reordering = coverage, reordering
         self._bundle, self._budget = bundle, budget
         self._pending = np.ones(len(coverage.demand), np.bool_)
@@ -70,6 +73,7 @@ class Refinement:
         """Lowers the bound and prunes. Returns the bound, and the best path if it is legal."""
         bundle = self._bundle
         self._ahead = np.empty(len(self.lattice.origin))
+        self.work += self.lattice.size
         bundle.restart()
         if bundle.evaluate(self._best_slots) > -math.inf:
             bundle.descend(self._best_slots, P["steps"], floor, P["pat"])
@@ -81,16 +85,34 @@ class Refinement:
         return bound, path
 
     def split(self, floor: float) -> None:
-        """Enforces the constraint that the best paths of `reprice` break most."""
+        """Enforces one more constraint. Follows `reprice`."""
+        row = self._next_row()
+        self._pending[row] = False
+        self._bundle.release(row)
+        counter, price = row_counter(self._coverage, self._reordering, row), self._bundle.price
+        self.lattice = split(self.lattice, counter, price, self._priced(floor), self._budget)
+
+    def _next_row(self) -> int:
+        """The constraint that the best paths break most or, if it pays, a look ahead."""
         urgency = self._bundle.violations()
         if self._stranded is not None:
             urgency[self._stranded] += 1
-        row = int(np.where(self._pending, urgency, -1).argmax())
-        self._pending[row] = False
-        counter = row_counter(self._coverage, self._reordering, row)
-        self._bundle.release(row)
-        price = self._bundle.price
-        self.lattice = split(self.lattice, counter, price, self._priced(floor), self._budget)
+        rows = np.flatnonzero(self._pending)
+        rows = rows[np.argsort(-urgency[rows], kind="stable")][: P["cand"]].tolist()
+        if self.lattice.size < P["look"]:
+            return rows[0]
+        # A poor choice doubles the lattice and gains little, so try some on its best part.
+        price, ahead = self._bundle.price, np.empty(len(self.lattice.origin))
+        best_path(self.lattice, price, ahead)
+        size = min(self.lattice.size // P["frac"], P["cap"])
+        floor = floor_for_size(self.lattice, price, ahead, size) - self._bundle.slack
+        sample = prune(self.lattice, price, ahead, floor, self._budget)
+
+        def size_after(row: int) -> int:
+            counter = row_counter(self._coverage, self._reordering, row)
+            return split_size(sample, counter, price, floor, self._budget)
+
+        return min(rows, key=size_after)
 
     def _priced(self, floor: float) -> float:
         return floor - self._bundle.offset - self._bundle.slack
@@ -109,14 +131,3 @@ class Refinement:
         spans = zip(coverage.starts[slots[:-1]], coverage.ends[slots[:-1]], strict=True)
         self._stranded = self._reordering.stranded_word(list(spans))
         return self._stranded is None
-
-
-def row_counter(coverage: Coverage, reordering: Reordering, row: int) -> Counter:
-    """Counts one coverage constraint, and enforces the rule about the first gap for its word."""
-    final = np.zeros(int(coverage.demand[row]) + 1)
-    if not coverage.at_most[row]:
-        final[:-1] = -np.inf
-    least_before = np.zeros(len(coverage.usage), np.uint32)
-    if reordering.kind == "distortion":
-        least_before[:-1] = (coverage.starts > row) & (coverage.ends - row > reordering.limit)
-    return Counter(coverage.usage[:, row].astype(np.uint32), least_before, final)

@@ -5,12 +5,11 @@ maximum over words and the sum over the options that begin with the word. Lettin
 go on with its own best words, repeat source words, or back off freely only raises the result.
 """
 
-import math
-
 import numpy as np
 
 from exactmt.search.budget import Budget
 from exactmt.search.kernel import kernel
+from exactmt.search.log_space import log_add
 from exactmt.search.relaxation import Arcs
 
 
@@ -40,7 +39,7 @@ def _sweep_sums(
     ahead: np.ndarray,
     stop: np.ndarray,
 ) -> None:
-    """The relaxation's backward sweep, with log-sum in place of max for the first `summed` slots."""
+    """The relaxation's backward sweep, with a sum in place of max in the first `summed` slots."""
     slots = successor.shape[1]
     for layer in range(len(successor) - 2, -1, -1):
         if stop[0]:
@@ -52,7 +51,4 @@ def _sweep_sums(
             for arc in range(arcs.first_of_slot[slot], arcs.first_of_slot[slot + 1]):
                 old = ahead[layer, arcs.tail[arc]]
                 new = scale * (arcs.score[arc] + price[slot]) + ahead[after, arcs.head[arc]]
-                best = max(old, new)
-                if slot < summed and min(old, new) > -np.inf:
-                    best += math.log1p(math.exp(min(old, new) - best))
-                ahead[layer, arcs.tail[arc]] = best
+                ahead[layer, arcs.tail[arc]] = log_add(old, new) if slot < summed else max(old, new)

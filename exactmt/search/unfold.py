@@ -25,11 +25,13 @@ def unfold(
         lattice = Lattice.allocate(min(cells, capacity + 1) + 1, capacity)
         behind, number = np.full(cells, -np.inf), np.empty(cells + 1, np.uint32)
         seen = np.full(graph.words, -1, np.int64)
-        nodes = _unfold(
+        nodes, arcs = _unfold(
             graph, successor, price, relaxation.ahead, floor, behind, number, seen, lattice,
             budget.stop,
         )  # fmt: skip
-        return None if nodes < 0 else lattice.cut_to(nodes)
+        if nodes < 0:
+            return None
+        return Lattice(lattice.origin[:nodes], *(column[:arcs] for column in lattice[1:]))
 
     return budget.grow(build, 4 * cells, BYTES_PER_ARC)
 
@@ -46,11 +48,11 @@ def _unfold(
     seen: np.ndarray,
     lattice: Lattice,
     stop: np.ndarray,
-) -> int:
+) -> tuple[int, int]:
     """Keeps an arc if behind[tail] + score + price + ahead[head] >= floor.
 
     Back-off is exact here: a word is read from the longest context that has it.
-    Returns the count of nodes, or -1 on overflow.
+    Returns the counts of nodes and arcs, or -1 on overflow.
     """
     states, last, end = len(graph.context), len(successor) - 1, len(behind)
     behind[0] = 0.0
@@ -60,12 +62,12 @@ def _unfold(
         if reached == -np.inf:
             continue
         if stop[0] or arcs == len(lattice.head):
-            return -1
+            return -1, -1
         layer, state = cell // states, cell % states
-        number[cell], lattice.first_arc[nodes], lattice.origin[nodes] = nodes, arcs, cell
+        number[cell], lattice.origin[nodes] = nodes, cell
         nodes += 1
         if layer == last:
-            lattice.head[arcs], lattice.option[arcs] = end, END
+            lattice.tail[arcs], lattice.head[arcs], lattice.option[arcs] = nodes - 1, end, END
             lattice.slot[arcs], lattice.score[arcs] = len(price) - 1, graph.end_score[state]
             arcs += 1
             continue
@@ -83,20 +85,17 @@ def _unfold(
                         priced = reached + score + price[slot]
                         if after >= 0 and priced + ahead[after, target] >= floor:
                             if arcs == len(lattice.head):
-                                return -1
+                                return -1, -1
                             target_cell = after * states + target
                             behind[target_cell] = max(behind[target_cell], priced)
-                            lattice.head[arcs], lattice.option[arcs] = (
-                                target_cell,
-                                graph.option[arc],
-                            )
+                            lattice.tail[arcs], lattice.head[arcs] = nodes - 1, target_cell
+                            lattice.option[arcs] = graph.option[arc]
                             lattice.slot[arcs], lattice.score[arcs] = slot, score
                             arcs += 1
                 seen[word] = cell
             backed_off += graph.fallback_score[state]
             state = graph.fallback[state]
     number[end], lattice.origin[nodes] = nodes, end
-    lattice.first_arc[nodes], lattice.first_arc[nodes + 1] = arcs, arcs
     for arc in range(arcs):
         lattice.head[arc] = number[lattice.head[arc]]
-    return nodes + 1
+    return nodes + 1, arcs
