@@ -1,7 +1,7 @@
 """Whether the optima that a decoder missed were within its reach.
 
 Forced decoding finds what the optimum's text needs. Another text may tie with it and need less,
-so the next smaller setting is also solved, until that proves to lose.
+so the next smaller setting is also solved, until that loses.
 """
 
 from dataclasses import replace
@@ -16,6 +16,9 @@ from exactmt.results import TOLERANCE, Result
 from exactmt.settings import Limits, SearchSpace
 
 _SOLVE_SECONDS = 3.0
+_TIE_OPTIONS = 5
+"""A tie under a tighter reordering is sought among this many options, or the optimum's own if
+those go further. With all of them, that search would cost more than the optimum did."""
 
 Setting = Literal["k", "reordering"]
 
@@ -48,7 +51,8 @@ def _one_less(
         return replace(space, k=needs.k - 1) if needs.k > 1 else None
     rules = reorderings.chain(space.reordering or "free", sentence.length)
     place = rules.index(needs.reordering)
-    return replace(space, reordering=rules[place - 1]) if place else None
+    k = max(_TIE_OPTIONS, causes.needs_of_derivation(_case(sentence).derivation, space).k)
+    return replace(space, reordering=rules[place - 1], k=min(k, space.k or k)) if place else None
 
 
 def with_needs(
@@ -128,10 +132,9 @@ def _beyond(
         sentence, case = sentences[at], _case(sentences[at])
         space = replace(grader.space, k=uses.k, reordering=uses.reordering)
         needs = sentence.needs
-        if needs is not None and needs.exact and not _within(needs, uses):
+        if sentence.status == "optimal" and needs and needs.exact and needs.k > uses.k:
             beyond.add((at, uses))
         elif not _within(causes.needs_of_derivation(case.derivation, grader.space), uses):
-            # Each setting may suffice alone, by a different derivation, and not both together.
             questions[at, uses] = Question(sentence.source, space)
     results = answers(grader, questions.values(), _limits(grader), "Testing reach")
     return beyond | {

@@ -36,7 +36,8 @@ def check_reading(
         after = min(at for at in reading.lines if at > reading.gap)
         raise InputError(
             f"this line translates sentence {after}, but no line translates sentence "
-            f"{reading.gap}; put an empty line for each sentence that the decoder left out",
+            f"{reading.gap}; put an empty line for each sentence that the decoder left out, "
+            "or choose the others with --sentence",
             *(name, reading.lines[after].number),
         )
     _check_places(resemblance, reading, shares, name)
