@@ -8,7 +8,7 @@ import numpy as np
 from exactmt.search.budget import Budget
 from exactmt.search.lattice import END, Lattice, chain
 from exactmt.search.space import Space
-from exactmt.search.stacks import Pool, Rules, extend
+from exactmt.search.stacks import Pool, Rules, Scratch, extend
 from exactmt.settings import MAX_WORDS, BeamSettings
 
 COVERAGE_STACKS = 100
@@ -41,10 +41,11 @@ def beam_search(
 
     def search(capacity: int) -> tuple[Pool, np.ndarray] | None:
         pool = _empty_pool(max(capacity, 1), length, width, outlook, floor)
+        scratch = Scratch.allocate(space.graph, rules)
         counts = np.zeros(len(pool.rank), np.int32)
         size, stack = 1, np.zeros(1, np.int64)
         for count in range(1, length + 1):
-            known, size = size, extend(space.graph, rules, pool, size, stack, budget.stop)
+            known, size = size, extend(space.graph, rules, pool, size, stack, scratch, budget.stop)
             if size < 0:
                 return None
             counts[known:size] = rules.covered[pool.layer[known:size]]

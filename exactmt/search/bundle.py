@@ -78,11 +78,11 @@ class Bundle:
         for _ in range(steps):
             if self.value <= goal:
                 return
-            trial = np.empty_like(self.multipliers)
+            free, trial = np.empty((2, len(self.multipliers)))
             count = self._planes
             promised = self.value - _propose(
                 self._slopes[:count], self._heights, self._weights, self.multipliers,
-                self._lowest, self.step, _QP_ROUNDS, trial,
+                self._lowest, self.step, _QP_ROUNDS, free, trial,
             )  # fmt: skip
             if promised <= patience * min(self.value - goal, 3 * self._unit):
                 return
@@ -156,6 +156,7 @@ def _propose(
     lowest: np.ndarray,
     step: float,
     rounds: int,
+    free: np.ndarray,
     trial: np.ndarray,
 ) -> float:
     """Sets trial = centre - step * (weights . slopes), for nearly the best convex weights.
@@ -164,7 +165,6 @@ def _propose(
     height of the mixed plane at the trial point.
     """
     planes, rows = slopes.shape
-    free = np.empty(rows)
     for row in range(rows):
         free[row] = centre[row]
     for plane in range(planes):

@@ -12,9 +12,9 @@ import numpy as np
 
 from exactmt.search.budget import Budget
 from exactmt.search.kernel import inline, kernel
-from exactmt.search.phrases import Phrases
+from exactmt.search.phrases import Phrases, read_rest
 from exactmt.search.problem import Problem
-from exactmt.search.sentence_lm import SentenceLm, read_word
+from exactmt.search.sentence_lm import SentenceLm
 from exactmt.search.sorting import group_by
 
 _BYTES_PER_ARC = 120  # with the sorted copies that the relaxation makes
@@ -146,10 +146,8 @@ def _explore(
                     jump = abs(phrases.start[option] - position)
                     if jump > reach:
                         continue
-                    reached, total = after, phrases.score[option] - distortion_weight * jump
-                    for at in range(phrases.first_word[option] + 1, phrases.first_word[option + 1]):
-                        reached, gain = read_word(lm, reached, phrases.words[at])
-                        total += gain
+                    reached, total = read_rest(phrases, lm, option, after)
+                    total += phrases.score[option] - distortion_weight * jump
                     end = phrases.end[option] if tracked else 0
                     target, states = _state_id(graph, state_ids, states, end, reached)
                     graph.option[option_arcs] = option

@@ -13,6 +13,8 @@ from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# Kernels allocate nothing. Without reference counts, passing a tuple of arrays is free.
+_OPTIONS = {"_nrt": False, "error_model": "numpy"}
 # Infinities mark dead ends, so the flags that assume finite numbers stay off.
 _REORDER_SUMS = {"reassoc", "contract", "nsz"}
 
@@ -57,9 +59,7 @@ class _SafeCache(FunctionCache):
 
 
 def _compile(function: Function, **options: object) -> Function:
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
-        function
-    )
+    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS, **options)(function)
     # Numba raises RuntimeError if no folder is writable; the kernel then compiles each run.
     with contextlib.suppress(RuntimeError):
         compiled._cache = _SafeCache(function)
@@ -77,4 +77,4 @@ def inexact_kernel(function: Function) -> Function:
 
 def inline(function: Function) -> Function:
     """A helper that only kernels call."""
-    return cast(Function, numba.njit(error_model="numpy", inline="always")(function))
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))

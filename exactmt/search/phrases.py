@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from exactmt.search.coverage import Coverage
-from exactmt.search.kernel import kernel
+from exactmt.search.kernel import inline, kernel
 from exactmt.search.problem import Problem
-from exactmt.search.sentence_lm import SentenceLm, read_word, restrict_lm
+from exactmt.search.sentence_lm import SentenceLm, find_child, read_word, restrict_lm
 
 
 class Phrases(NamedTuple):
@@ -18,34 +18,65 @@ class Phrases(NamedTuple):
     slot: np.ndarray
     start: np.ndarray
     end: np.ndarray
+    estimate: np.ndarray
+    """The score, with that of the phrase's words read alone, out of any context."""
+    lone_state: np.ndarray
+    """Per word, in that reading: the state before it."""
+    lone_rest: np.ndarray
+    """Per word: the score from it to the end of the phrase."""
+    lone_end: np.ndarray
 
 
 def encode_phrases(problem: Problem, coverage: Coverage) -> tuple[Phrases, SentenceLm]:
     lm, options = problem.lm, coverage.options
-    ids = np.array([lm.index(word) for option in options for word in option.target], np.int64)
-    vocabulary, words = np.unique(np.append(ids, [lm.bos, lm.eos]), return_inverse=True)
+    known, unknown = lm.ids.get, lm.unk
+    ids = [known(word, unknown) for option in options for word in option.target]
+    vocabulary, words = np.unique([*ids, lm.bos, lm.eos], return_inverse=True)
+    score = np.array([option.score for option in options], np.float64)
     phrases = Phrases(
         first_word=np.cumsum([0, *(len(option.target) for option in options)], dtype=np.uint32),
         words=words[:-2].astype(np.int32),
-        score=np.array([option.score for option in options], np.float64),
+        score=score,
         slot=coverage.option_slot,
         start=coverage.starts[coverage.option_slot],
         end=coverage.ends[coverage.option_slot],
+        estimate=score.copy(),
+        lone_state=np.empty(len(ids), np.uint32),
+        lone_rest=np.empty(len(ids)),
+        lone_end=np.empty(len(options), np.uint32),
     )
-    return phrases, restrict_lm(lm, problem.lm_weight, vocabulary)
-
-
-def estimate_options(phrases: Phrases, lm: SentenceLm) -> np.ndarray:
-    """Each option's score, with the LM score of its words out of context."""
-    estimates = phrases.score.copy()
-    _add_lm_scores(phrases, lm, estimates)
-    return estimates
+    sentence_lm = restrict_lm(lm, problem.lm_weight, vocabulary)
+    _read_alone(phrases, sentence_lm)
+    return phrases, sentence_lm
 
 
 @kernel
-def _add_lm_scores(phrases: Phrases, lm: SentenceLm, estimates: np.ndarray) -> None:
-    for option in range(len(estimates)):
+def _read_alone(phrases: Phrases, lm: SentenceLm) -> None:
+    for option in range(len(phrases.score)):
+        first, end = np.int64(phrases.first_word[option]), phrases.first_word[option + 1]
         state = 0
-        for index in range(phrases.first_word[option], phrases.first_word[option + 1]):
-            state, score = read_word(lm, state, phrases.words[index])
-            estimates[option] += score
+        for at in range(first, end):
+            phrases.lone_state[at] = state
+            state, phrases.lone_rest[at] = read_word(lm, state, phrases.words[at])
+        phrases.lone_end[option] = state
+        for at in range(end - 2, first - 1, -1):
+            phrases.lone_rest[at] += phrases.lone_rest[at + 1]
+        phrases.estimate[option] += phrases.lone_rest[first] if first < end else 0.0
+
+
+@inline
+def read_rest(phrases: Phrases, lm: SentenceLm, option: int, state: int) -> tuple[int, float]:
+    """The state and exact score after all but the first of an option's words."""
+    total = 0.0
+    for at in range(phrases.first_word[option] + 1, phrases.first_word[option + 1]):
+        child = -1
+        while child < 0:
+            # The context before the phrase is forgotten, so the rest reads as it does alone.
+            if state == phrases.lone_state[at]:
+                return phrases.lone_end[option], total + phrases.lone_rest[at]
+            child = find_child(lm.first_child, lm.word, state, phrases.words[at])
+            if child < 0:
+                total += lm.fallback_score[state]
+                state = lm.fallback[state]
+        state, total = lm.target[child], total + lm.score[child]
+    return state, total

@@ -13,7 +13,7 @@ from exactmt.search.record import Record
 from exactmt.search.reordering import Reordering
 from exactmt.search.splitting import prune, row_counter, split, split_size
 
-P = dict(cand=40, look=50000, frac=12, cap=60000, steps=10, pat=0.02)
+P = dict(cand=24, look=20000, frac=12, cap=60000, steps=10, pat=0.02)
 
 
 class Refinement:

@@ -43,8 +43,9 @@ def _index(
 def flatten(graph: Graph, slots: int) -> Arcs:
     states, heads = len(graph.context), len(graph.first_option_arc) - 1
     nodes = np.arange(states + heads, dtype=np.uint32)
-    options, _ = group_by(graph.option_slot, slots)
-    # Ordered by head, neighbouring arcs write to different nodes and do not wait for each other.
+    # In these orders neighbouring arcs write to different nodes and do not wait for each other.
+    # Options are numbered slot by slot.
+    options, _ = group_by(graph.option, int(graph.option.max()) + 1)
     words, _ = group_by(graph.word_head, heads)
     backoffs, first = group_by(graph.context, int(graph.context.max()) + 1)
     backoffs = backoffs[first[1] :]

@@ -9,7 +9,7 @@ from exactmt.search.budget import Budget
 from exactmt.search.coverage import Coverage
 from exactmt.search.graph import Graph, build_graph
 from exactmt.search.layers import Layers, build_layers
-from exactmt.search.phrases import encode_phrases, estimate_options
+from exactmt.search.phrases import encode_phrases
 from exactmt.search.problem import Problem
 
 
@@ -25,7 +25,7 @@ class Space:
 
     def sketch(self, per_slot: int) -> "Space":
         """The space over each slot's most promising options. It is for heuristics only."""
-        order = np.lexsort((-self._option_estimates, self.phrases.slot))
+        order = np.lexsort((-self.phrases.estimate, self.phrases.slot))
         place = np.arange(len(order)) - np.searchsorted(self.phrases.slot, self.phrases.slot)
         chosen = order[place < per_slot]
         sketch = copy.copy(self)
@@ -43,15 +43,11 @@ class Space:
     @cached_property
     def estimates(self) -> np.ndarray:
         """Per slot: its best option's score out of context."""
-        return np.maximum.reduceat(self._option_estimates, self._first_options)
+        return np.maximum.reduceat(self.phrases.estimate, self._first_options)
 
     @cached_property
     def _first_options(self) -> np.ndarray:
         return np.searchsorted(self.phrases.slot, np.arange(self.coverage.slots))
-
-    @cached_property
-    def _option_estimates(self) -> np.ndarray:
-        return estimate_options(self.phrases, self.lm)
 
     @cached_property
     def unit(self) -> float:

@@ -57,6 +57,19 @@ class Rules(NamedTuple):
     """The size of a coverage's own stack, or 0 if there are none."""
 
 
+class Scratch(NamedTuple):
+    left: np.ndarray
+    gap: np.ndarray
+    outlooks: np.ndarray
+    seen: np.ndarray
+    """Per word: the last hypothesis that read it, which hides it in shorter contexts."""
+
+    @classmethod
+    def allocate(cls, graph: Graph, rules: Rules) -> "Scratch":
+        left, gap = np.empty_like(rules.demand), np.empty((2, len(rules.future)), np.int64)
+        return cls(left, gap, np.empty(len(rules.starts)), np.full(graph.words, -1, np.int64))
+
+
 @inline
 def _place(keys: np.ndarray, key: np.uint64) -> int:
     place = np.int64((key * _STATE_KEY) >> np.uint64(32)) & (len(keys) - 1)
@@ -161,7 +174,7 @@ def _insert(
 
 @kernel
 def extend(
-    graph: Graph, rules: Rules, pool: Pool, size: int, stack: np.ndarray, stop: np.ndarray
+    graph: Graph, rules: Rules, pool: Pool, size: int, stack: np.ndarray, scratch: Scratch, stop: np.ndarray
 ) -> int:
     """Extends each hypothesis of `stack` by every legal option. Returns the pool's size, or -1.
 
@@ -169,16 +182,11 @@ def extend(
     """
     states, last = len(graph.context), len(rules.covered) - 1
     guided = len(rules.ahead) > 0
-    left = np.empty(len(rules.demand), np.int64)
-    gap = np.empty((2, len(rules.future)), np.int64)
-    outlooks = np.empty(len(rules.starts))
-    seen = np.empty(graph.words, np.int64)
-    for word in range(graph.words):
-        seen[word] = -1
+    outlooks, seen = scratch.outlooks, scratch.seen
     for parent in stack:
         if stop[0]:
             return -1
-        _slot_outlooks(pool, rules, parent, left, gap, outlooks)
+        _slot_outlooks(pool, rules, parent, scratch.left, scratch.gap, outlooks)
         layer, state = pool.layer[parent], np.int64(pool.state[parent])
         score = pool.score[parent]
         need = pool.cutoff[rules.covered[layer] + 1] - rules.margin
