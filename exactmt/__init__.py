@@ -1,1 +1,107 @@
-"""Provably optimal phrase-based decoding."""
+"""Provably optimal phrase-based decoding. The names in `__all__` are the public API.
+
+Each is imported on first use: the command line must start without loading NumPy or Numba.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from exactmt.errors import ExactMTError, InputError, SolverError
+from exactmt.version import __version__
+
+if TYPE_CHECKING:
+    from exactmt.analysis.compare import compare
+    from exactmt.analysis.comparison import Comparison
+    from exactmt.analysis.decoder_output import read_decoder_output
+    from exactmt.analysis.sweep import Sweep, sweep
+    from exactmt.decoding import beam, export_ilp, score, solve
+    from exactmt.model.folder import find_data
+    from exactmt.model.loading import load_model, load_moses
+    from exactmt.model.model import Model
+    from exactmt.model.option import Option
+    from exactmt.model.source import read_source
+    from exactmt.model.weights import read_weights, write_weights
+    from exactmt.rerank.evaluation import bleu
+    from exactmt.rerank.model_tuning import tune_model
+    from exactmt.rerank.nbest_file import read_nbest
+    from exactmt.rerank.reranking import rerank_linear, rerank_mbr, rerank_oracle
+    from exactmt.rerank.settings import TuneSettings
+    from exactmt.rerank.tuning import tune
+    from exactmt.results import Candidate, Proof, Result, Score
+    from exactmt.run.runner import Runner
+    from exactmt.settings import BeamSettings, Limits, SearchSpace, SolveSettings
+
+_HOMES = {
+    "analysis.compare": ["compare"],
+    "analysis.comparison": ["Comparison"],
+    "analysis.decoder_output": ["read_decoder_output"],
+    "analysis.sweep": ["Sweep", "sweep"],
+    "decoding": ["beam", "export_ilp", "score", "solve"],
+    "model.folder": ["find_data"],
+    "model.loading": ["load_model", "load_moses"],
+    "model.model": ["Model"],
+    "model.option": ["Option"],
+    "model.source": ["read_source"],
+    "model.weights": ["read_weights", "write_weights"],
+    "rerank.evaluation": ["bleu"],
+    "rerank.model_tuning": ["tune_model"],
+    "rerank.nbest_file": ["read_nbest"],
+    "rerank.reranking": ["rerank_linear", "rerank_mbr", "rerank_oracle"],
+    "rerank.settings": ["TuneSettings"],
+    "rerank.tuning": ["tune"],
+    "results": ["Candidate", "Proof", "Result", "Score"],
+    "run.runner": ["Runner"],
+    "settings": ["BeamSettings", "Limits", "SearchSpace", "SolveSettings"],
+}
+
+__all__ = [
+    "BeamSettings",
+    "Candidate",
+    "Comparison",
+    "ExactMTError",
+    "InputError",
+    "Limits",
+    "Model",
+    "Option",
+    "Proof",
+    "Result",
+    "Runner",
+    "Score",
+    "SearchSpace",
+    "SolveSettings",
+    "SolverError",
+    "Sweep",
+    "TuneSettings",
+    "__version__",
+    "beam",
+    "bleu",
+    "compare",
+    "export_ilp",
+    "find_data",
+    "load_model",
+    "load_moses",
+    "read_decoder_output",
+    "read_nbest",
+    "read_source",
+    "read_weights",
+    "rerank_linear",
+    "rerank_mbr",
+    "rerank_oracle",
+    "score",
+    "solve",
+    "sweep",
+    "tune",
+    "tune_model",
+    "write_weights",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"exactmt.{module}"), name)
+    raise AttributeError(f"module 'exactmt' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -90,7 +90,7 @@ class SolveSettings:
 
 @dataclass(frozen=True)
 class BeamSettings:
-    stack_size: int = 100
+    stack_size: int = 200
     threshold: float | None = None
     """Drop hypotheses that rank this far below the best of their stack."""
     stacks: Stacks = "count"

@@ -43,6 +43,8 @@ def export(
     write_atomically(output, contents)
     size = f"{count(proof.variables, 'variable')} and {count(proof.constraints, 'constraint')}"
     log.info("Wrote sentence %d to %s: %s.", job.numbers[0], output, size)
+    if suffix == ".mps":
+        log.info("MPS files minimise, so its optimum is minus the sentence's score.")
     if job.json:
         sizes = {"variables": proof.variables, "constraints": proof.constraints}
         sentence = {"sentence": job.numbers[0], "source": job.sources[0]}

@@ -66,7 +66,7 @@ def rerank(
     elif mbr:
         choices = reranking.rerank_mbr(nbest, weights, scale=1.0 if scale is None else scale)
     else:
-        choices = reranking.rerank(nbest, weights)
+        choices = reranking.rerank_linear(nbest, weights)
 
     translations = [choice.translation for choice in choices]
     document: dict[str, Any] = {"weights": used, "bleu": None}

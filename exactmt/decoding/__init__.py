@@ -97,7 +97,7 @@ def closest(
 
     The result's score and bound are of that match, not of the model.
     """
-    from exactmt.decoding.closest import solve_closest
+    from exactmt.decoding.matching import solve_closest
 
     return solve_closest(build_problem(model, source, space), tokenize(reference), limits)
 

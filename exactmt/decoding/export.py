@@ -57,7 +57,7 @@ def _legend(problem: Problem, formulation: Formulation, coverage: Coverage) -> l
     """Comments, and the only place for the model's words: escaped, and cut to a safe length."""
     lines = [
         f"exactmt ILP, format 1, for {' '.join(problem.words)!a}",
-        "x_N_O: option O follows node N. The maximum is the best derivation's score.",
+        "x_N_O: option O follows node N. The optimum is the best derivation.",
     ]
     for index in sorted({arc.option for arc in formulation.arcs} - {END}):
         option = coverage.options[index]

@@ -83,7 +83,7 @@ def solve_marginal(problem: Problem, limits: Limits) -> Result:
 def _sum_candidates(state: Attempt, best: _Best) -> None:
     presolve = Presolve(state.open_space("words"), state.record, state.budget)
     prove(state, presolve, SolveSettings(solver="lattice"))
-    size = CANDIDATES_PER_WORD * len(state.problem.words)
+    size = 1 + CANDIDATES_PER_WORD * len(state.problem.words)
     for candidates in growing_lists(presolve, size, True, state.budget):
         for candidate in candidates:
             best.offer(target_words(candidate.derivation), state.budget)

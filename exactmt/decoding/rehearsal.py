@@ -2,12 +2,15 @@
 
 import functools
 
+import numpy as np
+
 from exactmt import decoding
 from exactmt.ilp.closing import load_backend
 from exactmt.model.lm import LanguageModel
 from exactmt.model.model import Model
 from exactmt.search.budget import Budget
 from exactmt.search.coverage import build_coverage
+from exactmt.search.lattice import floor_for_size
 from exactmt.search.presolve import Presolve
 from exactmt.search.record import Record
 from exactmt.search.space import Space
@@ -24,6 +27,7 @@ def rehearse(job: str) -> None:
         decoding.score(model, _SOURCE, "x y x")
     elif job == "marginal":
         rehearse("lattice")
+        rehearse("score")
         decoding.solve(model, _SOURCE, settings=SolveSettings(objective="marginal"))
     elif job in ("beam", "lattice"):
         # Step by step, since solving so easy a problem would skip most kernels.
@@ -33,7 +37,9 @@ def rehearse(job: str) -> None:
         presolve.search(1)
         presolve.pricing.improve(record.score - 1)
         if job == "lattice":
-            presolve.refinement(record.score - 1).shrink(record.score - 1)
+            lattice = presolve.refinement(record.score - 1).shrink(record.score - 1)
+            price, ahead = presolve.pricing.guide.price, np.zeros(len(lattice.origin))
+            floor_for_size(lattice, price, ahead, 1)
     elif job in ("solve", "nbest"):
         rehearse(DEFAULT_SOLVER)
     else:

@@ -48,8 +48,21 @@ class Forced:
         ending = lattice.score[lattice.slot == coverage.slots].min(initial=0.0)
         worst = len(problem.words) * min(0.0, scores[0]) + ending - 1
         bundle = Bundle(coverage, np.zeros(len(coverage.demand)), unit)
-        refinement = Refinement(lattice, coverage, problem.reordering, bundle, self._budget)
-        refinement.narrow(self.record, worst)
+        whole = Refinement(lattice, coverage, problem.reordering, bundle, self._budget)
+        for _ in range(1 + len(problem.words) // 10):
+            floor, path = whole.reprice(worst)
+        self.record.offer_path(path, coverage)
+        self.record.bound(floor)
+        # Hopeful floors keep the lattice small until a derivation is known.
+        depth = unit / 4
+        while floor > worst and not self.record.is_closed:
+            floor, depth = max(floor - depth, worst), 1.5 * depth
+            part = Refinement(
+                whole.lattice, coverage, problem.reordering, bundle.copy(), self._budget
+            )
+            part.narrow(self.record, floor)
+            if floor <= self.record.better:
+                return
 
     def summed(self) -> float:
         if not self._problem.words:

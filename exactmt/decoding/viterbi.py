@@ -13,7 +13,7 @@ from exactmt.search.budget import Budget
 from exactmt.search.lattice import Lattice
 from exactmt.search.presolve import Presolve
 from exactmt.search.problem import Problem
-from exactmt.search.relaxation import Relaxation, flatten
+from exactmt.search.relaxation import Relaxation
 from exactmt.search.space import Space
 from exactmt.search.unfold import unfold
 from exactmt.settings import Limits, SolveSettings
@@ -35,13 +35,15 @@ def solve_viterbi(problem: Problem, settings: SolveSettings, limits: Limits) -> 
 def prove(state: Attempt, presolve: Presolve, settings: SolveSettings) -> None:
     space, record, solver = presolve.space, state.record, settings.solver
     presolve.find_prices()
-    is_small = None if solver == "lattice" else fits_in(space, HANDOVER)
     for refinement, floor in presolve.rounds():
+        # The recorded path keeps every program feasible; CBC can crash on one that is not.
+        hand_over = solver != "lattice" and record.path is not None
+        is_small = fits_in(space, HANDOVER) if hand_over else None
         if not refinement.narrow(record, floor, is_small):
             _hand_over(state, space, [refinement.lattice], max(floor, record.better), solver)
     if solver == "lattice":
         state.proof = Proof(solver, 0, 0)
-    elif state.proof is None and record.path is not None:
+    elif state.proof is None:
         # The bounds alone excluded every other arc.
         _hand_over(state, space, [], record.upper_bound, solver)
 
@@ -59,7 +61,7 @@ def fits_in(space: Space, variables: int) -> Callable[[Lattice], bool]:
 
 
 def whole_lattice(space: Space, budget: Budget) -> Lattice:
-    relaxation = Relaxation(flatten(space.graph, space.coverage.slots), space.layers, budget)
+    relaxation = Relaxation.of(space, budget)
     price = np.zeros(space.coverage.slots + 1)
     relaxation.best_path(price)
     return unfold(space.graph, relaxation, price, -math.inf, budget)

@@ -15,7 +15,7 @@ from exactmt.errors import SolverError
 from exactmt.ilp.program import SOLVER_TOLERANCE, Answer, Program
 from exactmt.search.budget import Budget
 
-# By default CBC ignores improvements below 1e-5. Its preprocessing can lose the optimum.
+# By default CBC ignores improvements below 1e-5. The programs come presolved.
 _SETTINGS = "-ratio 0 -allow 0 -increment 1e-9 -dualTolerance 1e-9 -preprocess off"
 _GRACE_SECONDS = 0.5
 

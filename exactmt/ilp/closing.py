@@ -38,8 +38,9 @@ def close(
         values, bound, finished = backend(program, budget)
         if values is not None and not program.admits(values):
             raise SolverError(f"{solver} returned an illegal solution; choose another --solver")
-        known = max(record.path_score, -math.inf if values is None else program.objective(values))
-        # The program holds the recorded path, so a lower bound exposes a faulty solver.
+        known = max(record.score, -math.inf if values is None else program.objective(values))
+        # A derivation above the floor is in the program, so a lower bound exposes a faulty solver.
+        known = max(record.path_score, known if known >= floor else -math.inf)
         if bound < known - 1e-9 * (1 + abs(known)):
             raise SolverError(f"{solver} missed a known solution; choose another --solver")
         record.bound(max(floor, bound))

@@ -31,12 +31,13 @@ def lp_lines(program: Program, comments: Sequence[str]) -> Iterator[str]:
 
 
 def mps_lines(program: Program, comments: Sequence[str]) -> Iterator[str]:
+    """Minimises the negated score: CBC and PuLP ignore a request to maximise in this format."""
     entries = defaultdict(list)
     for row in program.rows:
         for index, factor in row.terms.items():
             entries[index].append(f"{row.name} {factor}")
     yield from (f"* {comment}" for comment in comments)
-    yield from ["NAME exactmt", "OBJSENSE", "    MAX", "ROWS", " N  score"]
+    yield from ["* The cost is minus the score.", "NAME exactmt FREE", "ROWS", " N  cost"]
     yield from (f" {'E' if row.sense == '=' else 'L'}  {row.name}" for row in program.rows)
     yield "COLUMNS"
     for integer in True, False:
@@ -44,7 +45,7 @@ def mps_lines(program: Program, comments: Sequence[str]) -> Iterator[str]:
             yield "    MARKER 'MARKER' 'INTORG'"
         for index, variable in enumerate(program.variables):
             if variable.integer == integer:
-                for entry in [f"score {variable.gain!r}", *entries[index]]:
+                for entry in [f"cost {-variable.gain!r}", *entries[index]]:
                     yield f"    {variable.name} {entry}"
         if integer:
             yield "    MARKER 'MARKER' 'INTEND'"

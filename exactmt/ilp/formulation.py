@@ -88,7 +88,7 @@ class Formulation:
         rows += [Row(f"flow_{v}", terms, "=", int(v == _START)) for v, terms in flow.items()]
 
     def _add_first_gap_rule(self, budget: Budget) -> None:
-        """A phrase that ends too far right of a word, and that word coming later, exclude each other."""
+        """After a phrase that ends too far to the right of a word, that word may not come."""
         space = self._space
         limit, states = space.problem.reordering.limit, len(space.graph.context)
         strands: dict[tuple[int, int], list[int]] = defaultdict(list)
@@ -125,7 +125,7 @@ class Formulation:
         return found
 
     def add_connectivity(self) -> None:
-        """Rules out all subtours at once: each arc taken uses up a unit that flows from the start."""
+        """Rules out all subtours at once: each arc taken uses a unit that flows from the start."""
         if self._space.problem.reordering.kind != "free":
             return
         program, most = self.program, len(self._space.problem.words) + 1
@@ -141,7 +141,7 @@ class Formulation:
         program.rows += [Row(f"supply_{v}", terms, "=", 0) for v, terms in balance.items()]
 
     def trail(self, values: list[int]) -> Lattice:
-        """Orders a connected solution's arcs by Hierholzer's algorithm. Any order scores the same."""
+        """Orders a connected solution's arcs by Hierholzer's algorithm. All orders score alike."""
         leaving: dict[int, list[Arc]] = defaultdict(list)
         for arc in Counter(dict(zip(self.arcs, values, strict=True))).elements():
             leaving[arc.tail].append(arc)

@@ -23,7 +23,7 @@ class Choice:
     """Its place among the sentence's candidates in the list, from 1."""
 
 
-def rerank(nbest: NBestList, weights: Weights | None = None) -> list[Choice]:
+def rerank_linear(nbest: NBestList, weights: Weights | None = None) -> list[Choice]:
     """The best-scoring candidates; of equals, the first. A feature without a weight has 1."""
     scores = _scores(nbest, weights)
     return _choices(nbest, scores, nbest.best(scores))
@@ -46,7 +46,7 @@ def rerank_oracle(
     *,
     lowercase: bool = False,
 ) -> list[Choice]:
-    """Candidates chosen for corpus BLEU, which is at least that of `rerank` with these weights."""
+    """Candidates chosen for corpus BLEU, which is at least that of `rerank_linear` with these weights."""
     check_references(references, len(nbest))
     scores = _scores(nbest, weights)
     statistics = candidate_statistics(nbest, references, lowercase)

@@ -14,6 +14,8 @@ from exactmt.settings import MAX_WORDS, BeamSettings
 COVERAGE_STACKS = 100
 """With stacks by coverage, a word count holds at most this many stacks' worth of hypotheses."""
 
+# Without a heuristic, the ranks of different stacks cannot be compared.
+_MARGINS = {"dual": 0.5, "future": 1.0, "none": math.inf}
 _BYTES_PER_HYPOTHESIS = 160  # with its hash table entries
 _ROW_KEYS = np.frombuffer(np.random.RandomState(0).bytes(8 * 2 * MAX_WORDS), np.uint64)
 
@@ -78,11 +80,20 @@ def _rules(space: Space, settings: BeamSettings, guide: Guide | None) -> Rules:
         jump_limit=rule.limit if rule.kind == "distortion" else length,
         future=future,
         price=guide.price if guide else np.zeros(len(coverage.usage)),
-        ahead=guide.ahead if guide else np.empty((0, 0)),
-        margin=0.5 * space.unit,
+        ahead=guide.ahead if guide else _next_phrase_bound(space),
+        dual=guide is not None,
+        margin=_MARGINS[settings.heuristic] * space.unit,
         threshold=math.inf if settings.threshold is None else float(settings.threshold),
         per_coverage=min(settings.stack_size, 2**31) if settings.stacks == "coverage" else 0,
     )
+
+
+def _next_phrase_bound(space: Space) -> np.ndarray:
+    """Per head, the most that one of its options can add beyond what its span was expected to."""
+    graph = space.graph
+    surplus = graph.option_score - space.estimates[graph.option_slot]
+    heads = np.maximum.reduceat(surplus, graph.first_option_arc[:-1])
+    return np.concatenate([np.full(len(graph.context), np.inf), heads])[None]
 
 
 def _empty_pool(capacity: int, length: int, width: int, outlook: float, floor: float) -> Pool:

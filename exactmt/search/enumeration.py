@@ -26,7 +26,7 @@ def enumerate_derivations(
     # Among ties the newest entry goes first, so that the search runs to the end of a path.
     newest = itertools.count(0, -1)
     queue: list[tuple[float, int, int, Any, tuple[str, ...]]] = [(-ahead[0], 0, 0, None, ())]
-    expanded = set()
+    expanded: set[tuple[int, tuple[str, ...]]] = set()
     while queue and queue[0][0] < np.inf:
         budget.check()
         budget.require(_BYTES_PER_ENTRY * (len(queue) + len(expanded)))

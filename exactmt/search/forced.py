@@ -83,7 +83,7 @@ def summed_score(lattice: Lattice, problem: Problem, coverage: Coverage, budget:
         lattice = split(lattice, counter, price, -math.inf, budget)
     scale = math.log(problem.log_base)
     score = lattice.score * scale
-    for slot in np.flatnonzero(coverage.shared):
+    for slot in np.flatnonzero(coverage.shared).tolist():
         _count_placements(lattice, slot, np.zeros(len(lattice.origin), np.uint16), score)
         budget.check()
     return _log_sum(lattice, score, np.full(len(lattice.origin), -np.inf)) / scale

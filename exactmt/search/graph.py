@@ -62,13 +62,11 @@ def build_graph(
     budget.require(4 * positions * (contexts + head_keys))
 
     def build(capacity: int) -> Graph | None:
-        def column(dtype: type) -> np.ndarray:
-            return np.empty(capacity + 1, dtype)
-
         index, real = np.uint32, np.float64
         kinds = [index, index, np.int32, real, real, index, index, index, real]
         kinds += [index, index, np.uint16, index, real]
-        graph = Graph._make([*map(column, kinds), words])
+        columns = [np.empty(capacity + 1, kind) for kind in kinds]
+        graph = Graph._make([*columns, words])
         state_ids = np.zeros((positions, contexts), np.int32)
         head_ids = np.zeros((positions, head_keys), np.int32)
         weight = float(problem.distortion_weight) if tracked else 0.0
@@ -80,7 +78,7 @@ def build_graph(
             return None
         word_arcs, option_arcs = graph.first_word_arc[states], graph.first_option_arc[heads]
         sizes = [states] * 5 + [states + 1] + [word_arcs] * 3 + [heads + 1] + [option_arcs] * 4
-        return Graph._make([*(a[:size] for a, size in zip(graph, sizes, strict=False)), words])
+        return Graph._make([*(a[:size] for a, size in zip(columns, sizes, strict=True)), words])
 
     guess = (len(lm.word) + len(phrases.score)) * (12 if tracked else 4) + 2 * words
     return budget.grow(build, guess, _BYTES_PER_ARC)

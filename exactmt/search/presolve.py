@@ -5,14 +5,17 @@ from collections.abc import Iterator
 
 from exactmt.search.beam import beam_search
 from exactmt.search.budget import Budget
-from exactmt.search.pricing import Pricing
+from exactmt.search.pricing import MOST_ROUNDS, Pricing
 from exactmt.search.record import Record
 from exactmt.search.refinement import Refinement
 from exactmt.search.space import Space
 from exactmt.search.unfold import unfold
 from exactmt.settings import BeamSettings
 
-P = dict(effort=300, rounds=12, done=0.1, beam=100, first=1.0, grow=0.5, log=False, cheap=200000, ratio=3.5, min=0.2)
+_BEAM_WIDTH = 100
+_CHEAP_WORK = 200_000  # arcs; below this, a round costs little more than its fixed overhead
+_WORK_RATIO = 3.5  # between rounds: more overshoots the optimum, less repeats work
+_WORK_PER_HYPOTHESIS = 300
 
 
 class Presolve:
@@ -31,25 +34,16 @@ class Presolve:
     def find_prices(self) -> None:
         pricing, record = self.pricing, self.record
         self.search(4)
-        for turn in range(P["rounds"]):
+        for _ in range(MOST_ROUNDS):
             if record.is_closed:
                 return
-            before = pricing.bound
-            hoped = pricing.improve(record.score)
+            pricing.improve(record.score)
             record.bound(pricing.bound)
             self.search(8)
-            gap = pricing.bound - record.score
-            if P["log"]:
-                print(
-                    f"  round {turn} hoped {hoped:.3f} bound {pricing.bound:.3f} lb {record.score:.3f} ws {pricing._working.sum()} t {self._budget.elapsed:.3f} step {pricing.bundle.step:.3f}"
-                )
-            if (
-                max(before, pricing.bound) - hoped < P["done"] * min(gap, 3 * self.space.unit)
-                or pricing.bound - hoped < 0.02 * self.space.unit
-                or gap < 0.5 * self.space.unit
-            ):
+            if pricing.surprise < 0.1 or pricing.bound - record.score < 0.5 * self.space.unit:
                 break
-        self.search(P["beam"])
+        if not record.is_closed:
+            self.search(_BEAM_WIDTH)
 
     def refinement(self, floor: float) -> Refinement:
         """Of the lattice that holds every derivation which reaches `floor`."""
@@ -66,7 +60,7 @@ class Presolve:
         cheaper than a safe one. Narrowing it either yields the optimum or makes it the bound.
         """
         record, unit = self.record, self.space.unit
-        step = P["first"] * unit
+        step = unit
         floor, earlier_work = self.pricing.bound, 100
         while not record.is_closed:
             floor -= step
@@ -74,15 +68,15 @@ class Presolve:
                 floor = record.better
             refinement = self.refinement(floor)
             yield refinement, floor
-            if P["log"]:
-                print(f"\n  floor {floor:.3f} lb {record.score:.3f} t {self._budget.elapsed:.3f} {refinement.work}")
             if floor <= record.better or record.is_closed:
                 return
             work = max(refinement.work, 100)
-            wanted = math.log(max(P["ratio"], P["cheap"] / work))
+            wanted = math.log(max(_WORK_RATIO, _CHEAP_WORK / work))
             growth = math.log(max(work / earlier_work, 1.1))
             step, earlier_work = step * min(wanted / growth, 2 if work > 1000 else 4), work
-            step = max(step, P["min"] * unit)
+            step = max(step, 0.2 * unit)
             # A better derivation may spare the next lattice, and is what a limit leaves.
-            if (width := work // (P["effort"] * len(self.space.problem.words))) > P["beam"]:
+            if (
+                width := work // (_WORK_PER_HYPOTHESIS * len(self.space.problem.words))
+            ) > _BEAM_WIDTH:
                 self.search(width)

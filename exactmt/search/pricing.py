@@ -1,18 +1,24 @@
 """Finds multipliers for the whole graph while sweeping it only a few times.
 
-The bundle steps run on a working set: the arcs that came close to the best path in some sweep
-of the whole graph. Only those whole sweeps give bounds.
+The bundle steps run on small graphs: first each slot's best options, then a working set of the
+arcs that came close to the best path in some sweep of the whole. Only whole sweeps give bounds.
 """
+
+import math
 
 import numpy as np
 
 from exactmt.search.beam import Guide
 from exactmt.search.budget import Budget
 from exactmt.search.bundle import Bundle
-from exactmt.search.relaxation import Relaxation, flatten
+from exactmt.search.relaxation import Relaxation
 from exactmt.search.space import Space
 
-P = dict(k=2, ksteps=30, kpat=0.01, ws=100, steps=30, reach=2.0, pat=0.01)
+MOST_ROUNDS = 12
+
+_SKETCH_OPTIONS = 3
+_WORKING_ARCS_PER_WORD = 100
+_WORKING_DEPTH = 1.5  # in units, below the best path
 
 
 class Pricing:
@@ -20,33 +26,28 @@ class Pricing:
         self._space = space
         coverage = space.coverage
         self.bundle = Bundle(coverage, coverage.best_shares(space.estimates), space.unit)
-        sketch = Relaxation(
-            flatten(space.sketch(P["k"]).graph, coverage.slots), space.layers, budget
-        )
+        sketch = Relaxation.of(space.sketch(_SKETCH_OPTIONS), budget)
         self.bundle.evaluate(sketch.best_path)
-        self.bundle.descend(sketch.best_path, P["ksteps"], -np.inf, P["kpat"])
-        self.relaxation = Relaxation(flatten(space.graph, coverage.slots), space.layers, budget)
+        self.relaxation = Relaxation.of(space, budget)
         self._working = np.zeros(len(self.relaxation.arcs.tail), np.bool_)
-        self.sweep()
+        self._descend(sketch, -math.inf)
 
-    def sweep(self) -> None:
-        """Brings the bound and the guide up to date with the bundle's multipliers."""
-        self.bundle.evaluate(self.relaxation.best_path)
-        self.bound = self.bundle.value + self.bundle.slack
-        self.guide = Guide(self.bundle.price, self.bundle.offset, self.relaxation.ahead)
-
-    def improve(self, goal: float) -> float:
-        """One round of steps towards `goal`. Returns the value on the working set."""
+    def improve(self, goal: float = -math.inf) -> None:
+        """One more round of steps. They stop early if the bound may reach `goal`."""
         bundle, guide = self.bundle, self.guide
-        floor = max(goal, bundle.value - P["reach"] * self._space.unit) - guide.offset
-        values = self.relaxation.arc_values(guide.price, floor - bundle.slack)
+        floor = max(goal, bundle.value - _WORKING_DEPTH * self._space.unit)
+        floor = min(floor, bundle.value) - guide.offset - bundle.slack
+        values = self.relaxation.arc_values(guide.price, floor)
         near = values[values > -np.inf]
-        wanted = P["ws"] * len(self._space.problem.words)
-        least = np.partition(near, -wanted)[-wanted] if len(near) > wanted else near.min()
-        self._working |= values >= least - bundle.slack
-        bundle.descend(
-            self.relaxation.restricted(self._working).best_path, P["steps"], goal, P["pat"]
-        )
+        place = max(0, len(near) - _WORKING_ARCS_PER_WORD * len(self._space.problem.words))
+        self._working |= values >= np.partition(near, place)[place] - bundle.slack
+        self._descend(self.relaxation.restricted(self._working), goal)
+
+    def _descend(self, part: Relaxation, goal: float) -> None:
+        bundle = self.bundle
+        bundle.descend(part.best_path, max(30, len(self._space.problem.words)), goal, 0.01)
         hoped = bundle.value
-        self.sweep()
-        return hoped
+        self.bound = bundle.evaluate(self.relaxation.best_path) + bundle.slack
+        self.guide = Guide(bundle.price, bundle.offset, self.relaxation.ahead)
+        self.surprise = (bundle.value - hoped) / self._space.unit
+        """How much worse the bound came out than on the small graph. Near 0, rounds gain little."""

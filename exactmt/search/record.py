@@ -19,13 +19,14 @@ class Record:
         self.score = -math.inf
         self.upper_bound = math.inf
         self.path: Lattice | None = None
-        """The best of the derivations that were found as paths."""
+        """The best derivation that was found as a path. A proof rests on this one."""
         self.path_score = -math.inf
 
     @property
     def better(self) -> float:
-        """The least score that counts as an improvement. Ties need no search."""
-        return self.score + 1e-7 + 1e-10 * abs(self.score) if self.derivation else -math.inf
+        """The least score that improves on `path`. Ties need no search."""
+        score = self.path_score
+        return -math.inf if self.path is None else score + 1e-7 + 1e-10 * abs(score)
 
     @property
     def gap(self) -> float:
@@ -53,8 +54,8 @@ class Record:
         """Needed before searching another space, whose paths are numbered differently."""
         self.path, self.path_score = None, -math.inf
 
-    def replace(self, other: "Record") -> None:
-        vars(self).update(vars(other))
+    def forget_derivation(self) -> None:
+        self.derivation, self.score = None, -math.inf
 
     def checked_bound(self) -> float | None:
         if self.gap < -_AGREEMENT * (1 + abs(self.score)):

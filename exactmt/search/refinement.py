@@ -13,7 +13,10 @@ from exactmt.search.record import Record
 from exactmt.search.reordering import Reordering
 from exactmt.search.splitting import prune, row_counter, split, split_size
 
-P = dict(cand=24, look=20000, frac=12, cap=60000, steps=10, pat=0.02)
+_STEPS = 10
+_LOOK_AHEAD_FROM = 20_000  # arcs
+_CANDIDATES = 24
+_LARGEST_SAMPLE = 60_000
 
 
 class Refinement:
@@ -53,8 +56,6 @@ class Refinement:
             record.offer_path(path, self._coverage)
             floor = max(floor, record.better)
             record.bound(max(bound, floor))
-            if P.get("log"):
-                print((self.lattice.size, round(bound - floor, 2)), end=" ", flush=True)
             if bound <= floor or self.is_exact:
                 return True
             if is_small is not None and is_small(self.lattice):
@@ -76,7 +77,7 @@ class Refinement:
         self.work += self.lattice.size
         bundle.restart()
         if bundle.evaluate(self._best_slots) > -math.inf:
-            bundle.descend(self._best_slots, P["steps"], floor, P["pat"])
+            bundle.descend(self._best_slots, _STEPS, floor, 0.02)
         price = bundle.price
         arcs = best_path(self.lattice, price, self._ahead)
         bound = float(self._ahead[0]) + bundle.offset + bundle.slack
@@ -98,13 +99,13 @@ class Refinement:
         if self._stranded is not None:
             urgency[self._stranded] += 1
         rows = np.flatnonzero(self._pending)
-        rows = rows[np.argsort(-urgency[rows], kind="stable")][: P["cand"]].tolist()
-        if self.lattice.size < P["look"]:
+        rows = rows[np.argsort(-urgency[rows], kind="stable")][:_CANDIDATES].tolist()
+        if self.lattice.size < _LOOK_AHEAD_FROM:
             return rows[0]
         # A poor choice doubles the lattice and gains little, so try some on its best part.
         price, ahead = self._bundle.price, np.empty(len(self.lattice.origin))
         best_path(self.lattice, price, ahead)
-        size = min(self.lattice.size // P["frac"], P["cap"])
+        size = min(self.lattice.size // 12, _LARGEST_SAMPLE)
         floor = floor_for_size(self.lattice, price, ahead, size) - self._bundle.slack
         sample = prune(self.lattice, price, ahead, floor, self._budget)
 

@@ -12,6 +12,7 @@ from exactmt.search.graph import Graph
 from exactmt.search.kernel import kernel
 from exactmt.search.layers import Layers
 from exactmt.search.sorting import group_by
+from exactmt.search.space import Space
 
 
 class Arcs(NamedTuple):
@@ -76,6 +77,10 @@ class Relaxation:
         self.ahead = np.empty(shape)
         """[layer, node]: the best priced score from there to the end, as of `best_path`."""
         self._path = np.empty(shape[0], np.uint16)
+
+    @classmethod
+    def of(cls, space: Space, budget: Budget) -> "Relaxation":
+        return cls(flatten(space.graph, space.coverage.slots), space.layers, budget)
 
     def best_path(self, price: np.ndarray) -> tuple[float, np.ndarray]:
         """The best path's score with `price[slot]` added to each phrase, and its slots."""

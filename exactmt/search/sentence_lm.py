@@ -45,7 +45,7 @@ def restrict_lm(lm: LanguageModel, weight: float, vocabulary: np.ndarray) -> Sen
             break
         capacity *= 4
     origin, word, first_child = origin[:size], word[:size], first_child[: size + 1]
-    probability, backoff = weight * lm.logprob[origin], weight * lm.backoff[origin]
+    probability, backoff = weight * lm.logprob.take(origin), weight * lm.backoff.take(origin)
     link, target, fallback = np.zeros((3, size), np.uint32)
     arrival, fallback_score, end_score = np.zeros((3, size))
     _link(first_child, word, probability, backoff, link)
@@ -110,7 +110,7 @@ def find_child(first_child: np.ndarray, words: np.ndarray, node: int, word: int)
         half = count >> 1
         low += half * (words[low + half] <= word)
         count -= half
-    return low if words[low] == word else -1
+    return int(low) if words[low] == word else -1
 
 
 @kernel

@@ -49,9 +49,11 @@ class Rules(NamedTuple):
     """[start, end]: the estimate for a gap; minus infinity if it cannot be covered."""
     price: np.ndarray
     ahead: np.ndarray
-    """The relaxation's table for `price`, or no rows."""
+    """[layer, node]: bounds what the rank can gain from there. A single row serves all layers."""
+    dual: bool
+    """Whether `ahead` is the relaxation's table for `price`, and part of the rank."""
     margin: float
-    """With `ahead`: how far below the next stack's cut-off later stacks stop looking."""
+    """Later stacks refuse what ranks this far below the next stack's cut-off."""
     threshold: float
     per_coverage: int
     """The size of a coverage's own stack, or 0 if there are none."""
@@ -75,7 +77,7 @@ def _place(keys: np.ndarray, key: np.uint64) -> int:
     place = np.int64((key * _STATE_KEY) >> np.uint64(32)) & (len(keys) - 1)
     while keys[place] != 0 and keys[place] != key:
         place = (place + 1) & (len(keys) - 1)
-    return place
+    return int(place)
 
 
 @kernel
@@ -174,14 +176,19 @@ def _insert(
 
 @kernel
 def extend(
-    graph: Graph, rules: Rules, pool: Pool, size: int, stack: np.ndarray, scratch: Scratch, stop: np.ndarray
+    graph: Graph,
+    rules: Rules,
+    pool: Pool,
+    size: int,
+    stack: np.ndarray,
+    scratch: Scratch,
+    stop: np.ndarray,
 ) -> int:
     """Extends each hypothesis of `stack` by every legal option. Returns the pool's size, or -1.
 
-    rank = score + outlook (+ ahead[layer, state]). With `ahead`, whole branches are skipped.
+    rank = score + outlook (+ ahead[layer, state]). Hopeless branches are skipped whole.
     """
     states, last = len(graph.context), len(rules.covered) - 1
-    guided = len(rules.ahead) > 0
     outlooks, seen = scratch.outlooks, scratch.seen
     for parent in stack:
         if stop[0]:
@@ -189,15 +196,14 @@ def extend(
         _slot_outlooks(pool, rules, parent, scratch.left, scratch.gap, outlooks)
         layer, state = pool.layer[parent], np.int64(pool.state[parent])
         score = pool.score[parent]
-        need = pool.cutoff[rules.covered[layer] + 1] - rules.margin
-        least = max(need, pool.cutoff[0]) if guided else -np.inf
-        need = least - pool.outlook[parent]
-        while state >= 0 and (not guided or score + rules.ahead[layer, state] >= need):
+        least = max(pool.cutoff[rules.covered[layer] + 1] - rules.margin, pool.cutoff[0])
+        need, bound = least - pool.outlook[parent], rules.ahead[layer * rules.dual]
+        while state >= 0 and score + bound[state] >= need:
             for word_arc in range(graph.first_word_arc[state], graph.first_word_arc[state + 1]):
                 word, head = graph.word[word_arc], graph.word_head[word_arc]
                 read, shadowed = score + graph.word_score[word_arc], seen[word] == parent
                 seen[word] = parent
-                if (guided and read + rules.ahead[layer, states + head] < need) or shadowed:
+                if read + bound[states + head] < need or shadowed:
                     continue
                 for arc in range(graph.first_option_arc[head], graph.first_option_arc[head + 1]):
                     slot = graph.option_slot[arc]
@@ -208,14 +214,16 @@ def extend(
                     rank = total + outlooks[slot]
                     if after == last:
                         rank = total + graph.end_score[target]
-                    elif guided:
+                    elif rules.dual:
                         rank += rules.ahead[after, target]
                     count = rules.covered[after]
                     if rank <= pool.cutoff[count] or (rank < least and after < last):
                         continue
                     if size == len(pool.rank):
                         return -1
-                    at = _insert(pool, rules, size, parent, slot, np.int64(after), target, rank)
+                    at = _insert(
+                        pool, rules, size, parent, slot, int(np.int64(after)), target, rank
+                    )
                     if at >= 0:
                         size += at == size
                         pool.parent[at], pool.option[at] = parent, graph.option[arc]

@@ -6,7 +6,7 @@ from exactmt.model.text import read_lines
 from exactmt.model.weights import parse_weights
 from exactmt.rerank.evaluation import bleu
 from exactmt.rerank.nbest_file import read_nbest
-from exactmt.rerank.reranking import rerank, rerank_oracle
+from exactmt.rerank.reranking import rerank_linear, rerank_oracle
 from exactmt.rerank.settings import TuneSettings
 from exactmt.rerank.tuning import tune
 from tests.rerank.lists import MOSES_WEIGHTS, texts
@@ -24,7 +24,9 @@ def splits(shared_data):
 
 
 def dev_and_test_bleu(splits, weights):
-    return [bleu(texts(rerank(nbest, weights)), references).bleu for nbest, references in splits]
+    return [
+        bleu(texts(rerank_linear(nbest, weights)), references).bleu for nbest, references in splits
+    ]
 
 
 def test_default_moses_weights(splits):
@@ -47,7 +49,7 @@ def test_the_older_moses_form(shared_data):
     assert nbest.features == {"d": 7, "lm": 2, "tm": 5, "w": 1}
     assert len(nbest) == 100
     found = tune(nbest, references, settings=TuneSettings(restarts=0, lowercase=True))
-    tuned = bleu(texts(rerank(nbest, found.weights)), references, lowercase=True).bleu
+    tuned = bleu(texts(rerank_linear(nbest, found.weights)), references, lowercase=True).bleu
     oracle = texts(rerank_oracle(nbest, references, lowercase=True))
     assert tuned == pytest.approx(found.bleu)
     assert found.start_bleu < tuned < bleu(oracle, references, lowercase=True).bleu

@@ -10,7 +10,7 @@ from exactmt.errors import InputError
 from exactmt.rerank import mbr
 from exactmt.rerank.added_features import add_length, add_untranslated
 from exactmt.rerank.nbest import NBestList
-from exactmt.rerank.reranking import Choice, rerank, rerank_mbr, rerank_oracle
+from exactmt.rerank.reranking import Choice, rerank_linear, rerank_mbr, rerank_oracle
 from exactmt.rerank.statistics import (
     bleu_of_choice,
     candidate_statistics,
@@ -24,13 +24,13 @@ WIDE = NBestList.from_entries({"tm": 3}, {"0": [("a", (1, 2, 4))]})
 
 
 def test_a_feature_without_a_weight_has_weight_one_and_ties_go_to_the_first():
-    assert rerank(TWO) == [Choice("0", "b", -4, 2), Choice("1", "c", -2, 1)]
-    assert rerank(TWO, {"p(e|f)": (0.5,)})[0] == Choice("0", "a", -3, 1)
+    assert rerank_linear(TWO) == [Choice("0", "b", -4, 2), Choice("1", "c", -2, 1)]
+    assert rerank_linear(TWO, {"p(e|f)": (0.5,)})[0] == Choice("0", "a", -3, 1)
 
 
 def test_one_weight_serves_all_of_a_features_values():
-    assert rerank(WIDE, {"tm": (2,)})[0].score == 14
-    assert rerank(WIDE, {"tm": (1, 10, 100)})[0].score == 421
+    assert rerank_linear(WIDE, {"tm": (2,)})[0].score == 14
+    assert rerank_linear(WIDE, {"tm": (1, 10, 100)})[0].score == 421
 
 
 @pytest.mark.parametrize(
@@ -43,11 +43,11 @@ def test_one_weight_serves_all_of_a_features_values():
 )
 def test_weights_that_do_not_fit_are_named(weights, message):
     with pytest.raises(InputError, match=message):
-        rerank(WIDE, weights)
+        rerank_linear(WIDE, weights)
 
 
 def test_the_weight_that_moses_lists_never_show_is_accepted():
-    assert rerank(WIDE, {"UnknownWordPenalty0": (1,)})[0].score == 7
+    assert rerank_linear(WIDE, {"UnknownWordPenalty0": (1,)})[0].score == 7
 
 
 def test_added_features_count_words_and_copied_words_but_not_numbers():
@@ -104,7 +104,7 @@ def test_no_single_change_improves_the_oracle_and_it_is_nearly_always_the_best()
         every = product(*(range(s.start, s.stop) for s in nbest.sentences()))
         scores = {other: bleu_of_choice(statistics, list(other)) for other in every}
         assert all(bleu <= found + 1e-9 for c, bleu in scores.items() if (chosen != c).sum() <= 1)
-        assert found >= sacre_bleu(texts(rerank(nbest)), references) - 1e-9
+        assert found >= sacre_bleu(texts(rerank_linear(nbest)), references) - 1e-9
         exact += found == pytest.approx(max(scores.values()))
     assert exact >= 27
 

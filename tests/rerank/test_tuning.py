@@ -6,7 +6,7 @@ import pytest
 from exactmt.errors import InputError
 from exactmt.rerank.pro import RIDGE, fit_logistic, sample_differences
 from exactmt.rerank.problem import TuningProblem
-from exactmt.rerank.reranking import rerank
+from exactmt.rerank.reranking import rerank_linear
 from exactmt.rerank.settings import TuneSettings
 from exactmt.rerank.tuning import tune
 from tests.rerank.lists import make_list, random_list, sacre_bleu, texts
@@ -35,7 +35,7 @@ def test_recovers_the_weights_that_pick_the_references(settings):
     nbest = make_list("x y z", *sentences)
     found = tune(nbest, [[RIGHT] * 30], settings=settings)
     assert found.start_bleu < 80
-    assert texts(rerank(nbest, found.weights)) == [RIGHT] * 30
+    assert texts(rerank_linear(nbest, found.weights)) == [RIGHT] * 30
 
 
 def test_the_reported_bleu_is_what_the_weights_give_and_never_below_the_start(settings):
@@ -43,7 +43,7 @@ def test_the_reported_bleu_is_what_the_weights_give_and_never_below_the_start(se
         nbest, references = random_list(seed)
         start = {"x": (2.0,), "y": (-1.0,)}
         found = tune(nbest, references, start, settings)
-        before, after = (texts(rerank(nbest, weights)) for weights in (start, found.weights))
+        before, after = (texts(rerank_linear(nbest, weights)) for weights in (start, found.weights))
         assert found.start_bleu == pytest.approx(sacre_bleu(before, references))
         assert found.bleu == pytest.approx(sacre_bleu(after, references))
         assert found.bleu >= found.start_bleu

@@ -1,0 +1,159 @@
+"""Times exactmt as whole processes on the real data, beside peers, and checks the answers.
+
+Prints the rows of docs/benchmarks.md. Run it with nothing else busy.
+"""
+
+import argparse
+import csv
+import os
+import random
+import shlex
+import tempfile
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from measure import Measured, exactmt, measure
+
+
+def row(job: str, run: Measured, outcome: str = "") -> None:
+    print(f"| {job} | {run.seconds:.1f} | {run.megabytes:.0f} | {outcome} |", flush=True)
+
+
+def column(path: Path, name: str) -> list[float]:
+    with path.open(encoding="utf-8") as lines:
+        return [
+            float(r[name]) for r in csv.DictReader(lines, delimiter="\t", quoting=csv.QUOTE_NONE)
+        ]
+
+
+def proven(run: Measured, expected: Sequence[float] | None = None) -> str:
+    statuses = run.values("status")
+    text = f"{statuses.count('optimal')} of {len(statuses)} proven"
+    if expected is not None:
+        pairs = zip(run.values("score"), expected, strict=True)
+        text += f", {sum(abs(ours - theirs) > 1e-4 for ours, theirs in pairs)} differ from expected"
+    return text
+
+
+def solve(*arguments: object) -> Measured:
+    return exactmt("solve", "--no-cache", *arguments)
+
+
+class Benchmark:
+    def __init__(self, options: argparse.Namespace, scratch: Path) -> None:
+        self._options, self._scratch, self._data = options, scratch, options.data
+        self._hansard = ["-d", self._data / "hansard"]
+        self._moses = ["-f", self._data / "moses/moses.ini", "-i", self._data / "moses/test.fr"]
+
+    def start(self) -> None:
+        empty = {"NUMBA_CACHE_DIR": str(self._scratch / "kernels")}
+        row("First run: the sample, compiling the kernels", exactmt("solve", environment=empty))
+        runs = [solve(*self._hansard, "--sentence", 3) for _ in range(5)]
+        row("Hansard sentence 3, median of 5", sorted(runs, key=lambda run: run.seconds)[2])
+
+    def hansard(self) -> None:
+        optima = self._data / "hansard/expected/optima.tsv"
+        for solver in "cpsat", "scip", "cbc", "lattice":
+            run = solve(*self._hansard, "--solver", solver)
+            row(f"Hansard, free, `{solver}`", run, proven(run, column(optima, "free")))
+        for name in "free_k10", "ibm", "swap", "monotone":
+            space = ["-k", 10] if name == "free_k10" else ["--reordering", name]
+            run = solve(*self._hansard, *space)
+            row(f"Hansard, `{space[0]} {space[1]}`", run, proven(run, column(optima, name)))
+        self._peer("Peer: the course decoder", self._options.course, self._hansard)
+        run = solve("-d", self._data / "spanish", "--log-base", "e", "--unknown", "forbid")
+        row("Spanish", run, proven(run))
+
+    def moses(self) -> None:
+        row("Moses `beam`, table not yet cached", exactmt("beam", *self._moses))
+        exact = solve(*self._moses)
+        row("Moses `solve`", exact, proven(exact))
+        run = exactmt("beam", *self._moses)
+        pairs = zip(run.values("score"), exact.values("score"), strict=True)
+        row("Moses `beam`", run, f"{sum(a < b - 1e-4 for a, b in pairs)} search errors")
+        self._peer("Peer: Moses2", self._options.moses, self._moses)
+
+    def grading(self) -> None:
+        outputs = self._data / "hansard/outputs"
+        run = exactmt("score", outputs / "course-s100-k10.out", *self._hansard)
+        row("`score`, 48 lines", run, f"summed total {run.document['total']['marginal']:.6f}")
+        exactmt("solve", *self._hansard)
+        for turn in "first", "second":
+            run = exactmt("compare", outputs / "coverage-beam-s1000-k10.out", *self._hansard)
+            errors = run.document["systems"][0]["search_errors"]
+            row(f"`compare` with stored optima, {turn} run", run, f"{errors} search errors")
+
+    def lists(self) -> None:
+        run = solve(*self._hansard, "--nbest", 100, "--distinct")
+        row("Hansard, distinct 100-best lists", run, proven(run))
+        run = solve(*self._hansard, "--objective", "marginal")
+        row("Hansard, summed objective", run, f"total {run.document['total']:.4f}, {proven(run)}")
+        lists, references = self._data / "nbest/dev.100best.gz", self._data / "moses/dev.en"
+        for method in "mert", "pro":
+            settings = ["--ref", references, "--method", method, "-o", self._scratch / method]
+            row(f"`tune --method {method}`, 300 lists", exactmt("tune", lists, *settings))
+
+    def long(self) -> None:
+        lines = self._data / "hansard/long.txt"
+        run = solve(*self._hansard, "-i", lines, "--time-limit", 60, "--memory-limit", 8)
+        slowest = ", ".join(f"{seconds:.1f}" for seconds in sorted(run.values("seconds"))[-3:])
+        row("`long.txt`, 30 to 50 words", run, f"{proven(run)}; the slowest take {slowest} s")
+        words = (self._data / "hansard/input").read_text(encoding="utf-8").split()
+        hundred = self._write("hundred", " ".join(words[:100]))
+        run = solve(*self._hansard, "-i", hundred, "--time-limit", 10)
+        outcome = f"score {run.values('score')[0]:.2f}, bound {run.values('upper_bound')[0]:.2f}"
+        row("100 words, `--time-limit 10`", run, outcome)
+
+    def scaling(self) -> None:
+        text = (self._data / "hansard/input").read_text(encoding="utf-8")
+        for copies in 1, 10:
+            run = solve(*self._hansard, "-i", self._write("copies", text * copies))
+            row(f"Hansard, {48 * copies} sentences", run, proven(run))
+        for size in 300_000, 3_000_000:
+            lm = self._write("random.arpa", random_arpa(size))
+            run = exactmt("beam", "-n", 1, "-l", lm)
+            row(f"`beam -n 1`, first use of an LM of {size:,} n-grams", run)
+
+    def _peer(self, name: str, command: str | None, model: Sequence[object]) -> None:
+        if command is None:
+            return
+        run = measure(shlex.split(command))
+        graded = exactmt("compare", self._write("peer.out", run.output), *model, "--no-cache")
+        row(name, run, f"{graded.document['systems'][0]['search_errors']} search errors, no proof")
+
+    def _write(self, name: str, text: str) -> Path:
+        (self._scratch / name).write_text(text, encoding="utf-8")
+        return self._scratch / name
+
+
+def random_arpa(size: int) -> str:
+    """A bigram model of about `size` n-grams."""
+    rng, words = random.Random(0), [f"w{index}" for index in range(size // 50)]
+    unigrams = [f"-4.5\t{word}\t-0.5" for word in ["<unk>", "<s>", "</s>", *words]]
+    bigrams = [f"{-3 * rng.random():.5f}\t{a} {b}" for a in words for b in rng.sample(words, 49)]
+    header = ["\\data\\", f"ngram 1={len(unigrams)}", f"ngram 2={len(bigrams)}"]
+    return "\n".join([*header, "\\1-grams:", *unigrams, "\\2-grams:", *bigrams, "\\end\\", ""])
+
+
+def main() -> None:
+    parts = ["start", "hansard", "moses", "grading", "lists", "long", "scaling"]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--data", type=Path, default=Path("../shared/data"))
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    parser.add_argument("--course", metavar="COMMAND", help="prints translations of hansard/input")
+    parser.add_argument("--moses", metavar="COMMAND", help="prints translations of moses/test.fr")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        os.environ["EXACTMT_CACHE"] = str(Path(scratch, "cache"))
+        for task in "hansard", "spanish":
+            # Compiles the kernels and the LM, and stores no result.
+            solve("-d", options.data / task, "-n", 1, "--objective", "marginal")
+        print("| Job | Seconds | MB | Outcome |\n|---|--:|--:|---|")
+        benchmark = Benchmark(options, Path(scratch))
+        for part in options.only:
+            run: Callable[[], None] = getattr(benchmark, part)
+            run()
+
+
+if __name__ == "__main__":
+    main()

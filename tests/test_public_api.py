@@ -1,0 +1,41 @@
+"""The names that programs may rely on, and the docs' examples of them."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import exactmt
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def test_every_export_resolves_and_is_documented():
+    page = (ROOT / "docs/api.md").read_text(encoding="utf-8")
+    for name in set(exactmt.__all__) - {"__version__"}:
+        assert getattr(exactmt, name).__name__ == name
+        assert re.search(rf"`{name}\b", page), name
+
+
+def test_the_api_page_runs(capsys):
+    page = (ROOT / "docs/api.md").read_text(encoding="utf-8")
+    exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {})
+    assert "the French government wants to build a new railway line" in capsys.readouterr().out
+
+
+def test_warming_up_loads_every_kernel_that_the_search_has():
+    """A kernel that it missed would compile inside some sentence's time limit."""
+    script = """
+import sys, numba
+from exactmt.decoding import warm_up
+warm_up("solve", "score", "beam", "marginal")
+for name, module in list(sys.modules.items()):
+    for key, value in vars(module).items() if name.startswith("exactmt.search") else ():
+        if isinstance(value, numba.core.dispatcher.Dispatcher) and value.targetoptions.get("nogil"):
+            print(key, len(value.signatures))
+"""
+    run = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
+    loaded = dict(line.split() for line in run.stdout.splitlines())
+    assert "extend" in loaded, run.stderr
+    # These two are compiled into their only caller.
+    assert {key for key, count in loaded.items() if count == "0"} <= {"_admit", "_slot_outlooks"}
