@@ -35,6 +35,14 @@ def proven(run: Measured, expected: Sequence[float] | None = None) -> str:
     return text
 
 
+def median(runs: Sequence[Measured]) -> Measured:
+    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+
+
+def run_peer(command: str | None) -> list[Measured]:
+    return [] if command is None else [measure(shlex.split(command))]
+
+
 def solve(*arguments: object) -> Measured:
     return exactmt("solve", "--no-cache", *arguments)
 
@@ -49,7 +57,7 @@ class Benchmark:
         empty = {"NUMBA_CACHE_DIR": str(self._scratch / "kernels")}
         row("First run: the sample, compiling the kernels", exactmt("solve", environment=empty))
         runs = [solve(*self._hansard, "--sentence", 3) for _ in range(5)]
-        row("Hansard sentence 3, median of 5", sorted(runs, key=lambda run: run.seconds)[2])
+        row("Hansard sentence 3, median of 5", median(runs))
 
     def hansard(self) -> None:
         optima = self._data / "hansard/expected/optima.tsv"
@@ -60,7 +68,7 @@ class Benchmark:
             space = ["-k", 10] if name == "free_k10" else ["--reordering", name]
             run = solve(*self._hansard, *space)
             row(f"Hansard, `{space[0]} {space[1]}`", run, proven(run, column(optima, name)))
-        self._peer("Peer: the course decoder", self._options.course, self._hansard)
+        self._peer("Peer: the course decoder", run_peer(self._options.course), self._hansard)
         run = solve("-d", self._data / "spanish", "--log-base", "e", "--unknown", "forbid")
         row("Spanish", run, proven(run))
 
@@ -68,10 +76,17 @@ class Benchmark:
         row("Moses `beam`, table not yet cached", exactmt("beam", *self._moses))
         exact = solve(*self._moses)
         row("Moses `solve`", exact, proven(exact))
-        run = exactmt("beam", *self._moses)
+        # In turns, so that a slow spell of the machine falls on both.
+        beams, peers = [], []
+        for _ in range(3):
+            beams.append(exactmt("beam", *self._moses))
+            peers += run_peer(self._options.moses)
+        run = median(beams)
         pairs = zip(run.values("score"), exact.values("score"), strict=True)
-        row("Moses `beam`", run, f"{sum(a < b - 1e-4 for a, b in pairs)} search errors")
-        self._peer("Peer: Moses2", self._options.moses, self._moses)
+        row(
+            "Moses `beam`, median of 3", run, f"{sum(a < b - 1e-4 for a, b in pairs)} search errors"
+        )
+        self._peer("Peer: Moses2, median of 3", peers, self._moses)
 
     def grading(self) -> None:
         outputs = self._data / "hansard/outputs"
@@ -114,10 +129,10 @@ class Benchmark:
             run = exactmt("beam", "-n", 1, "-l", lm)
             row(f"`beam -n 1`, first use of an LM of {size:,} n-grams", run)
 
-    def _peer(self, name: str, command: str | None, model: Sequence[object]) -> None:
-        if command is None:
+    def _peer(self, name: str, runs: Sequence[Measured], model: Sequence[object]) -> None:
+        if not runs:
             return
-        run = measure(shlex.split(command))
+        run = median(runs)
         graded = exactmt("compare", self._write("peer.out", run.output), *model, "--no-cache")
         row(name, run, f"{graded.document['systems'][0]['search_errors']} search errors, no proof")
 

@@ -31,6 +31,7 @@ def set_up() -> None:
     # Each core has a worker already, and starting these thread pools takes time.
     for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    gc.set_threshold(100_000)  # Imports and option lists make many objects, and few cycles.
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:  # Closed by the caller.
             setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115

@@ -46,7 +46,7 @@ def rerank_oracle(
     *,
     lowercase: bool = False,
 ) -> list[Choice]:
-    """Candidates chosen for corpus BLEU, which is at least that of `rerank_linear` with these weights."""
+    """Candidates chosen for corpus BLEU, which is at least that of `rerank_linear`."""
     check_references(references, len(nbest))
     scores = _scores(nbest, weights)
     statistics = candidate_statistics(nbest, references, lowercase)

@@ -13,7 +13,8 @@ SPANISH = SearchSpace(unknown="forbid", log_base=math.e)
 
 def table(path):
     with path.open(encoding="utf-8") as rows:
-        return list(csv.DictReader(rows, delimiter="\t", quoting=csv.QUOTE_NONE))
+        every = csv.DictReader(rows, delimiter="\t", quoting=csv.QUOTE_NONE)
+        return [row for row in every if row["sentence"].isdigit()]
 
 
 def course_task(folder):
