@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -29,7 +30,10 @@ def solve_viterbi(problem: Problem, settings: SolveSettings, limits: Limits) -> 
         else:
             prove_whole(state, settings)
 
-    return attempt(problem, limits, search)
+    result = attempt(problem, limits, search)
+    if result.status == "feasible" and result.note is None:
+        return replace(result, note="the scores are too large to resolve; scale the weights down")
+    return result
 
 
 def prove(state: Attempt, presolve: Presolve, settings: SolveSettings) -> None:

@@ -136,7 +136,9 @@ def _path_to(space: Space, pool: Pool, hypothesis: int) -> Lattice:
         steps.append(pool.parent[steps[-1]])
     path, states = np.array(steps[::-1], np.int64), len(space.graph.context)
     return chain(
-        origin=np.append(pool.layer[path] * states + pool.state[path], space.end_origin),
+        origin=np.append(
+            space.layers.base[pool.layer[path]] * states + pool.state[path], space.end_origin
+        ),
         option=np.append(pool.option[path[1:]], END),
         slot=np.append(pool.slot[path[1:]], space.coverage.slots),
         score=np.append(np.diff(pool.score[path]), space.graph.end_score[pool.state[hypothesis]]),

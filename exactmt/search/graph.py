@@ -142,7 +142,8 @@ def _explore(
                 for index in range(first_option[word], first_option[word + 1]):
                     option = by_word[index]
                     jump = abs(phrases.start[option] - position)
-                    if jump > reach:
+                    # The word before `position` is covered, so no option may take it again.
+                    if jump > reach or phrases.start[option] < position <= phrases.end[option]:
                         continue
                     reached, total = read_rest(phrases, lm, option, after)
                     total += phrases.score[option] - distortion_weight * jump

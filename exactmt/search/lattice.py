@@ -20,7 +20,7 @@ class Lattice(NamedTuple):
     """
 
     origin: np.ndarray
-    """Per node: `layer * states + state` in the graph. Splitting keeps it."""
+    """Per node: `base layer * states + state` in the graph. Splitting keeps it."""
     tail: np.ndarray
     head: np.ndarray
     option: np.ndarray

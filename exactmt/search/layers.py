@@ -10,6 +10,7 @@ import numpy as np
 
 from exactmt.search.coverage import Coverage
 from exactmt.search.reordering import Reordering
+from exactmt.search.splitting import Counter
 
 
 class Layers(NamedTuple):
@@ -18,6 +19,30 @@ class Layers(NamedTuple):
     successor: np.ndarray
     """[layer, slot]: the layer after translating the slot, or -1 if that is not allowed."""
     covered: np.ndarray
+    base: np.ndarray
+    """The layer's number before any counter was added."""
+
+    def counting(self, counter: Counter) -> "Layers":
+        """These layers with a copy for each count, so that only paths it accepts remain."""
+        counts = len(counter.final)
+        after = counter.successor[:-1].T.astype(np.int32)
+        legal = (self.successor[:, None] >= 0) & (after < counts)
+        successor = np.where(legal, self.successor[:, None] * counts + after, -1)
+        successor = successor.reshape(-1, after.shape[1])
+        end = len(successor) - counts
+        accepted = counter.final[successor % counts] == 0
+        successor = np.where(successor >= end, np.where(accepted, end, -1), successor)[: end + 1]
+        # A spare last place in each takes the marks of the illegal moves.
+        reached, useful = np.zeros((2, end + 2), np.bool_)
+        reached[0] = useful[end] = True
+        for layer in range(end):
+            reached[successor[layer]] |= reached[layer]
+            useful[end - 1 - layer] = useful[successor[end - 1 - layer]].any()
+        keep = reached & useful
+        number = np.where(keep, np.cumsum(keep) - 1, -1).astype(np.int32)
+        kept = np.flatnonzero(keep)
+        old = kept // counts
+        return Layers(number[successor[kept]], self.covered[old], self.base[old])
 
 
 def build_layers(reordering: Reordering, coverage: Coverage, length: int) -> Layers:
@@ -32,7 +57,7 @@ def build_layers(reordering: Reordering, coverage: Coverage, length: int) -> Lay
         # Covered words reach at most `limit` past the first gap, which is at most `count`.
         near = (ends - reordering.limit <= count) & (after <= starts + reordering.limit)
         allowed &= near | (starts == count)
-    return Layers(np.where(allowed, after, -1).astype(np.int32), counts)
+    return Layers(np.where(allowed, after, -1).astype(np.int32), counts, counts)
 
 
 def _gap_layers(kind: str, coverage: Coverage, length: int) -> Layers:
@@ -62,4 +87,5 @@ def _gap_layers(kind: str, coverage: Coverage, length: int) -> Layers:
         rows.append(row)
     codes = np.array(rows)
     successor = np.where(codes >= 0, (np.cumsum(reached) - 1)[codes], -1)
-    return Layers(successor.astype(np.int32), (np.flatnonzero(reached) // base).astype(np.int32))
+    covered = (np.flatnonzero(reached) // base).astype(np.int32)
+    return Layers(successor.astype(np.int32), covered, np.arange(len(covered), dtype=np.int32))

@@ -14,6 +14,8 @@ from exactmt.settings import BeamSettings
 
 _BEAM_WIDTH = 100
 _CHEAP_WORK = 200_000  # arcs; below this, a round costs little more than its fixed overhead
+_ENFORCE_FROM = 100_000
+_WEAK_SPOT = 0.3  # in units
 _WORK_RATIO = 3.5  # between rounds: more overshoots the optimum, less repeats work
 _WORK_PER_HYPOTHESIS = 300
 
@@ -71,6 +73,15 @@ class Presolve:
             if floor <= record.better or record.is_closed:
                 return
             work = max(refinement.work, 100)
+            # Where one word is much of the gap, as a full stop in mid-line is, counting it in
+            # the relaxation itself spares every later lattice that depth.
+            weak = [row for row, gain in refinement.gains.items() if gain > _WEAK_SPOT * unit]
+            if work > _ENFORCE_FROM and self.pricing.enforce(weak):
+                record.bound(self.pricing.bound)
+                self.find_prices()
+                floor = min(floor, self.pricing.bound - unit / 2)
+                step, earlier_work = min(step, unit / 2), 100
+                continue
             wanted = math.log(max(_WORK_RATIO, _CHEAP_WORK / work))
             growth = math.log(max(work / earlier_work, 1.1))
             step, earlier_work = step * min(wanted / growth, 2 if work > 1000 else 4), work

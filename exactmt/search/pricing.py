@@ -5,6 +5,7 @@ arcs that came close to the best path in some sweep of the whole. Only whole swe
 """
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -13,17 +14,19 @@ from exactmt.search.budget import Budget
 from exactmt.search.bundle import Bundle
 from exactmt.search.relaxation import Relaxation
 from exactmt.search.space import Space
+from exactmt.search.splitting import row_counter
 
 MOST_ROUNDS = 12
 
 _SKETCH_OPTIONS = 3
+_MOST_COPIES = 8  # of each layer, on average
 _WORKING_ARCS_PER_WORD = 100
 _WORKING_DEPTH = 1.5  # in units, below the best path
 
 
 class Pricing:
     def __init__(self, space: Space, budget: Budget) -> None:
-        self._space = space
+        self._space, self._budget = space, budget
         coverage = space.coverage
         self.bundle = Bundle(coverage, coverage.best_shares(space.estimates), space.unit)
         sketch = Relaxation.of(space.sketch(_SKETCH_OPTIONS), budget)
@@ -43,11 +46,36 @@ class Pricing:
         self._working |= values >= np.partition(near, place)[place] - bundle.slack
         self._descend(self.relaxation.restricted(self._working), goal)
 
+    def enforce(self, rows: Iterable[int]) -> bool:
+        """Puts these constraints into the layers, as far as they fit. Returns whether any did."""
+        space, arcs = self._space, self.relaxation.arcs
+        most = min(
+            _MOST_COPIES * (int(space.layers.base[-1]) + 1),
+            self._budget.room(8 * len(arcs.end_score)),
+        )
+        for row in rows:
+            counter = row_counter(space.coverage, space.problem.reordering, row)
+            if len(space.layers.base) * len(counter.final) > 2 * most:
+                continue
+            if len((layers := space.layers.counting(counter)).base) <= most:
+                space.layers = layers
+                self.bundle.release(row)
+        if space.layers is self.relaxation.layers:
+            return False
+        self.relaxation = Relaxation(arcs, space.layers, self._budget)
+        self.bundle.restart()
+        self._sweep()
+        return True
+
+    def _sweep(self) -> None:
+        bundle = self.bundle
+        self.bound = bundle.evaluate(self.relaxation.best_path) + bundle.slack
+        self.guide = Guide(bundle.price, bundle.offset, self.relaxation.ahead)
+
     def _descend(self, part: Relaxation, goal: float) -> None:
         bundle = self.bundle
         bundle.descend(part.best_path, max(30, len(self._space.problem.words)), goal, 0.01)
         hoped = bundle.value
-        self.bound = bundle.evaluate(self.relaxation.best_path) + bundle.slack
-        self.guide = Guide(bundle.price, bundle.offset, self.relaxation.ahead)
+        self._sweep()
         self.surprise = (bundle.value - hoped) / self._space.unit
         """How much worse the bound came out than on the small graph. Near 0, rounds gain little."""

@@ -33,6 +33,8 @@ class Refinement:
         self.lattice = lattice
         self.work = 0
         """The summed sizes of the lattices repriced."""
+        self.gains: dict[int, float] = {}
+        """Per constraint that `narrow` split on: how much that lowered the bound."""
         self._coverage, self._reordering = coverage, reordering
         self._bundle, self._budget = bundle, budget
         self._pending = np.ones(len(coverage.demand), np.bool_)
@@ -51,8 +53,11 @@ class Refinement:
 
         Returns False if it stopped early, because the lattice is small.
         """
+        row, before = None, math.inf
         while True:
             bound, path = self.reprice(max(floor, record.better))
+            if row is not None and bound > floor:
+                self.gains[row] = before - bound
             record.offer_path(path, self._coverage)
             floor = max(floor, record.better)
             record.bound(max(bound, floor))
@@ -60,7 +65,7 @@ class Refinement:
                 return True
             if is_small is not None and is_small(self.lattice):
                 return False
-            self.split(floor)
+            row, before = self.split(floor), bound
 
     def shrink(self, floor: float, is_small: Callable[[Lattice], bool] | None = None) -> Lattice:
         """Keeps all that reaches `floor`, and splits until the lattice is exact or small."""
@@ -85,13 +90,14 @@ class Refinement:
         self.lattice = prune(self.lattice, price, self._ahead, self._priced(floor), self._budget)
         return bound, path
 
-    def split(self, floor: float) -> None:
-        """Enforces one more constraint. Follows `reprice`."""
+    def split(self, floor: float) -> int:
+        """Enforces one more constraint, and returns it. Follows `reprice`."""
         row = self._next_row()
         self._pending[row] = False
         self._bundle.release(row)
         counter, price = row_counter(self._coverage, self._reordering, row), self._bundle.price
         self.lattice = split(self.lattice, counter, price, self._priced(floor), self._budget)
+        return row
 
     def _next_row(self) -> int:
         """The constraint that the best paths break most or, if it pays, a look ahead."""

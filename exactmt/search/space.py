@@ -38,7 +38,7 @@ class Space:
 
     @property
     def end_origin(self) -> int:
-        return len(self.layers.covered) * len(self.graph.context)
+        return (int(self.layers.base[-1]) + 1) * len(self.graph.context)
 
     @cached_property
     def estimates(self) -> np.ndarray:

@@ -17,7 +17,8 @@ def unfold(
     The relaxation's `ahead` table must be that of `price`.
     """
     successor = relaxation.layers.successor
-    cells = len(successor) * len(graph.context)
+    states, base = len(graph.context), relaxation.layers.base
+    base, cells = np.append(base, base[-1] + 1), len(successor) * states
     budget.require(12 * cells)
     floor = max(floor, np.finfo(np.float64).min)
 
@@ -31,7 +32,9 @@ def unfold(
         )  # fmt: skip
         if nodes < 0:
             return None
-        return Lattice(lattice.origin[:nodes], *(column[:arcs] for column in lattice[1:]))
+        layer, state = np.divmod(lattice.origin[:nodes], states)
+        origin = (base[layer] * states + state).astype(np.uint32)
+        return Lattice(origin, *(column[:arcs] for column in lattice[1:]))
 
     return budget.grow(build, 4 * cells, BYTES_PER_ARC)
 

@@ -49,6 +49,8 @@ def test_the_proof_holds_without_any_help_from_the_beam(monkeypatch, solver, rul
     monkeypatch.setattr(presolve, "beam_search", lambda *_: None)
     monkeypatch.setattr(presolve, "MOST_ROUNDS", 0)
     monkeypatch.setattr(refinement, "_LOOK_AHEAD_FROM", 12)
+    monkeypatch.setattr(presolve, "_ENFORCE_FROM", 0)
+    monkeypatch.setattr(presolve, "_WEAK_SPOT", -1)
     monkeypatch.setattr(viterbi, "HANDOVER", 12)
     for seed in range(40):
         assert_proven(random_case(f"long{rule}{seed}", rule, longest=6), SolveSettings(solver))
@@ -77,6 +79,12 @@ def test_a_loop_apart_from_the_sentence_is_cut(solver):
     model = Model.from_entries([("a", "x", 0), ("b", "y", 0), ("c", "z", 0)], lm)
     result = solve(model, "a b c", settings=SolveSettings(solver, presolve=False))
     assert (result.status, result.score) == ("optimal", -11.0)
+
+
+def test_scores_beyond_float_precision_are_not_called_optimal():
+    result = solve(flat_model([("a", "x", -1e15), ("a", "y", -1e15 + 1)]), "a a")
+    assert result.status == "feasible"
+    assert "scale the weights down" in result.note
 
 
 def test_an_uncovered_word_is_named():

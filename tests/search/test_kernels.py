@@ -75,9 +75,23 @@ def test_splitting_on_every_row_leaves_just_the_derivations(setting):
     for row in range(len(space.coverage.demand)):
         counter = row_counter(space.coverage, space.problem.reordering, row)
         lattice = split(lattice, counter, price, -math.inf, BUDGET)
-    found = Counter(
+    assert translations(space, lattice) == Counter(text for _, text in case.derivations())
+
+
+def test_counting_every_row_in_the_layers_leaves_just_the_derivations(setting):
+    case, space, _, price, _ = setting
+    for row in range(len(space.coverage.demand)):
+        counter = row_counter(space.coverage, space.problem.reordering, row)
+        space.layers = space.layers.counting(counter)
+    relaxation = Relaxation.of(space, BUDGET)
+    relaxation.best_path(price)
+    lattice = unfold(space.graph, relaxation, price, -math.inf, BUDGET)
+    assert translations(space, lattice) == Counter(text for _, text in case.derivations())
+
+
+def translations(space, lattice):
+    return Counter(
         " ".join(word for option in derivation for word in option.target)
-        for path in paths(lattice, price)
+        for path in paths(lattice, np.zeros(len(space.coverage.usage)))
         for derivation in space.coverage.derivations(path[:-1])
     )
-    assert found == Counter(text for _, text in case.derivations())
