@@ -35,6 +35,7 @@ def rehearse(job: str) -> None:
         record = Record(problem)
         presolve = Presolve(Space(problem, build_coverage(problem, "none"), budget), record, budget)
         presolve.search(1)
+        decoding.beam(model, _SOURCE)
         presolve.pricing.improve(record.score - 1)
         if job == "lattice":
             lattice = presolve.refinement(record.score - 1).shrink(record.score - 1)

@@ -7,15 +7,16 @@ import numpy as np
 
 from exactmt.search.budget import Budget
 from exactmt.search.lattice import END, Lattice, chain
+from exactmt.search.sorting import group_by
 from exactmt.search.space import Space
-from exactmt.search.stacks import Pool, Rules, Scratch, extend
+from exactmt.search.stacks import Pool, Rules, Scratch, bound_next_phrase, extend
 from exactmt.settings import MAX_WORDS, BeamSettings
 
 COVERAGE_STACKS = 100
 """With stacks by coverage, a word count holds at most this many stacks' worth of hypotheses."""
 
 # Without a heuristic, the ranks of different stacks cannot be compared.
-_MARGINS = {"dual": 0.5, "future": 1.0, "none": math.inf}
+_MARGINS = {"dual": 0.5, "future": 0.25, "none": math.inf}
 _BYTES_PER_HYPOTHESIS = 160  # with its hash table entries
 _ROW_KEYS = np.frombuffer(np.random.RandomState(0).bytes(8 * 2 * MAX_WORDS), np.uint64)
 
@@ -89,11 +90,11 @@ def _rules(space: Space, settings: BeamSettings, guide: Guide | None) -> Rules:
 
 
 def _next_phrase_bound(space: Space) -> np.ndarray:
-    """Per head, the most that one of its options can add beyond what its span was expected to."""
+    """Per node, the most that one more phrase can add beyond what its span was expected to."""
     graph = space.graph
-    surplus = graph.option_score - space.estimates[graph.option_slot]
-    heads = np.maximum.reduceat(surplus, graph.first_option_arc[:-1])
-    return np.concatenate([np.full(len(graph.context), np.inf), heads])[None]
+    bound = np.full(len(graph.context) + len(graph.first_option_arc) - 1, -np.inf)
+    bound_next_phrase(graph, space.estimates, group_by(graph.context, len(space.lm.word))[0], bound)
+    return bound[None]
 
 
 def _empty_pool(capacity: int, length: int, width: int, outlook: float, floor: float) -> Pool:

@@ -33,7 +33,7 @@ def restrict_lm(lm: LanguageModel, weight: float, vocabulary: np.ndarray) -> Sen
     """`vocabulary` holds sorted word ids, with <s> and </s>. Words become indices into it."""
     local = np.full(int(lm.first_child[1]) - 1, -1, np.int32)
     local[vocabulary] = np.arange(len(vocabulary))
-    capacity = len(vocabulary) * min(len(vocabulary) + 8, 512)
+    capacity = 512 * len(vocabulary)
     while True:
         origin = np.empty(capacity, np.uint32)
         word = np.empty(capacity, np.int32)

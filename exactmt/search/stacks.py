@@ -241,3 +241,22 @@ def extend(
             score += graph.fallback_score[state]
             state = graph.fallback[state]
     return size
+
+
+@kernel
+def bound_next_phrase(
+    graph: Graph, estimates: np.ndarray, short_first: np.ndarray, bound: np.ndarray
+) -> None:
+    """bound[node] = max over the next phrase of its score - estimates[slot], backing off freely."""
+    states = len(graph.context)
+    for head in range(len(bound) - states):
+        for arc in range(graph.first_option_arc[head], graph.first_option_arc[head + 1]):
+            surplus = graph.option_score[arc] - estimates[graph.option_slot[arc]]
+            bound[states + head] = max(bound[states + head], surplus)
+    for state in short_first:
+        best = -np.inf
+        if graph.fallback[state] >= 0:
+            best = graph.fallback_score[state] + bound[graph.fallback[state]]
+        for arc in range(graph.first_word_arc[state], graph.first_word_arc[state + 1]):
+            best = max(best, graph.word_score[arc] + bound[states + graph.word_head[arc]])
+        bound[state] = best
