@@ -1,6 +1,7 @@
 """The life of one worker process of the pool."""
 
 import contextlib
+import ctypes
 import gc
 import logging
 import os
@@ -32,6 +33,7 @@ def serve(model: "Model", connection: Connection, lifeline: Connection, scratch:
     os.dup2(2, 1)  # What a solver prints must not land among the translations.
     tempfile.tempdir = os.environ["TMPDIR"] = scratch
     gc.freeze()  # Collections would otherwise walk, and so copy, every inherited page.
+    _keep_freed_memory()
     log = logging.getLogger("exactmt")
     log.handlers = [_Forwarder(connection)]
     log.propagate = False
@@ -102,3 +104,12 @@ class _Forwarder(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         self._connection.send((record.levelno, record.getMessage()))
+
+
+def _keep_freed_memory() -> None:
+    """glibc would hand each sentence's arrays back to the system, and fault them in again."""
+    trim_threshold, mmap_threshold = -1, -3
+    with contextlib.suppress(AttributeError, OSError, TypeError):
+        mallopt = ctypes.CDLL(None).mallopt
+        mallopt(trim_threshold, 128 << 20)
+        mallopt(mmap_threshold, 32 << 20)

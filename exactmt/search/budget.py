@@ -16,6 +16,7 @@ Item = TypeVar("Item")
 
 # The graph, its value tables, a lattice and that lattice's successor are alive together.
 _LARGE_STRUCTURES = 4
+_SEARCH_SHARE = 0.97  # of a time limit; stopping and reporting take the rest
 _LARGEST_INDEX = 2**31 - 1
 
 
@@ -45,7 +46,7 @@ class Budget:
 
     def __init__(self, limits: Limits) -> None:
         self._started = time.perf_counter()
-        self._seconds = math.inf if limits.seconds is None else limits.seconds
+        self._seconds = math.inf if limits.seconds is None else _SEARCH_SHARE * limits.seconds
         total = _machine_bytes() / 2 if limits.gigabytes is None else limits.gigabytes * 1e9
         self._share = min(total, _machine_bytes()) / _LARGE_STRUCTURES
         self.stop = np.zeros(1, np.uint8)
