@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -29,6 +30,7 @@ class Forced:
         self._budget = budget
         self.record = Record(problem)
 
+    @cached_property
     def _lattice(self) -> tuple[Lattice, Coverage] | None:
         if not self._problem.options or best_tiling(self._problem) is None:
             return None
@@ -40,7 +42,7 @@ class Forced:
         problem = self._problem
         if not problem.words and not self._target:
             self.record.offer(())
-        if (built := self._lattice()) is None or not built[0].size:
+        if (built := self._lattice) is None or not built[0].size:
             return
         lattice, coverage = built
         scores = np.unique(lattice.score[lattice.slot < coverage.slots])
@@ -67,7 +69,7 @@ class Forced:
     def summed(self) -> float:
         if not self._problem.words:
             return self.record.score
-        if (built := self._lattice()) is None:
+        if (built := self._lattice) is None:
             return -math.inf
         return summed_score(built[0], self._problem, built[1], self._budget)
 

@@ -37,10 +37,7 @@ class _SafeCache(FunctionCache):
         super().__init__(function)
         # Numba watches the kernel's own file only, and would run stale code over the
         # array layouts of another.
-        self._cache_file._source_stamp = self._stamp()
-
-    def _stamp(self) -> object:
-        return _sources_digest()
+        self._cache_file._source_stamp = _sources_digest()
 
     def load_overload(self, signature: object, context: object) -> object:
         try:
