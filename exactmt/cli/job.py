@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 from exactmt.cli.options import SharedOptions
 from exactmt.errors import InputError
+from exactmt.machine import memory_share, usable_cores, usable_gigabytes
 from exactmt.report.console import show_log
 from exactmt.report.json_output import signature
-from exactmt.run.machine import memory_share, usable_cores, usable_gigabytes
 from exactmt.settings import Limits
 
 if TYPE_CHECKING:

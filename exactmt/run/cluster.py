@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from exactmt.errors import InputError
-from exactmt.run.machine import memory_share, usable_gigabytes
+from exactmt.machine import memory_share, usable_gigabytes
 from exactmt.run.tasks import Outcome, Task, WorkerError
 
 if TYPE_CHECKING:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from exactmt.run.machine import memory_share, usable_gigabytes
+from exactmt.machine import memory_share, usable_gigabytes
 from exactmt.run.tasks import Outcome, Task, attempt
 
 if TYPE_CHECKING:

@@ -18,7 +18,7 @@ from collections.abc import Callable
 from multiprocessing.connection import Connection, wait
 from typing import TYPE_CHECKING, Any
 
-from exactmt.run.machine import memory_share, usable_gigabytes
+from exactmt.machine import memory_share, usable_gigabytes
 from exactmt.run.tasks import Outcome, Task, WorkerError
 from exactmt.run.worker import serve, signals_held
 

@@ -1,7 +1,7 @@
 """The time and memory left for one sentence."""
 
+import functools
 import math
-import os
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -9,6 +9,7 @@ from typing import Self, TypeVar
 
 import numpy as np
 
+from exactmt.machine import memory_share, usable_gigabytes
 from exactmt.settings import Limits
 
 Built = TypeVar("Built")
@@ -18,6 +19,8 @@ Item = TypeVar("Item")
 _LARGE_STRUCTURES = 4
 _SEARCH_SHARE = 0.97  # of a time limit; stopping and reporting take the rest
 _LARGEST_INDEX = 2**31 - 1
+
+_machine_gigabytes = functools.cache(usable_gigabytes)
 
 
 class LimitReached(Exception):
@@ -34,21 +37,15 @@ class OutOfMemory(LimitReached):
         return "the memory limit was reached"
 
 
-def _machine_bytes() -> float:
-    try:
-        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError, OSError):
-        return 8e9
-
-
 class Budget:
     """Python code calls `check`; kernels poll `stop[0]`, which a timer sets."""
 
     def __init__(self, limits: Limits) -> None:
         self._started = time.perf_counter()
         self._seconds = math.inf if limits.seconds is None else _SEARCH_SHARE * limits.seconds
-        total = _machine_bytes() / 2 if limits.gigabytes is None else limits.gigabytes * 1e9
-        self._share = min(total, _machine_bytes()) / _LARGE_STRUCTURES
+        machine = _machine_gigabytes()
+        gigabytes = limits.gigabytes or memory_share(machine, workers=1)
+        self._share = 1e9 * min(gigabytes, machine) / _LARGE_STRUCTURES
         self.stop = np.zeros(1, np.uint8)
         self._timer: threading.Timer | None = None
 

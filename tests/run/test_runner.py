@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 from exactmt.errors import InputError
+from exactmt.machine import usable_gigabytes
 from exactmt.run import pool
-from exactmt.run.machine import usable_gigabytes
 from exactmt.run.runner import Runner
 from exactmt.run.tasks import WorkerError
 from exactmt.settings import Limits

@@ -2,7 +2,7 @@
 
 import pytest
 
-from exactmt.run import machine
+from exactmt import machine
 
 
 @pytest.mark.parametrize(
