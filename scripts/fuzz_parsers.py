@@ -30,17 +30,17 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 with atheris.instrument_imports(include=["exactmt"]):
     from exactmt.analysis.decoder_output import read_decoder_output
     from exactmt.errors import InputError
-    from exactmt.model.arpa import read_arpa
+    from exactmt.model.lm.arpa import read_arpa
     from exactmt.model.loading import load_model, load_moses
     from exactmt.model.model import Model
-    from exactmt.model.moses_ini import read_moses_ini, write_tuned_ini
-    from exactmt.model.numerals import parse_number
+    from exactmt.model.moses.ini import read_moses_ini, write_tuned_ini
     from exactmt.model.source import read_source
-    from exactmt.model.text import read_lines
-    from exactmt.model.tokens import Tokens
     from exactmt.model.weights import read_weights, write_weights
     from exactmt.rerank.nbest_file import read_nbest
     from exactmt.settings import SearchSpace
+    from exactmt.text.lines import read_lines
+    from exactmt.text.numerals import parse_number
+    from exactmt.text.tokens import Tokens
 
 SENTENCES = ["le thé", "thé"]
 ARPA = (

@@ -8,9 +8,9 @@ from exactmt import decoding
 from exactmt.model.folder import sample_dir
 from exactmt.model.loading import load_model
 from exactmt.model.option import total_jump
-from exactmt.model.text import read_lines
 from exactmt.results import TOLERANCE
 from exactmt.settings import BeamSettings, Limits, SearchSpace
+from exactmt.text.lines import read_lines
 
 SPACE, LIMITS = SearchSpace(), Limits()
 SOURCES = read_lines(sample_dir() / "input", "input")

@@ -13,10 +13,10 @@ from exactmt.analysis import reorderings
 from exactmt.analysis.comparison import Needs, Obstacle
 from exactmt.model.model import Model
 from exactmt.model.option import Derivation, Option
-from exactmt.model.text import tokenize
 from exactmt.results import TOLERANCE
-from exactmt.search.reordering import Reordering
+from exactmt.search.space.reordering import Reordering
 from exactmt.settings import Limits, SearchSpace
+from exactmt.text.lines import tokenize
 
 _PROBE_SECONDS = 2.0
 """An explanation is not worth an open-ended search."""

@@ -4,15 +4,15 @@ import logging
 from collections.abc import Sequence
 from pathlib import Path
 
-from exactmt.analysis import mojibake
 from exactmt.analysis.line_matching import Reading, match_lines, pair_up
-from exactmt.analysis.output_forms import Line, json_entries, nbest_entries, plain_lines
 from exactmt.analysis.reading_checks import check_reading
 from exactmt.analysis.resemblance import Resemblance
 from exactmt.errors import InputError
 from exactmt.model.model import Model
-from exactmt.model.streams import display_name
-from exactmt.model.text import read_lines, tokenize
+from exactmt.text import mojibake
+from exactmt.text.lines import read_lines, tokenize
+from exactmt.text.output_forms import Line, json_entries, nbest_entries, plain_lines
+from exactmt.text.streams import display_name
 
 logger = logging.getLogger("exactmt")
 

@@ -10,10 +10,10 @@ from exactmt.analysis.comparison import Bucket, GradedLine, Sentence, System, To
 from exactmt.errors import InputError
 from exactmt.model.model import Model
 from exactmt.model.option import total_jump
-from exactmt.model.text import tokenize
 from exactmt.results import TOLERANCE, Result, Score
 from exactmt.run.runner import Runner
 from exactmt.settings import Limits, SearchSpace
+from exactmt.text.lines import tokenize
 
 Column = Sequence[str | None]
 """One text for each sentence; None where it is missing."""

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from exactmt.analysis.output_forms import Line
 from exactmt.analysis.resemblance import Resemblance
+from exactmt.text.output_forms import Line
 
 # Pairing a line with a sentence earns from -0.5 to 1 (see `evidence`); skipping it earns 0.
 _GAP_COST = 0.6

@@ -4,10 +4,10 @@ import logging
 from statistics import fmean
 
 from exactmt.analysis.line_matching import Reading
-from exactmt.analysis.output_forms import Line
 from exactmt.analysis.resemblance import Resemblance
 from exactmt.errors import InputError
-from exactmt.model.text import tokenize
+from exactmt.text.lines import tokenize
+from exactmt.text.output_forms import Line
 
 logger = logging.getLogger("exactmt")
 

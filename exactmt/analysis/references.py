@@ -10,9 +10,9 @@ from exactmt.analysis.comparison import GradedReference, Obstacle, Sentence, Tra
 from exactmt.analysis.grading import Column, Grader
 from exactmt.analysis.side_searches import Question, answers
 from exactmt.errors import InputError
-from exactmt.model.streams import display_name
-from exactmt.model.text import read_lines, tokenize, warner
 from exactmt.settings import Limits
+from exactmt.text.lines import read_lines, tokenize, warner
+from exactmt.text.streams import display_name
 
 Closest = tuple[str | None, bool]
 """The reachable text closest to a reference, and whether that is proven."""

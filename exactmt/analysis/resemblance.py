@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from exactmt.model.model import Model
 from exactmt.model.option import Option
-from exactmt.model.text import tokenize
 from exactmt.settings import SearchSpace
+from exactmt.text.lines import tokenize
 
 Words = tuple[str, ...]
 

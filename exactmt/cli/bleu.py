@@ -34,8 +34,8 @@ def bleu(
     quiet: QuietFlag = False,
 ) -> None:
     """Score translations with sacreBLEU's corpus BLEU, on the tokens as given."""
-    from exactmt.model.streams import display_name
     from exactmt.rerank import evaluation, parallel_text
+    from exactmt.text.streams import display_name
 
     show_log(quiet)
     if not ref:

@@ -23,8 +23,8 @@ def export(
     presolve: Presolve = "on",
 ) -> None:
     """Write one sentence's integer linear program for any MIP solver."""
-    from exactmt.model.files import write_atomically
     from exactmt.run import sentence_jobs
+    from exactmt.text.files import write_atomically
 
     presolved = is_on("--presolve", presolve)
     suffix = output.suffix.lower()

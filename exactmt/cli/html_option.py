@@ -9,7 +9,7 @@ from typing import Annotated
 from exactmt.cli.job import Job
 from exactmt.cli.options import option
 from exactmt.errors import InputError
-from exactmt.model.files import write_atomically
+from exactmt.text.files import write_atomically
 
 HtmlOption = Annotated[
     Path | None, option("--html", metavar="FILE", help="Also write a self-contained web page.")

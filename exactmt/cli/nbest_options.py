@@ -41,7 +41,7 @@ def check_stdin(*files: object) -> None:
 def gather_weights(files: list[object], texts: list[str] | None) -> "Weights":
     """The weights of the files that were given and then of `-w`; later ones win."""
     from exactmt.model.weights import read_weights
-    from exactmt.rerank.feature_text import parse_features
+    from exactmt.text.feature_text import parse_features
 
     weights: Weights = {}
     for file in files:

@@ -113,7 +113,7 @@ def write_results(
         for name, values in weights.items():
             print_line(format_weight_line(name, values))
     if tuned_ini is not None and job.moses_ini is not None:
-        from exactmt.model.moses_ini import write_tuned_ini
+        from exactmt.model.moses.ini import write_tuned_ini
 
         write_tuned_ini(job.moses_ini, weights, tuned_ini)
         log.info(f"Wrote {tuned_ini}.")

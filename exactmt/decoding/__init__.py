@@ -7,11 +7,11 @@ from pathlib import Path
 
 from exactmt.errors import InputError
 from exactmt.model.model import Model
-from exactmt.model.text import tokenize
 from exactmt.results import Proof, Result, Score
-from exactmt.search.problem import Problem
-from exactmt.search.reordering import Reordering
+from exactmt.search.space.problem import Problem
+from exactmt.search.space.reordering import Reordering
 from exactmt.settings import MAX_WORDS, BeamSettings, Limits, SearchSpace, SolveSettings
+from exactmt.text.lines import tokenize
 
 _MODEL_DEFAULTS = SearchSpace()
 _NO_LIMITS = Limits()

@@ -2,11 +2,11 @@
 
 from exactmt.decoding.attempt import Attempt, attempt
 from exactmt.results import Result
-from exactmt.search.beam import Guide, beam_search
-from exactmt.search.coverage import Merge, build_coverage
-from exactmt.search.pricing import MOST_ROUNDS, Pricing
-from exactmt.search.problem import Problem
-from exactmt.search.space import Space
+from exactmt.search.bounds.pricing import MOST_ROUNDS, Pricing
+from exactmt.search.heuristics.beam import Guide, beam_search
+from exactmt.search.space.coverage import Merge, build_coverage
+from exactmt.search.space.encoding import Space
+from exactmt.search.space.problem import Problem
 from exactmt.settings import BeamSettings, Limits
 
 

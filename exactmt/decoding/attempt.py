@@ -3,13 +3,13 @@
 from collections.abc import Callable
 
 from exactmt.results import TOLERANCE, Candidate, Proof, Result
-from exactmt.search.beam import beam_search
 from exactmt.search.budget import Budget, LimitReached, OutOfMemory
-from exactmt.search.coverage import Merge, build_coverage
-from exactmt.search.problem import Problem
+from exactmt.search.heuristics.beam import beam_search
 from exactmt.search.record import Record
-from exactmt.search.space import Space
-from exactmt.search.tiling import best_tiling, explain_infeasible
+from exactmt.search.space.coverage import Merge, build_coverage
+from exactmt.search.space.encoding import Space
+from exactmt.search.space.problem import Problem
+from exactmt.search.space.tiling import best_tiling, explain_infeasible
 from exactmt.settings import BeamSettings, Limits
 
 _LONG_SENTENCE = 40

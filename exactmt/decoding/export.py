@@ -7,13 +7,13 @@ from exactmt.decoding.viterbi import fits_in, prove, whole_lattice
 from exactmt.errors import InputError
 from exactmt.ilp.files import WRITERS
 from exactmt.ilp.formulation import Formulation
-from exactmt.model.files import write_atomically
 from exactmt.results import Proof
-from exactmt.search.coverage import Coverage
-from exactmt.search.lattice import END
 from exactmt.search.presolve import Presolve
-from exactmt.search.problem import Problem
+from exactmt.search.space.coverage import Coverage
+from exactmt.search.space.lattice import END
+from exactmt.search.space.problem import Problem
 from exactmt.settings import Limits, SolveSettings
+from exactmt.text.files import write_atomically
 
 _VARIABLES = 300
 

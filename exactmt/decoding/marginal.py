@@ -14,12 +14,12 @@ from exactmt.decoding.viterbi import prove
 from exactmt.model.option import Derivation, target_words
 from exactmt.results import TOLERANCE, Proof, Result
 from exactmt.search.budget import Budget, LimitReached
-from exactmt.search.coverage import build_coverage
-from exactmt.search.prefixes import PrefixSearch
 from exactmt.search.presolve import Presolve
-from exactmt.search.problem import Problem
 from exactmt.search.record import Record
-from exactmt.search.space import Space
+from exactmt.search.space.coverage import build_coverage
+from exactmt.search.space.encoding import Space
+from exactmt.search.space.problem import Problem
+from exactmt.search.sums.prefixes import PrefixSearch
 from exactmt.settings import Limits, SolveSettings
 
 CANDIDATES_PER_WORD = 6

@@ -9,10 +9,10 @@ import math
 from dataclasses import replace
 
 from exactmt.decoding.viterbi import solve_viterbi
-from exactmt.model.lm import BOS, EOS, UNK, LanguageModel
+from exactmt.model.lm.language_model import BOS, EOS, UNK, LanguageModel
 from exactmt.model.option import Option
 from exactmt.results import Result
-from exactmt.search.problem import Problem
+from exactmt.search.space.problem import Problem
 from exactmt.settings import Limits, SolveSettings
 
 _ORDER = 4

@@ -8,10 +8,10 @@ from dataclasses import replace
 from exactmt.decoding.attempt import Attempt, attempt
 from exactmt.decoding.viterbi import prove, prove_whole
 from exactmt.results import Candidate, Result
+from exactmt.search.bounds.enumeration import enumerate_derivations
 from exactmt.search.budget import Budget
-from exactmt.search.enumeration import enumerate_derivations
 from exactmt.search.presolve import Presolve
-from exactmt.search.problem import Problem
+from exactmt.search.space.problem import Problem
 from exactmt.settings import Limits, SolveSettings
 
 _BYTES_PER_CANDIDATE = 1000

@@ -6,14 +6,14 @@ import numpy as np
 
 from exactmt import decoding
 from exactmt.ilp.closing import load_backend
-from exactmt.model.lm import LanguageModel
+from exactmt.model.lm.language_model import LanguageModel
 from exactmt.model.model import Model
 from exactmt.search.budget import Budget
-from exactmt.search.coverage import build_coverage
-from exactmt.search.lattice import floor_for_size
 from exactmt.search.presolve import Presolve
 from exactmt.search.record import Record
-from exactmt.search.space import Space
+from exactmt.search.space.coverage import build_coverage
+from exactmt.search.space.encoding import Space
+from exactmt.search.space.lattice import floor_for_size
 from exactmt.settings import DEFAULT_SOLVER, Limits, SearchSpace, SolveSettings
 
 _SOURCE = "a b a"

@@ -10,13 +10,13 @@ from exactmt.decoding.attempt import Attempt, attempt
 from exactmt.ilp.closing import close
 from exactmt.ilp.formulation import Formulation, distinct_arcs
 from exactmt.results import Proof, Result
+from exactmt.search.bounds.relaxation import Relaxation
+from exactmt.search.bounds.unfold import unfold
 from exactmt.search.budget import Budget
-from exactmt.search.lattice import Lattice
 from exactmt.search.presolve import Presolve
-from exactmt.search.problem import Problem
-from exactmt.search.relaxation import Relaxation
-from exactmt.search.space import Space
-from exactmt.search.unfold import unfold
+from exactmt.search.space.encoding import Space
+from exactmt.search.space.lattice import Lattice
+from exactmt.search.space.problem import Problem
 from exactmt.settings import Limits, SolveSettings
 
 HANDOVER = 100

@@ -8,8 +8,8 @@ from exactmt.errors import SolverError
 from exactmt.ilp.formulation import Formulation
 from exactmt.ilp.program import Answer, Program
 from exactmt.search.budget import Budget, OutOfTime
-from exactmt.search.coverage import Coverage
 from exactmt.search.record import Record
+from exactmt.search.space.coverage import Coverage
 
 Backend = Callable[[Program, Budget], Answer]
 

@@ -12,8 +12,8 @@ import numpy as np
 
 from exactmt.ilp.program import Program, Row, Variable
 from exactmt.search.budget import Budget
-from exactmt.search.lattice import END, Lattice, chain
-from exactmt.search.space import Space
+from exactmt.search.space.encoding import Space
+from exactmt.search.space.lattice import END, Lattice, chain
 
 _BYTES_PER_VARIABLE = 2000  # here and in the solver
 _START = 0

@@ -1,1 +1,1 @@
-"""Readers for text, phrase tables, language models and weights."""
+"""A weighted translation model, and loading it."""

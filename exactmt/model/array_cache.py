@@ -18,9 +18,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from exactmt.model.files import cache_dir, replacing
-from exactmt.model.streams import iter_stored_bytes
-from exactmt.model.text import Warn, warner
+from exactmt.text.files import cache_dir, replacing
+from exactmt.text.lines import Warn, warner
+from exactmt.text.streams import iter_stored_bytes
 
 logger = logging.getLogger("exactmt")
 

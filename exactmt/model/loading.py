@@ -5,18 +5,18 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from exactmt.errors import InputError
-from exactmt.model.lm import UNK, LanguageModel
-from exactmt.model.lm_cache import load_lm
-from exactmt.model.lm_floor import with_floor
+from exactmt.model.lm.cache import load_lm
+from exactmt.model.lm.floor import with_floor
+from exactmt.model.lm.language_model import UNK, LanguageModel
 from exactmt.model.model import Model
-from exactmt.model.moses_ini import MosesConfig, read_moses_ini
-from exactmt.model.needs import Needs
-from exactmt.model.streams import display_name
-from exactmt.model.table_cache import load_table
-from exactmt.model.table_reader import MosesFormat
-from exactmt.model.table_scores import MOSES_FLOOR
-from exactmt.model.text import warner
+from exactmt.model.moses.ini import MosesConfig, read_moses_ini
+from exactmt.model.table.cache import load_table
+from exactmt.model.table.needs import Needs
+from exactmt.model.table.reader import MosesFormat
+from exactmt.model.table.scores import MOSES_FLOOR
 from exactmt.model.weights import read_weights
+from exactmt.text.lines import warner
+from exactmt.text.streams import display_name
 
 WeightsSource = Mapping[str, Sequence[float]] | str | Path | None
 

@@ -12,12 +12,12 @@ import numpy as np
 
 from exactmt.errors import InputError
 from exactmt.model.conventions import Conventions
-from exactmt.model.lm import LanguageModel
+from exactmt.model.lm.language_model import LanguageModel
 from exactmt.model.option import Derivation, Option, target_words, total_jump
-from exactmt.model.table import PhraseTable
-from exactmt.model.text import quote, tokenize
+from exactmt.model.table.phrase_table import PhraseTable
 from exactmt.model.weights import Weights, merge_weights
 from exactmt.settings import SearchSpace
+from exactmt.text.lines import quote, tokenize
 
 # The fields of an Option that follow its span.
 _Choice = tuple[tuple[str, ...], float, tuple[float, ...], int, bool]

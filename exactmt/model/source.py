@@ -6,10 +6,10 @@ from pathlib import Path
 
 from exactmt.errors import InputError
 from exactmt.model.model import Model
-from exactmt.model.spellings import RESPELLINGS
-from exactmt.model.streams import display_name
-from exactmt.model.text import quote, read_lines, tokenize, warner
+from exactmt.model.table.spellings import RESPELLINGS
 from exactmt.settings import MAX_WORDS
+from exactmt.text.lines import quote, read_lines, tokenize, warner
+from exactmt.text.streams import display_name
 
 _OTHER_FILES = [
     (r"\|\|\|.*\|\|\|", "a phrase table or an n-best list"),

@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from exactmt.errors import InputError
-from exactmt.model.files import write_atomically
-from exactmt.model.numerals import MAX_MAGNITUDE, number_advice, parse_number
-from exactmt.model.streams import display_name
-from exactmt.model.text import BLANKS, quote, read_lines, tokenize
+from exactmt.text.files import write_atomically
+from exactmt.text.lines import BLANKS, quote, read_lines, tokenize
+from exactmt.text.numerals import MAX_MAGNITUDE, number_advice, parse_number
+from exactmt.text.streams import display_name
 
 Weights = dict[str, tuple[float, ...]]
 """For each feature name, one weight per component."""

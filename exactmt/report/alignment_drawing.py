@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from exactmt.model.option import Derivation
-from exactmt.model.text import tokenize
 from exactmt.report.console import printable
+from exactmt.text.lines import tokenize
 
 _CHARACTER = 7.2
 """The advance of a 12-pixel monospace font."""

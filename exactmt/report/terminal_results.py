@@ -1,10 +1,10 @@
 """What `solve`, `beam` and `score` tell the user about their results."""
 
-from exactmt.model.text import tokenize
 from exactmt.report.console import count, literal, stderr_console
 from exactmt.report.tally import SCORE_KINDS, ResultTally, ScoreTally, Total
 from exactmt.results import Result
 from exactmt.run.store_format import StoredResult
+from exactmt.text.lines import tokenize
 
 SCORE_HEADER = "\t".join(["sentence", *SCORE_KINDS, "status"])
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from exactmt.errors import InputError
-from exactmt.model.text import tokenize
 from exactmt.rerank.nbest import NBestList
+from exactmt.text.lines import tokenize
 
 LENGTH = "Length"
 UNTRANSLATED = "UntranslatedPenalty"

@@ -5,10 +5,10 @@ import re
 from pathlib import Path
 
 from exactmt.errors import InputError
-from exactmt.model.streams import display_name
-from exactmt.model.text import iter_lines, tokenize
-from exactmt.rerank.feature_text import describe, parse_features
 from exactmt.rerank.nbest import Entry, NBestList
+from exactmt.text.feature_text import describe, parse_features
+from exactmt.text.lines import iter_lines, tokenize
+from exactmt.text.streams import display_name
 
 log = logging.getLogger("exactmt")
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from exactmt.errors import InputError
-from exactmt.model.streams import display_name
-from exactmt.model.text import read_lines
 from exactmt.rerank.nbest import NBestList
 from exactmt.rerank.statistics import References
+from exactmt.text.lines import read_lines
+from exactmt.text.streams import display_name
 
 log = logging.getLogger("exactmt")
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from exactmt.errors import InputError
 from exactmt.model.weights import Weights
-from exactmt.rerank.feature_text import describe
 from exactmt.rerank.nbest import Floats, NBestList
+from exactmt.text.feature_text import describe
 
 
 def is_unknown_word_penalty(name: str) -> bool:

@@ -12,11 +12,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
-from exactmt.model.files import cache_dir
-from exactmt.model.text import tokenize
 from exactmt.results import Result
 from exactmt.run.store_format import FORMAT, StoredResult, decode_entry, encode_entry
 from exactmt.settings import DEFAULT_SOLVER, SearchSpace, Solver, SolveSettings
+from exactmt.text.files import cache_dir
+from exactmt.text.lines import tokenize
 
 log = logging.getLogger("exactmt")
 

@@ -21,7 +21,7 @@ _REORDER_SUMS = {"reassoc", "contract", "nsz"}
 
 @functools.cache
 def _sources_digest() -> str:
-    sources = sorted(Path(__file__).parent.glob("*.py"))
+    sources = sorted(Path(__file__).parent.rglob("*.py"))
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
 
 

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterator
 
-from exactmt.search.beam import beam_search
+from exactmt.search.bounds.pricing import MOST_ROUNDS, Pricing
+from exactmt.search.bounds.refinement import Refinement
+from exactmt.search.bounds.unfold import unfold
 from exactmt.search.budget import Budget
-from exactmt.search.pricing import MOST_ROUNDS, Pricing
+from exactmt.search.heuristics.beam import beam_search
 from exactmt.search.record import Record
-from exactmt.search.refinement import Refinement
-from exactmt.search.space import Space
-from exactmt.search.unfold import unfold
+from exactmt.search.space.encoding import Space
 from exactmt.settings import BeamSettings
 
 _BEAM_WIDTH = 100

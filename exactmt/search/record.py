@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from exactmt.model.option import Derivation
-from exactmt.search.coverage import Coverage
-from exactmt.search.lattice import Lattice
-from exactmt.search.problem import Problem
+from exactmt.search.space.coverage import Coverage
+from exactmt.search.space.lattice import Lattice
+from exactmt.search.space.problem import Problem
 
 _AGREEMENT = 1e-7
 

@@ -10,7 +10,7 @@ Each word and the sentence's end cost 2, but only 0.5 in the bigrams of "the bla
     black cat the      -6.5    -0.5    -7.0    -k 2, free
 """
 
-from exactmt.model.lm import LanguageModel
+from exactmt.model.lm.language_model import LanguageModel
 from exactmt.model.model import Model
 
 SOURCE = "le chat noir"

@@ -10,7 +10,7 @@ from exactmt.analysis.causes import Case
 from exactmt.analysis.comparison import Needs
 from exactmt.model.option import Option
 from exactmt.results import Score
-from exactmt.search.reordering import Reordering
+from exactmt.search.space.reordering import Reordering
 from exactmt.settings import Limits, SearchSpace
 from tests.analysis.black_cat import BEST, SOURCE, model
 

@@ -8,7 +8,7 @@ import pytest
 
 from exactmt.analysis.decoder_output import read_decoder_output
 from exactmt.errors import InputError
-from exactmt.model.lm import LanguageModel
+from exactmt.model.lm.language_model import LanguageModel
 from exactmt.model.model import Model
 
 SOURCES = ["le chat dort", "un chien mange", "Zoé chante bien", "il pleut ici", "nous lisons tout"]

@@ -3,7 +3,7 @@
 import pytest
 
 from exactmt import BeamSettings, SearchSpace, beam
-from exactmt.model.lm import LanguageModel
+from exactmt.model.lm.language_model import LanguageModel
 from exactmt.model.model import Model
 from tests.brute_force import random_case
 

@@ -2,7 +2,7 @@
 
 from exactmt import SearchSpace
 from exactmt.decoding import closest
-from exactmt.model.lm import LanguageModel
+from exactmt.model.lm.language_model import LanguageModel
 from exactmt.model.model import Model
 
 ENTRIES = [("le", "the", 0), ("chat", "cat", 0), ("chat", "tom", -9), ("noir", "black", 0)]

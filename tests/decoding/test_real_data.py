@@ -6,7 +6,7 @@ import math
 import pytest
 
 from exactmt import SearchSpace, SolveSettings, beam, load_model, load_moses, score, solve
-from exactmt.model.text import read_lines
+from exactmt.text.lines import read_lines
 
 SPANISH = SearchSpace(unknown="forbid", log_base=math.e)
 

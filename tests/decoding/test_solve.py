@@ -4,9 +4,10 @@ import pytest
 
 from exactmt import InputError, SearchSpace, SolveSettings, solve
 from exactmt.decoding import viterbi
-from exactmt.model.lm import LanguageModel
+from exactmt.model.lm.language_model import LanguageModel
 from exactmt.model.model import Model
-from exactmt.search import presolve, refinement
+from exactmt.search import presolve
+from exactmt.search.bounds import refinement
 from tests.brute_force import RULES, random_case
 
 SOLVERS = ["cpsat", "cbc", "scip"]

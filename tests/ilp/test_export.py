@@ -7,7 +7,7 @@ import pytest
 from ortools.linear_solver.python import model_builder
 
 from exactmt import InputError, Limits, export_ilp
-from exactmt.model.lm import LanguageModel
+from exactmt.model.lm.language_model import LanguageModel
 from exactmt.model.model import Model
 from tests.brute_force import RULES, random_case
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from exactmt.model import streams
-from exactmt.model.arpa import read_arpa
+from exactmt.model.lm.arpa import read_arpa
+from exactmt.text import streams
 from tests.model.samples import ARPA, FORMS, TABLE, edited, refusal, save
 
 NFD_CAFE = "cafe\u0301"

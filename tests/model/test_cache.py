@@ -7,10 +7,11 @@ import pickle
 
 import pytest
 
-from exactmt.model import lm_cache, table_cache
-from exactmt.model.arpa import read_arpa
-from exactmt.model.lm_cache import load_lm
+from exactmt.model.lm import cache as lm_cache
+from exactmt.model.lm.arpa import read_arpa
+from exactmt.model.lm.cache import load_lm
 from exactmt.model.loading import load_moses
+from exactmt.model.table import cache as table_cache
 from exactmt.settings import SearchSpace
 from tests.model.samples import ARPA, MOSES_TABLE, edited, refusal, save, save_moses
 

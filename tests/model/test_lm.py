@@ -8,12 +8,12 @@ import random
 import numpy as np
 import pytest
 
-from exactmt.model.arpa import read_arpa
-from exactmt.model.lm import LanguageModel
-from exactmt.model.lm_cache import load_lm
-from exactmt.model.lm_estimates import estimate_phrases
-from exactmt.model.lm_floor import with_floor
-from exactmt.model.packed_lines import PackedLines
+from exactmt.model.lm.arpa import read_arpa
+from exactmt.model.lm.cache import load_lm
+from exactmt.model.lm.estimates import estimate_phrases
+from exactmt.model.lm.floor import with_floor
+from exactmt.model.lm.language_model import LanguageModel
+from exactmt.text.packed_lines import PackedLines
 from tests.model.samples import random_ngrams, refusal, save, textbook_scores, to_arpa
 
 ORDERS = range(1, 7)

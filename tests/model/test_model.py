@@ -5,7 +5,7 @@ import pickle
 
 import pytest
 
-from exactmt.model.lm import LanguageModel
+from exactmt.model.lm.language_model import LanguageModel
 from exactmt.model.model import Model
 from exactmt.model.option import Option
 from exactmt.settings import SearchSpace

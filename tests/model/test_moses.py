@@ -6,7 +6,7 @@ import math
 import pytest
 
 from exactmt.model.loading import load_moses
-from exactmt.model.moses_ini import read_moses_ini, write_tuned_ini
+from exactmt.model.moses.ini import read_moses_ini, write_tuned_ini
 from exactmt.settings import SearchSpace
 from tests.model.samples import (
     ARPA,

@@ -5,9 +5,9 @@ import pytest
 from exactmt.model.loading import load_moses
 from exactmt.model.option import total_jump
 from exactmt.model.source import read_source
-from exactmt.model.text import read_lines, tokenize
 from exactmt.model.weights import parse_weights
 from exactmt.settings import SearchSpace
+from exactmt.text.lines import read_lines, tokenize
 
 
 def derivations(options, uncovered, target, allowance, position=0):

@@ -6,8 +6,8 @@ import tracemalloc
 import pytest
 
 from exactmt.model.loading import load_model
-from exactmt.model.needs import Needs
-from exactmt.model.table_reader import read_table
+from exactmt.model.table.needs import Needs
+from exactmt.model.table.reader import read_table
 from exactmt.settings import SearchSpace
 from tests.model.samples import ARPA, FORMS, MOSES_INI, MOSES_TABLE, TABLE, edited, refusal, save
 

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from exactmt.errors import InputError
-from exactmt.model.lm import LanguageModel
+from exactmt.model.lm.language_model import LanguageModel
 from exactmt.model.model import Model
 from exactmt.rerank.model_tuning import tune_model
 from exactmt.rerank.settings import SECONDS_A_SENTENCE, TuneSettings

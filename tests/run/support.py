@@ -6,7 +6,7 @@ from pathlib import Path
 
 import psutil
 
-from exactmt.model.lm import LanguageModel
+from exactmt.model.lm.language_model import LanguageModel
 from exactmt.model.model import Model
 
 ROOT = Path(__file__).resolve().parents[2]

@@ -8,13 +8,13 @@ import pytest
 
 from exactmt import Limits
 from exactmt.decoding import build_problem
+from exactmt.search.bounds.relaxation import Relaxation
+from exactmt.search.bounds.splitting import prune, row_counter, split
+from exactmt.search.bounds.unfold import unfold
 from exactmt.search.budget import Budget
-from exactmt.search.coverage import build_coverage
-from exactmt.search.lattice import best_path
-from exactmt.search.relaxation import Relaxation
-from exactmt.search.space import Space
-from exactmt.search.splitting import prune, row_counter, split
-from exactmt.search.unfold import unfold
+from exactmt.search.space.coverage import build_coverage
+from exactmt.search.space.encoding import Space
+from exactmt.search.space.lattice import best_path
 from tests.brute_force import lm_score, random_case
 
 BUDGET = Budget(Limits())

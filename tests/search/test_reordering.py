@@ -5,9 +5,9 @@ import itertools
 import pytest
 
 from exactmt import SearchSpace, SolveSettings, solve
-from exactmt.model.lm import LanguageModel
+from exactmt.model.lm.language_model import LanguageModel
 from exactmt.model.model import Model
-from exactmt.search.reordering import Reordering
+from exactmt.search.space.reordering import Reordering
 from tests.brute_force import RULES, obeys
 
 

@@ -1,0 +1,36 @@
+"""Compiles an ARPA file once, and maps the compiled arrays from then on."""
+
+import logging
+import os
+from pathlib import Path
+
+from exactmt.model import array_cache
+from exactmt.model.lm.arpa import WHAT, read_arpa
+from exactmt.model.lm.language_model import LanguageModel
+from exactmt.model.lm.trie import Trie
+from exactmt.text.lines import Warn
+from exactmt.text.packed_lines import PackedLines
+
+logger = logging.getLogger("exactmt")
+
+_SUFFIX = ".lm1"
+"""Raise the number whenever the reader would compile some file differently."""
+_SLOW_BYTES = 2_000_000
+
+
+def load_lm(path: str | Path) -> LanguageModel:
+    """The model in an ARPA file. Warnings about the file are logged on every load."""
+    if not array_cache.is_rereadable(path):
+        return read_arpa(path)
+    facts, arrays = array_cache.load(path, WHAT, _SUFFIX, lambda warn: _compile(path, warn))
+    trie = Trie(*(arrays[field] for field in Trie._fields))
+    vocabulary = list(PackedLines(arrays["vocabulary"]))
+    return LanguageModel(vocabulary, trie, facts["order"], facts["fingerprint"])
+
+
+def _compile(path: str | Path, warn: Warn) -> array_cache.Compiled:
+    if os.path.getsize(path) > _SLOW_BYTES:
+        logger.info("Compiling the language model %s; later runs load it from the cache", path)
+    lm = read_arpa(path, warn)
+    arrays = {**lm.trie._asdict(), "vocabulary": PackedLines.pack(lm.vocabulary).codes}
+    return array_cache.Compiled({"order": lm.order, "fingerprint": lm.fingerprint}, arrays)

@@ -1,0 +1,1 @@
+"""Phrase tables, and the files that hold them."""

@@ -1,0 +1,68 @@
+"""Keeps the part of a large phrase table that an input needs, so that a rerun need not parse it."""
+
+import hashlib
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from exactmt.model import array_cache
+from exactmt.model.array_cache import Compiled
+from exactmt.model.lm.estimates import estimate_phrases
+from exactmt.model.lm.language_model import LanguageModel
+from exactmt.model.table.needs import Needs
+from exactmt.model.table.phrase_table import PhraseTable
+from exactmt.model.table.reader import WHAT, MosesFormat, read_table
+from exactmt.text.lines import Warn
+from exactmt.text.packed_lines import PackedLines
+
+_SUFFIX = ".table1"
+"""Raise the number whenever the reader would compile some file differently."""
+_WORTH_KEEPING_BYTES = 600_000
+_KEPT_TABLES = 8
+"""Each input has its own entry, so only the latest are kept."""
+
+
+def load_table(
+    path: str | Path,
+    needs: Needs | None = None,
+    moses: MosesFormat | None = None,
+    lm: LanguageModel | None = None,
+    after_bos: bool = False,
+) -> PhraseTable:
+    """`read_table` through the cache. With `lm`, the table holds `estimate_phrases`."""
+
+    def read(warn: Warn | None) -> PhraseTable:
+        table = read_table(path, needs, moses, warn)
+        if lm is None:
+            return table
+        return replace(table, estimates=estimate_phrases(lm, table.targets, after_bos))
+
+    if not array_cache.is_rereadable(path) or os.path.getsize(path) < _WORTH_KEEPING_BYTES:
+        return read(None)
+    variant = repr((needs and sorted(needs.runs), moses, lm and lm.fingerprint, after_bos))
+    suffix = f"-{hashlib.sha256(variant.encode()).hexdigest()[:32]}{_SUFFIX}"
+    facts, arrays = array_cache.load(path, WHAT, suffix, lambda warn: _pack(read(warn)))
+    array_cache.keep_latest(_SUFFIX, _KEPT_TABLES)
+    return PhraseTable(
+        {source: group for group, source in enumerate(PackedLines(arrays["sources"]))},
+        arrays["bounds"],
+        PackedLines(arrays["targets"]),
+        arrays["lengths"],
+        arrays["scores"],
+        facts["fingerprint"],
+        needs,
+        arrays.get("estimates"),
+    )
+
+
+def _pack(table: PhraseTable) -> Compiled:
+    arrays = {
+        "sources": PackedLines.pack(table.sources).codes,
+        "bounds": table.bounds,
+        "targets": table.targets.codes,
+        "lengths": table.lengths,
+        "scores": table.scores,
+    }
+    if table.estimates is not None:
+        arrays["estimates"] = table.estimates
+    return Compiled({"fingerprint": table.fingerprint}, arrays)

@@ -1,0 +1,140 @@
+"""Shrinks a lattice while making its paths obey ever more of the coverage constraints."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from exactmt.search.bounds.splitting import prune, row_counter, split, split_size
+from exactmt.search.budget import Budget
+from exactmt.search.heuristics.bundle import Bundle
+from exactmt.search.record import Record
+from exactmt.search.space.coverage import Coverage
+from exactmt.search.space.lattice import Lattice, best_path, floor_for_size
+from exactmt.search.space.reordering import Reordering
+
+_STEPS = 10
+_LOOK_AHEAD_FROM = 20_000  # arcs
+_CANDIDATES = 24
+_LARGEST_SAMPLE = 60_000
+
+
+class Refinement:
+    """Every derivation of the first lattice that reaches the floors given stays in `lattice`."""
+
+    def __init__(
+        self,
+        lattice: Lattice,
+        coverage: Coverage,
+        reordering: Reordering,
+        bundle: Bundle,
+        budget: Budget,
+    ) -> None:
+        self.lattice = lattice
+        self.work = 0
+        """The summed sizes of the lattices repriced."""
+        self.gains: dict[int, float] = {}
+        """Per constraint that `narrow` split on: how much that lowered the bound."""
+        self._coverage, self._reordering = coverage, reordering
+        self._bundle, self._budget = bundle, budget
+        self._pending = np.ones(len(coverage.demand), np.bool_)
+        self._ahead = np.empty(0)
+        self._stranded: int | None = None
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether every path is a derivation."""
+        return not self._pending.any()
+
+    def narrow(
+        self, record: Record, floor: float, is_small: Callable[[Lattice], bool] | None = None
+    ) -> bool:
+        """Seeks a derivation that beats both `record` and `floor`, and records the bounds.
+
+        Returns False if it stopped early, because the lattice is small.
+        """
+        row, before = None, math.inf
+        while True:
+            bound, path = self.reprice(max(floor, record.better))
+            if row is not None and bound > floor:
+                self.gains[row] = before - bound
+            record.offer_path(path, self._coverage)
+            floor = max(floor, record.better)
+            record.bound(max(bound, floor))
+            if bound <= floor or self.is_exact:
+                return True
+            if is_small is not None and is_small(self.lattice):
+                return False
+            row, before = self.split(floor), bound
+
+    def shrink(self, floor: float, is_small: Callable[[Lattice], bool] | None = None) -> Lattice:
+        """Keeps all that reaches `floor`, and splits until the lattice is exact or small."""
+        while True:
+            self.reprice(floor)
+            if self.is_exact or not self.lattice.size or (is_small and is_small(self.lattice)):
+                return self.lattice
+            self.split(floor)
+
+    def reprice(self, floor: float) -> tuple[float, Lattice | None]:
+        """Lowers the bound and prunes. Returns the bound, and the best path if it is legal."""
+        bundle = self._bundle
+        self._ahead = np.empty(len(self.lattice.origin))
+        self.work += self.lattice.size
+        bundle.restart()
+        if bundle.evaluate(self._best_slots) > -math.inf:
+            bundle.descend(self._best_slots, _STEPS, floor, 0.02)
+        price = bundle.price
+        arcs = best_path(self.lattice, price, self._ahead)
+        bound = float(self._ahead[0]) + bundle.offset + bundle.slack
+        path = self.lattice.path(arcs) if self._is_legal(self.lattice.slot[arcs]) else None
+        self.lattice = prune(self.lattice, price, self._ahead, self._priced(floor), self._budget)
+        return bound, path
+
+    def split(self, floor: float) -> int:
+        """Enforces one more constraint, and returns it. Follows `reprice`."""
+        row = self._next_row()
+        self._pending[row] = False
+        self._bundle.release(row)
+        counter, price = row_counter(self._coverage, self._reordering, row), self._bundle.price
+        self.lattice = split(self.lattice, counter, price, self._priced(floor), self._budget)
+        return row
+
+    def _next_row(self) -> int:
+        """The constraint that the best paths break most or, if it pays, a look ahead."""
+        urgency = self._bundle.violations()
+        if self._stranded is not None:
+            urgency[self._stranded] += 1
+        rows = np.flatnonzero(self._pending)
+        rows = rows[np.argsort(-urgency[rows], kind="stable")][:_CANDIDATES].tolist()
+        if self.lattice.size < _LOOK_AHEAD_FROM:
+            return rows[0]
+        # A poor choice doubles the lattice and gains little, so try some on its best part.
+        price, ahead = self._bundle.price, np.empty(len(self.lattice.origin))
+        best_path(self.lattice, price, ahead)
+        size = min(self.lattice.size // 12, _LARGEST_SAMPLE)
+        floor = floor_for_size(self.lattice, price, ahead, size) - self._bundle.slack
+        sample = prune(self.lattice, price, ahead, floor, self._budget)
+
+        def size_after(row: int) -> int:
+            counter = row_counter(self._coverage, self._reordering, row)
+            return split_size(sample, counter, price, floor, self._budget)
+
+        return min(rows, key=size_after)
+
+    def _priced(self, floor: float) -> float:
+        return floor - self._bundle.offset - self._bundle.slack
+
+    def _best_slots(self, price: np.ndarray) -> tuple[float, np.ndarray]:
+        self._budget.check()
+        arcs = best_path(self.lattice, price, self._ahead)
+        return float(self._ahead[0]), self.lattice.slot[arcs]
+
+    def _is_legal(self, slots: np.ndarray) -> bool:
+        coverage = self._coverage
+        spare = coverage.demand - coverage.usage[slots].sum(axis=0)
+        self._stranded = None
+        if np.where(coverage.at_most, spare < 0, spare != 0).any():
+            return False
+        spans = zip(coverage.starts[slots[:-1]], coverage.ends[slots[:-1]], strict=True)
+        self._stranded = self._reordering.stranded_word(list(spans))
+        return self._stranded is None

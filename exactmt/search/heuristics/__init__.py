@@ -1,0 +1,1 @@
+"""Guesses that make a proof quick. No proof trusts them."""

@@ -1,0 +1,262 @@
+"""The inner loop of the stack decoder: extend hypotheses, recombine, and refuse weak ones."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from exactmt.search.kernel import inline, kernel
+from exactmt.search.space.graph import Graph
+
+_STATE_KEY = np.uint64(0x9E3779B97F4A7C15)
+
+
+class Pool(NamedTuple):
+    """Every hypothesis made so far. Number 0 is the empty one."""
+
+    parent: np.ndarray
+    option: np.ndarray
+    slot: np.ndarray
+    state: np.ndarray
+    layer: np.ndarray
+    coverage: np.ndarray
+    """A hash of the covered words. A collision can lose a hypothesis, never spoil one."""
+    score: np.ndarray
+    outlook: np.ndarray
+    """The part of the heuristic that depends on coverage alone."""
+    rank: np.ndarray
+    keys: np.ndarray
+    """An open-addressing table, with `values`; 0 marks a free place."""
+    values: np.ndarray
+    heaps: np.ndarray
+    """Per word count: a min-heap of the best ranks, whose root is the cut-off once it is full."""
+    heap_sizes: np.ndarray
+    cutoff: np.ndarray
+
+
+class Rules(NamedTuple):
+    successor: np.ndarray
+    covered: np.ndarray
+    starts: np.ndarray
+    ends: np.ndarray
+    shared: np.ndarray
+    first_use: np.ndarray
+    """Slot i uses the constraints `uses[first_use[i]:first_use[i + 1]]`, with repeats."""
+    uses: np.ndarray
+    demand: np.ndarray
+    slot_key: np.ndarray
+    jump_limit: int
+    future: np.ndarray
+    """[start, end]: the estimate for a gap; minus infinity if it cannot be covered."""
+    price: np.ndarray
+    ahead: np.ndarray
+    """[layer, node]: bounds what the rank can gain from there. A single row serves all layers."""
+    dual: bool
+    """Whether `ahead` is the relaxation's table for `price`, and part of the rank."""
+    margin: float
+    """Later stacks refuse what ranks this far below the next stack's cut-off."""
+    threshold: float
+    per_coverage: int
+    """The size of a coverage's own stack, or 0 if there are none."""
+
+
+class Scratch(NamedTuple):
+    left: np.ndarray
+    gap: np.ndarray
+    outlooks: np.ndarray
+    seen: np.ndarray
+    """Per word: the last hypothesis that read it, which hides it in shorter contexts."""
+
+    @classmethod
+    def allocate(cls, graph: Graph, rules: Rules) -> "Scratch":
+        left, gap = np.empty_like(rules.demand), np.empty((2, len(rules.future)), np.int64)
+        return cls(left, gap, np.empty(len(rules.starts)), np.full(graph.words, -1, np.int64))
+
+
+@inline
+def _place(keys: np.ndarray, key: np.uint64) -> int:
+    place = np.int64((key * _STATE_KEY) >> np.uint64(32)) & (len(keys) - 1)
+    while keys[place] != 0 and keys[place] != key:
+        place = (place + 1) & (len(keys) - 1)
+    return int(place)
+
+
+@kernel
+def _admit(heap: np.ndarray, size: int, rank: float) -> int:
+    """Adds `rank` to a bounded min-heap, in place of its root when full. Returns the size."""
+    if size < len(heap):
+        at = size
+        while at > 0 and heap[(at - 1) >> 1] > rank:
+            heap[at] = heap[(at - 1) >> 1]
+            at = (at - 1) >> 1
+        heap[at] = rank
+        return size + 1
+    at, child = 0, 1
+    while child < size:
+        child += child + 1 < size and heap[child + 1] < heap[child]
+        if heap[child] >= rank:
+            break
+        heap[at] = heap[child]
+        at, child = child, 2 * child + 1
+    heap[at] = rank
+    return size
+
+
+@kernel
+def _slot_outlooks(
+    pool: Pool, rules: Rules, hypothesis: int, left: np.ndarray, gap: np.ndarray, out: np.ndarray
+) -> None:
+    """out[slot] = the outlook after translating the slot next; minus infinity if illegal."""
+    length = gap.shape[1] - 1
+    for row in range(len(left)):
+        left[row] = rules.demand[row]
+    for word in range(length):
+        gap[0, word] = 0
+    step = hypothesis
+    while step > 0:
+        slot = pool.slot[step]
+        for use in range(rules.first_use[slot], rules.first_use[slot + 1]):
+            left[rules.uses[use]] -= 1
+        if not rules.shared[slot]:
+            for word in range(rules.starts[slot], rules.ends[slot]):
+                gap[0, word] = -1
+        step = pool.parent[step]
+    # gap[:, word] becomes the start and end of the uncovered stretch around the word.
+    first_gap = end = length
+    for word in range(length - 1, -1, -1):
+        if gap[0, word] < 0:
+            end = word
+        else:
+            gap[1, word], first_gap = end, word
+    for word in range(1, length):
+        if gap[0, word] == 0:
+            gap[0, word] = word if gap[0, word - 1] < 0 else gap[0, word - 1]
+    for slot in range(len(rules.starts)):
+        start, end = rules.starts[slot], rules.ends[slot]
+        legal = rules.successor[pool.layer[hypothesis], slot] >= 0
+        legal &= start == first_gap or end - first_gap <= rules.jump_limit
+        for use in range(rules.first_use[slot], rules.first_use[slot + 1]):
+            left[rules.uses[use]] -= 1
+            legal &= left[rules.uses[use]] >= 0
+        for use in range(rules.first_use[slot], rules.first_use[slot + 1]):
+            left[rules.uses[use]] += 1
+        out[slot] = pool.outlook[hypothesis] + rules.price[slot] if legal else -np.inf
+        if legal and not rules.shared[slot]:
+            low, high = gap[0, start], gap[1, start]
+            out[slot] += (
+                rules.future[low, start] + rules.future[end, high] - rules.future[low, high]
+            )
+
+
+@inline
+def _insert(
+    pool: Pool, rules: Rules, size: int, parent: int, slot: int, layer: int, state: int, rank: float
+) -> int:
+    """The hypothesis to overwrite: `size` for a new one, or -1 if a better twin exists."""
+    coverage = pool.coverage[parent] + rules.slot_key[slot]
+    key = (coverage + np.uint64(state + 1 + (layer << 32)) * _STATE_KEY) | np.uint64(1)
+    place = _place(pool.keys, key)
+    count = rules.covered[layer]
+    if pool.keys[place] != 0:
+        twin = pool.values[place]
+        same = pool.layer[twin] == layer and pool.state[twin] == state
+        return twin if same and rank > pool.rank[twin] else -1
+    pool.keys[place], pool.values[place] = key, size
+    counts_for_cutoff = True
+    if rules.per_coverage:
+        place = _place(pool.keys, coverage | np.uint64(1))
+        pool.values[place] = pool.values[place] + 1 if pool.keys[place] else 1
+        pool.keys[place] = coverage | np.uint64(1)
+        counts_for_cutoff = pool.values[place] <= rules.per_coverage
+    if counts_for_cutoff:
+        pool.heap_sizes[count] = _admit(pool.heaps[count], pool.heap_sizes[count], rank)
+        if pool.heap_sizes[count] == pool.heaps.shape[1]:
+            pool.cutoff[count] = max(pool.cutoff[count], pool.heaps[count, 0])
+    return size
+
+
+@kernel
+def extend(
+    graph: Graph,
+    rules: Rules,
+    pool: Pool,
+    size: int,
+    stack: np.ndarray,
+    scratch: Scratch,
+    stop: np.ndarray,
+) -> int:
+    """Extends each hypothesis of `stack` by every legal option. Returns the pool's size, or -1.
+
+    rank = score + outlook (+ ahead[layer, state]). Hopeless branches are skipped whole.
+    """
+    states, last = len(graph.context), len(rules.covered) - 1
+    outlooks, seen = scratch.outlooks, scratch.seen
+    for parent in stack:
+        if stop[0]:
+            return -1
+        _slot_outlooks(pool, rules, parent, scratch.left, scratch.gap, outlooks)
+        layer, state = pool.layer[parent], np.int64(pool.state[parent])
+        score = pool.score[parent]
+        least = max(pool.cutoff[rules.covered[layer] + 1] - rules.margin, pool.cutoff[0])
+        need, bound = least - pool.outlook[parent], rules.ahead[layer * rules.dual]
+        while state >= 0 and score + bound[state] >= need:
+            for word_arc in range(graph.first_word_arc[state], graph.first_word_arc[state + 1]):
+                word, head = graph.word[word_arc], graph.word_head[word_arc]
+                read, shadowed = score + graph.word_score[word_arc], seen[word] == parent
+                seen[word] = parent
+                if read + bound[states + head] < need or shadowed:
+                    continue
+                for arc in range(graph.first_option_arc[head], graph.first_option_arc[head + 1]):
+                    slot = graph.option_slot[arc]
+                    if outlooks[slot] == -np.inf:
+                        continue
+                    after, target = rules.successor[layer, slot], graph.option_state[arc]
+                    total = read + graph.option_score[arc]
+                    rank = total + outlooks[slot]
+                    if after == last:
+                        rank = total + graph.end_score[target]
+                    elif rules.dual:
+                        rank += rules.ahead[after, target]
+                    count = rules.covered[after]
+                    if rank <= pool.cutoff[count] or (rank < least and after < last):
+                        continue
+                    if size == len(pool.rank):
+                        return -1
+                    at = _insert(
+                        pool, rules, size, parent, slot, int(np.int64(after)), target, rank
+                    )
+                    if at >= 0:
+                        size += at == size
+                        pool.parent[at], pool.option[at] = parent, graph.option[arc]
+                        pool.slot[at], pool.state[at], pool.layer[at] = slot, target, after
+                        pool.coverage[at] = pool.coverage[parent] + rules.slot_key[slot]
+                        pool.score[at], pool.outlook[at], pool.rank[at] = (
+                            total,
+                            outlooks[slot],
+                            rank,
+                        )
+                        if not rules.per_coverage:
+                            pool.cutoff[count] = max(
+                                pool.cutoff[count], rank - rules.threshold - 1e-9
+                            )
+            score += graph.fallback_score[state]
+            state = graph.fallback[state]
+    return size
+
+
+@kernel
+def bound_next_phrase(
+    graph: Graph, estimates: np.ndarray, short_first: np.ndarray, bound: np.ndarray
+) -> None:
+    """bound[node] = max over the next phrase of its score - estimates[slot], backing off freely."""
+    states = len(graph.context)
+    for head in range(len(bound) - states):
+        for arc in range(graph.first_option_arc[head], graph.first_option_arc[head + 1]):
+            surplus = graph.option_score[arc] - estimates[graph.option_slot[arc]]
+            bound[states + head] = max(bound[states + head], surplus)
+    for state in short_first:
+        best = -np.inf
+        if graph.fallback[state] >= 0:
+            best = graph.fallback_score[state] + bound[graph.fallback[state]]
+        for arc in range(graph.first_word_arc[state], graph.first_word_arc[state + 1]):
+            best = max(best, graph.word_score[arc] + bound[states + graph.word_head[arc]])
+        bound[state] = best

@@ -1,0 +1,1 @@
+"""One sentence's derivations, in the forms that the search reads."""

@@ -1,0 +1,152 @@
+"""The rule "each source word once" as linear constraints, with repeated words merged.
+
+A slot is a span that has options. Under free reordering the one-word options of a repeated
+word are interchangeable, so one shared slot stands for all its positions. Such a class of k
+words is covered exactly k times, and longer phrases take each of its positions at most once.
+"""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from exactmt.model.option import Derivation, Option
+from exactmt.search.space.lattice import Lattice
+from exactmt.search.space.problem import Problem
+from exactmt.search.space.reordering import Span
+
+Merge = Literal["none", "words", "scores", "forced"]
+"""Which positions share a slot: those of equal words; also of words that only score alike, such
+as two unknown ones; or, where no beam will run, equal words without exception."""
+
+
+@dataclass(frozen=True)
+class Coverage:
+    options: list[Option]
+    """The options that the search sees: those of a shared slot appear once."""
+    option_slot: np.ndarray
+    starts: np.ndarray
+    ends: np.ndarray
+    shared: np.ndarray
+    usage: np.ndarray
+    """[slot, constraint]. An extra last row of zeros serves arcs that cover nothing."""
+    demand: np.ndarray
+    at_most: np.ndarray
+    """Per constraint: `usage <= demand` in place of equality."""
+    classes: list[list[int]]
+    """The positions behind each equality. Without merging, constraint i is word i."""
+    twins: dict[int, dict[int, Option]]
+    """For each option of a shared slot, its counterpart at every position of the class."""
+
+    @property
+    def slots(self) -> int:
+        return len(self.starts)
+
+    def best_shares(self, slot_scores: np.ndarray) -> np.ndarray:
+        """Per equality, the most that one of its words gets if slots share out their scores."""
+        share = slot_scores / (self.ends - self.starts)
+        best = np.where(self.usage[:-1] > 0, share[:, None], -np.inf).max(axis=0)
+        return np.where(self.at_most, 0.0, best)
+
+    def derivation(self, path: Lattice) -> Derivation:
+        return next(self.derivations(path.option[:-1].tolist()))
+
+    def derivations(self, path: Sequence[int]) -> Iterator[Derivation]:
+        """Every way to give the shared slots of a covering path their positions."""
+        placed = [self.options[index] for index in path]
+        taken = {
+            word
+            for index, option in zip(path, placed, strict=True)
+            if index not in self.twins
+            for word in range(option.start, option.end)
+        }
+        steps_of_class = defaultdict(list)
+        for step, index in enumerate(path):
+            if index in self.twins:
+                steps_of_class[placed[step].start].append(step)
+
+        def assign(groups: list[list[int]]) -> Iterator[Derivation]:
+            if not groups:
+                yield tuple(placed)
+                return
+            free = [word for word in self.twins[path[groups[0][0]]] if word not in taken]
+            for order in itertools.permutations(free):
+                for step, word in zip(groups[0], order, strict=True):
+                    placed[step] = self.twins[path[step]][word]
+                yield from assign(groups[1:])
+
+        return assign(list(steps_of_class.values()))
+
+
+def _word_classes(
+    problem: Problem, by_span: dict[Span, list[Option]], merge: Merge
+) -> list[list[int]]:
+    """Groups the positions whose one-word options the model cannot tell apart."""
+    # Near a word with no option of its own it matters which position is taken: the beam
+    # must see that to avoid dead ends.
+    fragile = {
+        word
+        for start, end in by_span
+        if merge != "forced"
+        and any((inner, inner + 1) not in by_span for inner in range(start, end))
+        for word in range(start, end)
+    }
+    classes: dict[object, list[int]] = defaultdict(list)
+    for position, word in enumerate(problem.words):
+        own = by_span.get((position, position + 1))
+        key: object = word
+        if own is None or position in fragile:
+            key = position
+        elif len(own) == 1 and merge == "scores":
+            key = (own[0].score, *map(problem.lm.index, own[0].target))
+        classes[key].append(position)
+    return list(classes.values())
+
+
+def build_coverage(problem: Problem, merge: Merge) -> Coverage:
+    by_span: dict[Span, list[Option]] = defaultdict(list)
+    for option in problem.options:
+        by_span[option.start, option.end].append(option)
+    if merge != "none" and problem.reordering.kind == "free" and not problem.tracks_position:
+        classes = _word_classes(problem, by_span, merge)
+    else:
+        classes = [[position] for position in range(len(problem.words))]
+    class_of = {position: index for index, group in enumerate(classes) for position in group}
+
+    spans = [(s, e) for s, e in by_span if e - s > 1 or classes[class_of[s]][0] == s]
+    shared = [e - s == 1 and len(classes[class_of[s]]) > 1 for s, e in spans]
+    contested = sorted(
+        {w for s, e in spans if e - s > 1 for w in range(s, e) if len(classes[class_of[w]]) > 1}
+    )
+    column = {word: len(classes) + index for index, word in enumerate(contested)}
+    usage = np.zeros((len(spans) + 1, len(classes) + len(contested)))
+    options: list[Option] = []
+    twins = {}
+    for slot, (start, end) in enumerate(spans):
+        for word in range(start, end):
+            usage[slot, class_of[word]] += 1
+            if end - start > 1 and word in column:
+                usage[slot, column[word]] = 1
+        if shared[slot]:
+            group = classes[class_of[start]]
+            for rank in range(len(by_span[start, end])):
+                twins[len(options) + rank] = {w: by_span[w, w + 1][rank] for w in group}
+        options += by_span[start, end]
+
+    return Coverage(
+        options=options,
+        option_slot=np.repeat(
+            np.arange(len(spans), dtype=np.uint16), [len(by_span[span]) for span in spans]
+        ),
+        starts=np.array([start for start, _ in spans], np.int32),
+        ends=np.array([end for _, end in spans], np.int32),
+        shared=np.array(shared, np.bool_),
+        usage=usage,
+        demand=np.array([*map(len, classes), *[1] * len(contested)], np.float64),
+        at_most=np.arange(usage.shape[1]) >= len(classes),
+        classes=classes,
+        twins=twins,
+    )

@@ -1,0 +1,82 @@
+"""The options of one sentence as arrays, with the language model over their words."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from exactmt.search.kernel import inline, kernel
+from exactmt.search.space.coverage import Coverage
+from exactmt.search.space.problem import Problem
+from exactmt.search.space.sentence_lm import SentenceLm, find_child, read_word, restrict_lm
+
+
+class Phrases(NamedTuple):
+    first_word: np.ndarray
+    """Option i reads `words[first_word[i]:first_word[i + 1]]`."""
+    words: np.ndarray
+    score: np.ndarray
+    slot: np.ndarray
+    start: np.ndarray
+    end: np.ndarray
+    estimate: np.ndarray
+    """The score, with that of the phrase's words read alone, out of any context."""
+    lone_state: np.ndarray
+    """Per word, in that reading: the state before it."""
+    lone_rest: np.ndarray
+    """Per word: the score from it to the end of the phrase."""
+    lone_end: np.ndarray
+
+
+def encode_phrases(problem: Problem, coverage: Coverage) -> tuple[Phrases, SentenceLm]:
+    lm, options = problem.lm, coverage.options
+    known, unknown = lm.ids.get, lm.unk
+    ids = [known(word, unknown) for option in options for word in option.target]
+    vocabulary, words = np.unique([*ids, lm.bos, lm.eos], return_inverse=True)
+    score = np.array([option.score for option in options], np.float64)
+    phrases = Phrases(
+        first_word=np.cumsum([0, *(len(option.target) for option in options)], dtype=np.uint32),
+        words=words[:-2].astype(np.int32),
+        score=score,
+        slot=coverage.option_slot,
+        start=coverage.starts[coverage.option_slot],
+        end=coverage.ends[coverage.option_slot],
+        estimate=score.copy(),
+        lone_state=np.empty(len(ids), np.uint32),
+        lone_rest=np.empty(len(ids)),
+        lone_end=np.empty(len(options), np.uint32),
+    )
+    sentence_lm = restrict_lm(lm, problem.lm_weight, vocabulary)
+    _read_alone(phrases, sentence_lm)
+    return phrases, sentence_lm
+
+
+@kernel
+def _read_alone(phrases: Phrases, lm: SentenceLm) -> None:
+    for option in range(len(phrases.score)):
+        first, end = np.int64(phrases.first_word[option]), phrases.first_word[option + 1]
+        state = 0
+        for at in range(first, end):
+            phrases.lone_state[at] = state
+            state, phrases.lone_rest[at] = read_word(lm, state, phrases.words[at])
+        phrases.lone_end[option] = state
+        for at in range(end - 2, first - 1, -1):
+            phrases.lone_rest[at] += phrases.lone_rest[at + 1]
+        phrases.estimate[option] += phrases.lone_rest[first] if first < end else 0.0
+
+
+@inline
+def read_rest(phrases: Phrases, lm: SentenceLm, option: int, state: int) -> tuple[int, float]:
+    """The state and exact score after all but the first of an option's words."""
+    total = 0.0
+    for at in range(phrases.first_word[option] + 1, phrases.first_word[option + 1]):
+        child = -1
+        while child < 0:
+            # The context before the phrase is forgotten, so the rest reads as it does alone.
+            if state == phrases.lone_state[at]:
+                return phrases.lone_end[option], total + phrases.lone_rest[at]
+            child = find_child(lm.first_child, lm.word, state, phrases.words[at])
+            if child < 0:
+                total += lm.fallback_score[state]
+                state = lm.fallback[state]
+        state, total = lm.target[child], total + lm.score[child]
+    return state, total

@@ -1,0 +1,37 @@
+"""One sentence's decoding problem, whatever files it came from."""
+
+import math
+from dataclasses import dataclass
+
+from exactmt.model.lm.language_model import LanguageModel
+from exactmt.model.option import Derivation, Option, target_words, total_jump
+from exactmt.search.space.reordering import Reordering
+
+
+@dataclass(frozen=True)
+class Problem:
+    words: tuple[str, ...]
+    options: list[Option]
+    lm: LanguageModel
+    lm_weight: float
+    distortion_weight: float
+    reordering: Reordering
+    log_base: float = 10.0
+
+    @property
+    def tracks_position(self) -> bool:
+        """Whether what may follow a phrase, or its cost, depends on where the phrase ends."""
+        kind = self.reordering.kind
+        return kind == "distortion" or (self.distortion_weight != 0 and kind != "monotone")
+
+    def score(self, derivation: Derivation) -> float:
+        """Checks and scores a derivation with code that the search does not use."""
+        spans = [(option.start, option.end) for option in derivation]
+        covered = sorted(word for start, end in spans for word in range(start, end))
+        if covered != list(range(len(self.words))) or not self.reordering.allows(spans):
+            raise AssertionError(f"the search returned the illegal derivation {spans}")
+        return (
+            math.fsum(option.score for option in derivation)
+            + self.lm_weight * self.lm.score(target_words(derivation))
+            - self.distortion_weight * total_jump(derivation)
+        )

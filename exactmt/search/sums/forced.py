@@ -1,0 +1,112 @@
+"""The lattice of the ways to produce one given translation, and the sum over its derivations."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from exactmt.search.bounds.splitting import prune, row_counter, split
+from exactmt.search.budget import Budget
+from exactmt.search.kernel import kernel
+from exactmt.search.space.coverage import Coverage
+from exactmt.search.space.lattice import BYTES_PER_ARC, END, Lattice, best_path
+from exactmt.search.space.layers import build_layers
+from exactmt.search.space.problem import Problem
+from exactmt.search.sums.log_space import log_add
+
+
+def phrase_places(words: Sequence[str], longest: int) -> dict[tuple[str, ...], list[int]]:
+    """Where each phrase of up to `longest` words begins, the empty one included."""
+    places = defaultdict(list)
+    for start in range(len(words) + 1):
+        for end in range(start, min(start + longest, len(words)) + 1):
+            places[tuple(words[start:end])].append(start)
+    return places
+
+
+def forced_lattice(
+    problem: Problem, coverage: Coverage, target: Sequence[str], budget: Budget
+) -> Lattice:
+    """A node is (layer, target words produced, source position). Words may still repeat."""
+    options, length = coverage.options, len(problem.words)
+    places = phrase_places(target, max(len(option.target) for option in options))
+    tracked = length + 1 if problem.tracks_position else 1
+    matches = [
+        (place, index, (place + len(option.target)) * tracked + option.end % tracked)
+        for index, option in enumerate(options)
+        for place in places[option.target]
+    ]
+    place, option, after = np.array(sorted(matches)).T
+    points = np.union1d(after, [0])
+    budget.require(len(points) * len(place))
+    point, match = np.nonzero(points[:, None] // tracked == place)
+    option, after = option[match], np.searchsorted(points, after[match])
+    slot = coverage.option_slot[option]
+    score = np.array([candidate.score for candidate in options])[option]
+    successor = build_layers(problem.reordering, coverage, length).successor
+    budget.require(3 * BYTES_PER_ARC * len(successor) * (len(slot) + len(points)))
+    allowed = successor[:, slot] >= 0
+    if problem.tracks_position:
+        jump = np.abs(coverage.starts[slot] - points[point] % tracked)
+        score = score - problem.distortion_weight * jump
+        if problem.reordering.kind == "distortion":
+            allowed &= jump <= problem.reordering.limit
+
+    layer, arc = np.nonzero(allowed)
+    end = len(successor) * len(points)
+    complete = end - len(points) + np.flatnonzero(points // tracked == len(target))
+
+    def with_ends(column: np.ndarray, value: float, kind: type) -> np.ndarray:
+        return np.append(column, np.full(len(complete), value)).astype(kind)
+
+    lattice = Lattice(
+        origin=np.arange(end + 1, dtype=np.uint32),
+        tail=np.append(layer * len(points) + point[arc], complete).astype(np.uint32),
+        head=with_ends(successor[layer, slot[arc]] * len(points) + after[arc], end, np.uint32),
+        option=with_ends(option[arc], END, np.int32),
+        slot=with_ends(slot[arc], coverage.slots, np.uint16),
+        score=with_ends(score[arc], problem.lm_weight * problem.lm.score(target), np.float64),
+    )
+    price, ahead = np.zeros(coverage.slots + 1), np.empty(end + 1)
+    best_path(lattice, price, ahead)
+    return prune(lattice, price, ahead, -math.inf, budget)
+
+
+def summed_score(lattice: Lattice, problem: Problem, coverage: Coverage, budget: Budget) -> float:
+    """The log of the sum over the lattice's derivations. The work can be exponential."""
+    price = np.zeros(coverage.slots + 1)
+    # A word that few arcs cover rules out much and multiplies the nodes little.
+    arcs = np.bincount(lattice.slot, minlength=len(price)) @ coverage.usage
+    for row in np.lexsort((arcs, coverage.at_most)).tolist():
+        counter = row_counter(coverage, problem.reordering, row)
+        lattice = split(lattice, counter, price, -math.inf, budget)
+    scale = math.log(problem.log_base)
+    score = lattice.score * scale
+    for slot in np.flatnonzero(coverage.shared).tolist():
+        _count_placements(lattice, slot, np.zeros(len(lattice.origin), np.uint16), score)
+        budget.check()
+    return _log_sum(lattice, score, np.full(len(lattice.origin), -np.inf)) / scale
+
+
+@kernel
+def _count_placements(lattice: Lattice, slot: int, uses: np.ndarray, score: np.ndarray) -> None:
+    """A path that takes a shared slot m times stands for m! derivations: adds log 1 ... log m.
+
+    In an exact lattice all paths to a node agree on their uses so far.
+    """
+    for arc in range(len(score)):
+        before = uses[lattice.tail[arc]]
+        uses[lattice.head[arc]] = before + (lattice.slot[arc] == slot)
+        if lattice.slot[arc] == slot:
+            score[arc] += math.log(before + 1.0)
+
+
+@kernel
+def _log_sum(lattice: Lattice, score: np.ndarray, behind: np.ndarray) -> float:
+    """behind[head] = log of the sum over its arcs of exp(behind[tail] + score)."""
+    behind[0] = 0.0
+    for arc in range(len(score)):
+        head = lattice.head[arc]
+        behind[head] = log_add(behind[head], behind[lattice.tail[arc]] + score[arc])
+    return behind[-1]
