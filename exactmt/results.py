@@ -18,6 +18,10 @@ class Proof:
     solver: str
     variables: int
     constraints: int
+    floor: float | None = None
+    """Every derivation outside the program scores less."""
+    whole_variables: int | None = None
+    """About how many variables the sentence's ILP has without the presolve."""
 
 
 @dataclass(frozen=True)

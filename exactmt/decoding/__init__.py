@@ -35,6 +35,7 @@ def build_problem(model: Model, source: str, space: SearchSpace) -> Problem:
         distortion_weight=model.distortion_weight,
         reordering=Reordering.parse(space.reordering).simplified(len(words)),
         log_base=space.log_base,
+        orientations=model.orientations,
     )
 
 

@@ -2,10 +2,11 @@
 
 from exactmt.decoding.attempt import Attempt, attempt
 from exactmt.results import Result
-from exactmt.search.bounds.pricing import MOST_ROUNDS, Pricing
+from exactmt.search.bounds.pricing import Pricing
 from exactmt.search.heuristics.beam import Guide, beam_search
+from exactmt.search.parameters import DEFAULTS
 from exactmt.search.space.coverage import Merge, build_coverage
-from exactmt.search.space.encoding import Space
+from exactmt.search.space.encoding import Encoding
 from exactmt.search.space.problem import Problem
 from exactmt.settings import BeamSettings, Limits
 
@@ -14,19 +15,19 @@ def approximate(problem: Problem, settings: BeamSettings, limits: Limits) -> Res
     def search(state: Attempt) -> None:
         dual = settings.heuristic == "dual"
         merge: Merge = "scores" if dual and settings.stacks == "count" else "none"
-        space = Space(problem, build_coverage(problem, merge), state.budget)
-        guide = _dual_guide(space, state) if dual else None
-        if (path := beam_search(space, settings, state.budget, guide)) is not None:
+        encoding = Encoding(problem, build_coverage(problem, merge), state.budget)
+        guide = _dual_guide(encoding, state) if dual else None
+        if (path := beam_search(encoding, settings, state.budget, guide)) is not None:
             # The fallback for a limit is not the beam's work, and must not hide its errors.
             state.record.forget_derivation()
-            state.record.offer_path(path, space.coverage)
+            state.record.offer_path(path, encoding.coverage)
 
     return attempt(problem, limits, search)
 
 
-def _dual_guide(space: Space, state: Attempt) -> Guide:
-    pricing = Pricing(space, state.budget)
-    for _ in range(MOST_ROUNDS):
+def _dual_guide(encoding: Encoding, state: Attempt) -> Guide:
+    pricing = Pricing(encoding, state.budget, DEFAULTS)
+    for _ in range(DEFAULTS.pricing_rounds):
         state.record.bound(pricing.bound)
         if pricing.surprise < 0.25:
             break

@@ -7,7 +7,7 @@ from exactmt.search.budget import Budget, LimitReached, OutOfMemory
 from exactmt.search.heuristics.beam import beam_search
 from exactmt.search.record import Record
 from exactmt.search.space.coverage import Merge, build_coverage
-from exactmt.search.space.encoding import Space
+from exactmt.search.space.encoding import Encoding
 from exactmt.search.space.problem import Problem
 from exactmt.search.space.tiling import best_tiling, explain_infeasible
 from exactmt.settings import BeamSettings, Limits
@@ -24,15 +24,15 @@ class Attempt:
         self.proof: Proof | None = None
         self.nbest: tuple[Candidate, ...] | None = None
 
-    def open_space(self, merge: Merge) -> Space:
+    def encode(self, merge: Merge) -> Encoding:
         """Also records a cheap bound and derivation, in case a limit comes before better ones."""
-        space = Space(self.problem, build_coverage(self.problem, merge), self.budget)
-        self.record.bound(space.optimistic_bound())
+        encoding = Encoding(self.problem, build_coverage(self.problem, merge), self.budget)
+        self.record.bound(encoding.optimistic_bound())
         if len(self.problem.words) >= _LONG_SENTENCE:
             settings = BeamSettings(20, heuristic="future")
-            if path := beam_search(space.sketch(5), settings, self.budget):
-                self.record.offer(space.coverage.derivation(path))
-        return space
+            if path := beam_search(encoding.sketch(5), settings, self.budget):
+                self.record.offer(encoding.coverage.derivation(path))
+        return encoding
 
 
 def attempt(problem: Problem, limits: Limits, search: Callable[[Attempt], None]) -> Result:

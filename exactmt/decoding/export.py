@@ -41,16 +41,16 @@ def export_problem(problem: Problem, path: Path, presolve: bool, limits: Limits)
 
 
 def _formulate(state: Attempt, presolved: bool) -> tuple[Formulation, Coverage]:
-    space, record, budget = state.open_space("none"), state.record, state.budget
+    encoding, record, budget = state.encode("none"), state.record, state.budget
     if not presolved:
-        return Formulation(space, [whole_lattice(space, budget)], budget), space.coverage
-    presolve = Presolve(space, record, budget)
+        return Formulation(encoding, [whole_lattice(encoding, budget)], budget), encoding.coverage
+    presolve = Presolve(encoding, record, budget)
     prove(state, presolve, SolveSettings(solver="lattice"))
     # With a margin below the optimum, the file holds the close rivals too.
-    floor = record.score - 0.25 * space.unit
+    floor = record.score - 0.25 * encoding.unit
     refinement = presolve.refinement(floor)
-    lattice = refinement.shrink(floor, fits_in(space, _VARIABLES))
-    return Formulation(space, [lattice], budget), space.coverage
+    lattice = refinement.shrink(floor, fits_in(encoding, _VARIABLES))
+    return Formulation(encoding, [lattice], budget), encoding.coverage
 
 
 def _legend(problem: Problem, formulation: Formulation, coverage: Coverage) -> list[str]:

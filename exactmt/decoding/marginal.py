@@ -17,7 +17,7 @@ from exactmt.search.budget import Budget, LimitReached
 from exactmt.search.presolve import Presolve
 from exactmt.search.record import Record
 from exactmt.search.space.coverage import build_coverage
-from exactmt.search.space.encoding import Space
+from exactmt.search.space.encoding import Encoding
 from exactmt.search.space.problem import Problem
 from exactmt.search.sums.prefixes import PrefixSearch
 from exactmt.settings import Limits, SolveSettings
@@ -81,7 +81,7 @@ def solve_marginal(problem: Problem, limits: Limits) -> Result:
 
 
 def _sum_candidates(state: Attempt, best: _Best) -> None:
-    presolve = Presolve(state.open_space("words"), state.record, state.budget)
+    presolve = Presolve(state.encode("words"), state.record, state.budget)
     prove(state, presolve, SolveSettings(solver="lattice"))
     size = 1 + CANDIDATES_PER_WORD * len(state.problem.words)
     for candidates in growing_lists(presolve, size, True, state.budget):
@@ -90,10 +90,10 @@ def _sum_candidates(state: Attempt, best: _Best) -> None:
 
 
 def _bound(problem: Problem, best: _Best, steps: float, budget: Budget) -> None:
-    space = Space(problem, build_coverage(problem, "none"), budget)
-    presolve = Presolve(space, Record(problem), budget)
+    encoding = Encoding(problem, build_coverage(problem, "none"), budget)
+    presolve = Presolve(encoding, Record(problem), budget)
     presolve.find_prices()
-    prefixes = PrefixSearch(space, presolve.pricing, budget)
+    prefixes = PrefixSearch(encoding, presolve.pricing, budget)
     # The margin spares the search every tie, and covers its rounding.
     margin = TOLERANCE / 100
     try:

@@ -30,7 +30,14 @@ def solve_closest(problem: Problem, reference: tuple[str, ...], limits: Limits) 
         if kind not in kinds:
             kinds.add(kind)
             originals[option._replace(score=-_TIE_BREAK * math.log1p(option.rank))] = option
-    matching = replace(problem, options=list(originals), lm=lm, lm_weight=1.0, distortion_weight=0)
+    matching = replace(
+        problem,
+        options=list(originals),
+        lm=lm,
+        lm_weight=1.0,
+        distortion_weight=0,
+        orientations=None,
+    )
     result = solve_viterbi(matching, SolveSettings(solver="lattice"), limits)
     if result.derivation is None:
         return result

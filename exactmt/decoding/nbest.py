@@ -26,7 +26,7 @@ def solve_nbest(problem: Problem, settings: SolveSettings, limits: Limits) -> Re
         if not settings.presolve:
             prove_whole(state, settings)
             state.record.forget_path()
-        presolve = Presolve(state.open_space("words"), state.record, state.budget)
+        presolve = Presolve(state.encode("words"), state.record, state.budget)
         prove(state, presolve, settings)
         for found in growing_lists(presolve, size, settings.distinct, state.budget):
             state.nbest = tuple(found)
@@ -43,16 +43,16 @@ def growing_lists(
     presolve: Presolve, size: int, distinct: bool, budget: Budget
 ) -> Iterator[list[Candidate]]:
     """Ever better lists, given a presolve that has found the optimum. The last one is exact."""
-    space, best = presolve.space, presolve.record.score
-    depth, safe = 0.25 * space.unit * math.log(1 + size), space.lowest_score()
+    encoding, best = presolve.encoding, presolve.record.score
+    depth, safe = 0.25 * encoding.unit * math.log(1 + size), encoding.lowest_score()
     while True:
         floor = max(best - depth, safe)
         refinement = presolve.refinement(floor)
         cheap = refinement.lattice.size < _CHEAP_LATTICE
-        paths = enumerate_derivations(refinement.shrink(floor), space.coverage, distinct, budget)
+        paths = enumerate_derivations(refinement.shrink(floor), encoding.coverage, distinct, budget)
         found = []
         for _, derivation in budget.watch(itertools.islice(paths, size), every=64):
-            found.append(Candidate(derivation, space.problem.score(derivation)))
+            found.append(Candidate(derivation, encoding.problem.score(derivation)))
             budget.require(_BYTES_PER_CANDIDATE * len(found))
         found.sort(key=lambda candidate: -candidate.score)
         yield found
@@ -62,4 +62,4 @@ def growing_lists(
             safe = max(safe, found[-1].score)
         if floor <= safe:
             return
-        depth += depth if cheap else 0.4 * space.unit
+        depth += depth if cheap else 0.4 * encoding.unit

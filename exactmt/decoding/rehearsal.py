@@ -12,7 +12,7 @@ from exactmt.search.budget import Budget
 from exactmt.search.presolve import Presolve
 from exactmt.search.record import Record
 from exactmt.search.space.coverage import build_coverage
-from exactmt.search.space.encoding import Space
+from exactmt.search.space.encoding import Encoding
 from exactmt.search.space.lattice import floor_for_size
 from exactmt.settings import DEFAULT_SOLVER, Limits, SearchSpace, SolveSettings
 
@@ -33,7 +33,9 @@ def rehearse(job: str) -> None:
         # Step by step, since solving so easy a problem would skip most kernels.
         problem, budget = decoding.build_problem(model, _SOURCE, SearchSpace()), Budget(Limits())
         record = Record(problem)
-        presolve = Presolve(Space(problem, build_coverage(problem, "none"), budget), record, budget)
+        presolve = Presolve(
+            Encoding(problem, build_coverage(problem, "none"), budget), record, budget
+        )
         presolve.search(1)
         decoding.beam(model, _SOURCE)
         presolve.pricing.improve(record.score - 1)

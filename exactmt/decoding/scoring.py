@@ -10,6 +10,7 @@ from exactmt.results import Score
 from exactmt.search.bounds.refinement import Refinement
 from exactmt.search.budget import Budget, LimitReached, OutOfMemory
 from exactmt.search.heuristics.bundle import Bundle
+from exactmt.search.parameters import DEFAULTS
 from exactmt.search.record import Record
 from exactmt.search.space.coverage import Coverage, build_coverage
 from exactmt.search.space.lattice import Lattice
@@ -50,7 +51,7 @@ class Forced:
         ending = lattice.score[lattice.slot == coverage.slots].min(initial=0.0)
         worst = len(problem.words) * min(0.0, scores[0]) + ending - 1
         bundle = Bundle(coverage, np.zeros(len(coverage.demand)), unit)
-        whole = Refinement(lattice, coverage, problem.reordering, bundle, self._budget)
+        whole = Refinement(lattice, coverage, problem.reordering, bundle, self._budget, DEFAULTS)
         for _ in range(1 + len(problem.words) // 10):
             floor, path = whole.reprice(worst)
         self.record.offer_path(path, coverage)
@@ -60,7 +61,7 @@ class Forced:
         while floor > worst and not self.record.is_closed:
             floor, depth = max(floor - depth, worst), 1.5 * depth
             part = Refinement(
-                whole.lattice, coverage, problem.reordering, bundle.copy(), self._budget
+                whole.lattice, coverage, problem.reordering, bundle.copy(), self._budget, DEFAULTS
             )
             part.narrow(self.record, floor)
             if floor <= self.record.better:

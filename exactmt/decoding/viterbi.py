@@ -13,20 +13,22 @@ from exactmt.results import Proof, Result
 from exactmt.search.bounds.relaxation import Relaxation
 from exactmt.search.bounds.unfold import unfold
 from exactmt.search.budget import Budget
+from exactmt.search.parameters import DEFAULTS, Parameters
 from exactmt.search.presolve import Presolve
-from exactmt.search.space.encoding import Space
+from exactmt.search.space.encoding import Encoding
 from exactmt.search.space.lattice import Lattice
 from exactmt.search.space.problem import Problem
 from exactmt.settings import Limits, SolveSettings
 
-HANDOVER = 100
-"""The ILP takes over at this many variables. Above it, splitting is the quicker way on."""
 
-
-def solve_viterbi(problem: Problem, settings: SolveSettings, limits: Limits) -> Result:
+def solve_viterbi(
+    problem: Problem, settings: SolveSettings, limits: Limits, knobs: Parameters = DEFAULTS
+) -> Result:
     def search(state: Attempt) -> None:
         if settings.presolve:
-            prove(state, Presolve(state.open_space("scores"), state.record, state.budget), settings)
+            prove(
+                state, Presolve(state.encode("scores"), state.record, state.budget, knobs), settings
+            )
         else:
             prove_whole(state, settings)
 
@@ -37,47 +39,47 @@ def solve_viterbi(problem: Problem, settings: SolveSettings, limits: Limits) -> 
 
 
 def prove(state: Attempt, presolve: Presolve, settings: SolveSettings) -> None:
-    space, record, solver = presolve.space, state.record, settings.solver
+    encoding, record, solver = presolve.encoding, state.record, settings.solver
     presolve.find_prices()
     for refinement, floor in presolve.rounds():
         # The recorded path keeps every program feasible; CBC can crash on one that is not.
         hand_over = solver != "lattice" and record.path is not None
-        is_small = fits_in(space, HANDOVER) if hand_over else None
+        is_small = fits_in(encoding, presolve.knobs.handover) if hand_over else None
         if not refinement.narrow(record, floor, is_small):
-            _hand_over(state, space, [refinement.lattice], max(floor, record.better), solver)
+            _hand_over(state, encoding, [refinement.lattice], max(floor, record.better), solver)
     if solver == "lattice":
         state.proof = Proof(solver, 0, 0)
     elif state.proof is None:
         # The bounds alone excluded every other arc.
-        _hand_over(state, space, [], record.upper_bound, solver)
+        _hand_over(state, encoding, [], record.upper_bound, solver)
 
 
 def prove_whole(state: Attempt, settings: SolveSettings) -> None:
-    space = state.open_space("none")
-    _hand_over(state, space, [whole_lattice(space, state.budget)], -math.inf, settings.solver)
+    encoding = state.encode("none")
+    _hand_over(state, encoding, [whole_lattice(encoding, state.budget)], -math.inf, settings.solver)
 
 
-def fits_in(space: Space, variables: int) -> Callable[[Lattice], bool]:
+def fits_in(encoding: Encoding, variables: int) -> Callable[[Lattice], bool]:
     def is_small(lattice: Lattice) -> bool:
-        return lattice.size <= 10 * variables and len(distinct_arcs(space, lattice)) <= variables
+        return lattice.size <= 10 * variables and len(distinct_arcs(encoding, lattice)) <= variables
 
     return is_small
 
 
-def whole_lattice(space: Space, budget: Budget) -> Lattice:
-    relaxation = Relaxation.of(space, budget)
-    price = np.zeros(space.coverage.slots + 1)
+def whole_lattice(encoding: Encoding, budget: Budget) -> Lattice:
+    relaxation = Relaxation.of(encoding, budget)
+    price = np.zeros(encoding.coverage.slots + 1)
     relaxation.best_path(price)
-    return unfold(space.graph, relaxation, price, -math.inf, budget)
+    return unfold(encoding.graph, relaxation, price, -math.inf, budget)
 
 
 def _hand_over(
-    state: Attempt, space: Space, lattices: list[Lattice], floor: float, solver: str
+    state: Attempt, encoding: Encoding, lattices: list[Lattice], floor: float, solver: str
 ) -> None:
     record = state.record
     best = [] if record.path is None else [record.path]
-    formulation = Formulation(space, lattices + best, state.budget)
-    close(formulation, solver, floor, space.coverage, record, state.budget)
+    formulation = Formulation(encoding, lattices + best, state.budget)
+    close(formulation, solver, floor, encoding.coverage, record, state.budget)
     if record.better >= floor:
         program = formulation.program
         state.proof = Proof(solver, len(program.variables), len(program.rows))

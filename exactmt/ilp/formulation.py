@@ -12,7 +12,7 @@ import numpy as np
 
 from exactmt.ilp.program import Program, Row, Variable
 from exactmt.search.budget import Budget
-from exactmt.search.space.encoding import Space
+from exactmt.search.space.encoding import Encoding
 from exactmt.search.space.lattice import END, Lattice, chain
 
 _BYTES_PER_VARIABLE = 2000  # here and in the solver
@@ -27,42 +27,42 @@ class Arc(NamedTuple):
     score: float
 
 
-def _nodes(space: Space, lattice: Lattice) -> np.ndarray:
+def _nodes(encoding: Encoding, lattice: Lattice) -> np.ndarray:
     """Under free reordering a node is a state; other rules need the layer too."""
     origin = lattice.origin.astype(np.int64)
-    if space.problem.reordering.kind == "free":
-        origin[:-1] %= len(space.graph.context)
+    if encoding.problem.reordering.any_order:
+        origin[:-1] %= len(encoding.graph.context)
     return origin
 
 
-def distinct_arcs(space: Space, lattice: Lattice) -> np.ndarray:
+def distinct_arcs(encoding: Encoding, lattice: Lattice) -> np.ndarray:
     """One arc of the lattice for each variable that it needs."""
-    tails = _nodes(space, lattice)[lattice.tail]
-    keys = tails * (len(space.coverage.options) + 1) + lattice.option + 1
+    tails = _nodes(encoding, lattice)[lattice.tail]
+    keys = tails * (len(encoding.coverage.options) + 1) + lattice.option + 1
     return np.unique(keys, return_index=True)[1]
 
 
 class Formulation:
     """Every derivation in the lattices is a solution, and every connected solution a derivation."""
 
-    def __init__(self, space: Space, lattices: Sequence[Lattice], budget: Budget) -> None:
-        self._space = space
+    def __init__(self, encoding: Encoding, lattices: Sequence[Lattice], budget: Budget) -> None:
+        self._encoding = encoding
         arcs: dict[tuple[int, int], Arc] = {}
         for lattice in lattices:
             budget.require(40 * lattice.size)
-            kept, nodes = distinct_arcs(space, lattice), _nodes(space, lattice)
+            kept, nodes = distinct_arcs(encoding, lattice), _nodes(encoding, lattice)
             budget.require(_BYTES_PER_VARIABLE * len(kept))
             ends = nodes[lattice.tail[kept]], nodes[lattice.head[kept]]
             columns = *ends, lattice.option[kept], lattice.slot[kept], lattice.score[kept]
             for arc in budget.watch(map(Arc, *(column.tolist() for column in columns))):
                 arcs[arc.tail, arc.option] = arc
         self.arcs = list(arcs.values())
-        usage = space.coverage.usage.astype(int)
+        usage = encoding.coverage.usage.astype(int)
         self._uses = [{int(r): int(row[r]) for r in np.flatnonzero(row)} for row in usage]
-        self._demand = space.coverage.demand.astype(int).tolist()
+        self._demand = encoding.coverage.demand.astype(int).tolist()
         self.program = Program()
         self._add_arcs(budget)
-        if space.problem.reordering.kind == "distortion":
+        if encoding.problem.reordering.jump_limit is not None:
             self._add_first_gap_rule(budget)
 
     def _add_arcs(self, budget: Budget) -> None:
@@ -78,8 +78,8 @@ class Formulation:
                 cover[row][index] = count
             if arc.tail != arc.head:
                 flow[arc.tail][index], flow[arc.head][index] = 1, -1
-        flow.pop(self._space.end_origin, None)
-        rows, coverage = self.program.rows, self._space.coverage
+        flow.pop(self._encoding.end_origin, None)
+        rows, coverage = self.program.rows, self._encoding.coverage
         for row, terms in enumerate(cover):
             if not coverage.at_most[row]:
                 rows.append(Row(f"cover_{coverage.classes[row][0]}", terms, "=", self._demand[row]))
@@ -89,13 +89,13 @@ class Formulation:
 
     def _add_first_gap_rule(self, budget: Budget) -> None:
         """After a phrase that ends too far to the right of a word, that word may not come."""
-        space = self._space
-        limit, states = space.problem.reordering.limit, len(space.graph.context)
+        encoding = self._encoding
+        limit, states = encoding.problem.longest_jump, len(encoding.graph.context)
         strands: dict[tuple[int, int], list[int]] = defaultdict(list)
         covers: dict[int, list[tuple[int, int]]] = defaultdict(list)
         for index, arc in budget.watch(enumerate(self.arcs)):
             if arc.option != END:
-                start, end = space.coverage.options[arc.option][:2]
+                start, end = encoding.coverage.options[arc.option][:2]
                 for word in range(min(start, end - limit)):
                     strands[word, arc.tail // states].append(index)
                 for word in range(start, end):
@@ -126,9 +126,9 @@ class Formulation:
 
     def add_connectivity(self) -> None:
         """Rules out all subtours at once: each arc taken uses a unit that flows from the start."""
-        if self._space.problem.reordering.kind != "free":
+        if not self._encoding.problem.reordering.any_order:
             return
-        program, most = self.program, len(self._space.problem.words) + 1
+        program, most = self.program, len(self._encoding.problem.words) + 1
         balance: dict[int, dict[int, int]] = defaultdict(dict)
         for index, arc in enumerate(self.arcs):
             balance[arc.head][index] = -1

@@ -11,9 +11,9 @@ from exactmt.model.lm.language_model import UNK, LanguageModel
 from exactmt.model.model import Model
 from exactmt.model.moses.ini import MosesConfig, read_moses_ini
 from exactmt.model.table.cache import load_table
-from exactmt.model.table.needs import Needs
 from exactmt.model.table.reader import MosesFormat
 from exactmt.model.table.scores import MOSES_FLOOR
+from exactmt.model.table.source_filter import SourceFilter
 from exactmt.model.weights import read_weights
 from exactmt.text.lines import warner
 from exactmt.text.streams import display_name
@@ -33,7 +33,9 @@ def load_model(
     With `sentences`, only the entries that those source lines can use are kept, and the model
     refuses other sentences. `weights`, a mapping or a weights file, override the model's own.
     """
-    return _reweighted(Model.from_table(load_table(table, _needs(sentences)), load_lm(lm)), weights)
+    return _reweighted(
+        Model.from_table(load_table(table, _source_filter(sentences)), load_lm(lm)), weights
+    )
 
 
 def load_moses(
@@ -45,7 +47,7 @@ def load_moses(
     layout = MosesFormat(len(config.weights[config.conventions.table]), config.factor_delimiter)
     # Moses's IRSTLM wrapper, unlike the others, estimates a phrase as if it opened the sentence.
     after_bos = config.lm_kind == "IRSTLM"
-    table = load_table(config.table, _needs(sentences), layout, lm, after_bos)
+    table = load_table(config.table, _source_filter(sentences), layout, lm, after_bos)
     return _reweighted(Model(table, lm, config.conventions, config.weights), weights)
 
 
@@ -62,10 +64,10 @@ def _moses_lm(config: MosesConfig) -> LanguageModel:
     return with_floor(lm, MOSES_FLOOR / math.log(10)) if config.lm_kind == "SRILM" else lm
 
 
-def _needs(sentences: Iterable[str] | None) -> Needs | None:
+def _source_filter(sentences: Iterable[str] | None) -> SourceFilter | None:
     if isinstance(sentences, str):
-        return Needs([sentences])
-    return None if sentences is None else Needs(sentences)
+        return SourceFilter([sentences])
+    return None if sentences is None else SourceFilter(sentences)
 
 
 def _reweighted(model: Model, weights: WeightsSource) -> Model:

@@ -14,6 +14,7 @@ from exactmt.errors import InputError
 from exactmt.model.conventions import Conventions
 from exactmt.model.lm.language_model import LanguageModel
 from exactmt.model.option import Derivation, Option, target_words, total_jump
+from exactmt.model.orientation import OrientationWeights
 from exactmt.model.table.phrase_table import PhraseTable
 from exactmt.model.weights import Weights, merge_weights
 from exactmt.settings import SearchSpace
@@ -39,6 +40,7 @@ class Model:
         self._word_score = self._weight(conventions.words) * conventions.word_value
         self._phrase_score = self._weight(conventions.phrases)
         self._copy_score = self._weight(conventions.copies) * conventions.copy_value
+        self.orientations: OrientationWeights | None = None
         self._choices: dict[tuple[int, int], list[_Choice]] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -90,7 +92,7 @@ class Model:
     def options(self, words: Sequence[str], space: SearchSpace) -> list[Option]:
         """Every way to translate a span of the sentence, ordered by span and then by rank."""
         table = self.table
-        if table.needs is not None and not table.needs.admit(words):
+        if table.source_filter is not None and not table.source_filter.admit(words):
             raise InputError(
                 f"the model was loaded for other sentences than {quote(' '.join(words))}; "
                 "add it to `sentences` when loading, or leave `sentences` out"

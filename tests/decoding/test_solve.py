@@ -2,19 +2,22 @@
 
 import pytest
 
-from exactmt import InputError, SearchSpace, SolveSettings, solve
-from exactmt.decoding import viterbi
+from exactmt import InputError, Limits, SearchSpace, SolveSettings, solve
+from exactmt.decoding import build_problem
+from exactmt.decoding.viterbi import solve_viterbi
 from exactmt.model.lm.language_model import LanguageModel
 from exactmt.model.model import Model
 from exactmt.search import presolve
-from exactmt.search.bounds import refinement
+from exactmt.search.parameters import DEFAULTS, Parameters
 from tests.brute_force import RULES, random_case
 
 SOLVERS = ["cpsat", "cbc", "scip"]
 
 
-def assert_proven(case, settings):
-    result = solve(case.model, case.source, case.space, settings)
+def assert_proven(case, settings, knobs=DEFAULTS):
+    result = solve_viterbi(
+        build_problem(case.model, case.source, case.space), settings, Limits(), knobs
+    )
     translations = case.translations()
     if not translations:
         assert (result.status, result.score, result.upper_bound) == ("infeasible", None, None)
@@ -48,13 +51,13 @@ def test_the_whole_ilp_needs_no_presolve(solver, rule):
 def test_the_proof_holds_without_any_help_from_the_beam(monkeypatch, solver, rule):
     """Small models are mostly settled by the beam and the first bound; this takes the long way."""
     monkeypatch.setattr(presolve, "beam_search", lambda *_: None)
-    monkeypatch.setattr(presolve, "MOST_ROUNDS", 0)
-    monkeypatch.setattr(refinement, "_LOOK_AHEAD_FROM", 12)
-    monkeypatch.setattr(presolve, "_ENFORCE_FROM", 0)
-    monkeypatch.setattr(presolve, "_WEAK_SPOT", -1)
-    monkeypatch.setattr(viterbi, "HANDOVER", 12)
+    knobs = Parameters(
+        pricing_rounds=0, look_ahead_from=12, enforce_from=0, weak_spot=-1, handover=12
+    )
     for seed in range(40):
-        assert_proven(random_case(f"long{rule}{seed}", rule, longest=6), SolveSettings(solver))
+        assert_proven(
+            random_case(f"long{rule}{seed}", rule, longest=6), SolveSettings(solver), knobs
+        )
 
 
 def flat_model(entries):

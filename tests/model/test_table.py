@@ -6,8 +6,8 @@ import tracemalloc
 import pytest
 
 from exactmt.model.loading import load_model
-from exactmt.model.table.needs import Needs
 from exactmt.model.table.reader import read_table
+from exactmt.model.table.source_filter import SourceFilter
 from exactmt.settings import SearchSpace
 from tests.model.samples import ARPA, FORMS, MOSES_INI, MOSES_TABLE, TABLE, edited, refusal, save
 
@@ -122,7 +122,7 @@ def test_a_model_for_some_sentences_answers_in_full_or_not_at_all(load):
     assert part.fingerprint == whole.fingerprint
     assert len(part.table.targets) < len(whole.table.targets)
     others = [phrase(6) for _ in range(200)]
-    refused = [text for text in others if not part.table.needs.admit(text.split())]
+    refused = [text for text in others if not part.table.source_filter.admit(text.split())]
     assert refused
     for sentence in chosen + others:
         if sentence in refused:
@@ -141,7 +141,7 @@ def test_memory_does_not_grow_with_entries_that_are_not_needed(tmp_path):
         path = save(tmp_path, TABLE + "".join(f"s{i} ||| t{i:060} ||| -1\n" for i in range(count)))
         tracemalloc.start()
         try:
-            assert len(read_table(path, Needs(["le café"])).targets) == 5
+            assert len(read_table(path, SourceFilter(["le café"])).targets) == 5
             return tracemalloc.get_traced_memory()[1]
         finally:
             tracemalloc.stop()

@@ -9,11 +9,11 @@ import pytest
 from exactmt import Limits
 from exactmt.decoding import build_problem
 from exactmt.search.bounds.relaxation import Relaxation
-from exactmt.search.bounds.splitting import prune, row_counter, split
+from exactmt.search.bounds.splitting import prune, split
 from exactmt.search.bounds.unfold import unfold
 from exactmt.search.budget import Budget
 from exactmt.search.space.coverage import build_coverage
-from exactmt.search.space.encoding import Space
+from exactmt.search.space.encoding import Encoding
 from exactmt.search.space.lattice import best_path
 from tests.brute_force import lm_score, random_case
 
@@ -35,17 +35,23 @@ def paths(lattice, price, node=0):
 def setting(request):
     case = random_case(request.param, longest=3)
     problem = build_problem(case.model, case.source, case.space)
-    space = Space(problem, build_coverage(problem, "scores"), BUDGET)
-    price = np.append(np.random.default_rng(request.param).normal(size=space.coverage.slots), 0)
-    relaxation = Relaxation.of(space, BUDGET)
+    encoding = Encoding(problem, build_coverage(problem, "scores"), BUDGET)
+    price = np.append(np.random.default_rng(request.param).normal(size=encoding.coverage.slots), 0)
+    relaxation = Relaxation.of(encoding, BUDGET)
     relaxation.best_path(price)
-    return case, space, relaxation, price, unfold(space.graph, relaxation, price, -math.inf, BUDGET)
+    return (
+        case,
+        encoding,
+        relaxation,
+        price,
+        unfold(encoding.graph, relaxation, price, -math.inf, BUDGET),
+    )
 
 
 def test_every_lattice_path_is_scored_exactly_and_bounded(setting):
-    case, space, relaxation, price, lattice = setting
+    case, encoding, relaxation, price, lattice = setting
     for path, score in paths(lattice, 0 * price).items():
-        options = [space.coverage.options[index] for index in path[:-1]]
+        options = [encoding.coverage.options[index] for index in path[:-1]]
         words = [word for option in options for word in option.target]
         ends = [0, *(option.end for option in options)]
         jumps = sum(abs(option.start - end) for option, end in zip(options, ends, strict=False))
@@ -54,11 +60,11 @@ def test_every_lattice_path_is_scored_exactly_and_bounded(setting):
         assert score == pytest.approx(wanted)
     assert relaxation.ahead[0, 0] >= max(paths(lattice, price).values()) - 1e-9
     best, *_, worst = [score for score, _ in case.derivations() * 2]
-    assert space.lowest_score() <= worst <= best <= space.optimistic_bound()
+    assert encoding.lowest_score() <= worst <= best <= encoding.optimistic_bound()
 
 
 def test_pruning_keeps_every_path_that_reaches_the_floor(setting):
-    _, space, relaxation, price, lattice = setting
+    _, encoding, relaxation, price, lattice = setting
     every, ahead = paths(lattice, price), np.empty(len(lattice.origin))
     floor = np.median(list(every.values())) - 1e-9
     arcs = best_path(lattice, price, ahead)
@@ -67,31 +73,31 @@ def test_pruning_keeps_every_path_that_reaches_the_floor(setting):
     pruned = prune(lattice, price, ahead, floor, BUDGET)
     assert wanted <= paths(pruned, price).keys() <= every.keys()
     assert set(pruned.option) == {option for path in wanted for option in path}
-    assert wanted <= paths(unfold(space.graph, relaxation, price, floor, BUDGET), price).keys()
+    assert wanted <= paths(unfold(encoding.graph, relaxation, price, floor, BUDGET), price).keys()
 
 
 def test_splitting_on_every_row_leaves_just_the_derivations(setting):
-    case, space, _, price, lattice = setting
-    for row in range(len(space.coverage.demand)):
-        counter = row_counter(space.coverage, space.problem.reordering, row)
+    case, encoding, _, price, lattice = setting
+    for row in range(len(encoding.coverage.demand)):
+        counter = encoding.coverage.counter(row, encoding.problem.reordering)
         lattice = split(lattice, counter, price, -math.inf, BUDGET)
-    assert translations(space, lattice) == Counter(text for _, text in case.derivations())
+    assert translations(encoding, lattice) == Counter(text for _, text in case.derivations())
 
 
 def test_counting_every_row_in_the_layers_leaves_just_the_derivations(setting):
-    case, space, _, price, _ = setting
-    for row in range(len(space.coverage.demand)):
-        counter = row_counter(space.coverage, space.problem.reordering, row)
-        space.layers = space.layers.counting(counter)
-    relaxation = Relaxation.of(space, BUDGET)
+    case, encoding, _, price, _ = setting
+    for row in range(len(encoding.coverage.demand)):
+        counter = encoding.coverage.counter(row, encoding.problem.reordering)
+        encoding.layers = encoding.layers.counting(counter)
+    relaxation = Relaxation.of(encoding, BUDGET)
     relaxation.best_path(price)
-    lattice = unfold(space.graph, relaxation, price, -math.inf, BUDGET)
-    assert translations(space, lattice) == Counter(text for _, text in case.derivations())
+    lattice = unfold(encoding.graph, relaxation, price, -math.inf, BUDGET)
+    assert translations(encoding, lattice) == Counter(text for _, text in case.derivations())
 
 
-def translations(space, lattice):
+def translations(encoding, lattice):
     return Counter(
         " ".join(word for option in derivation for word in option.target)
-        for path in paths(lattice, np.zeros(len(space.coverage.usage)))
-        for derivation in space.coverage.derivations(path[:-1])
+        for path in paths(lattice, np.zeros(len(encoding.coverage.usage)))
+        for derivation in encoding.coverage.derivations(path[:-1])
     )

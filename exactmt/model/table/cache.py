@@ -9,9 +9,9 @@ from exactmt.model import array_cache
 from exactmt.model.array_cache import Compiled
 from exactmt.model.lm.estimates import estimate_phrases
 from exactmt.model.lm.language_model import LanguageModel
-from exactmt.model.table.needs import Needs
 from exactmt.model.table.phrase_table import PhraseTable
 from exactmt.model.table.reader import WHAT, MosesFormat, read_table
+from exactmt.model.table.source_filter import SourceFilter
 from exactmt.text.lines import Warn
 from exactmt.text.packed_lines import PackedLines
 
@@ -24,7 +24,7 @@ _KEPT_TABLES = 8
 
 def load_table(
     path: str | Path,
-    needs: Needs | None = None,
+    source_filter: SourceFilter | None = None,
     moses: MosesFormat | None = None,
     lm: LanguageModel | None = None,
     after_bos: bool = False,
@@ -32,14 +32,16 @@ def load_table(
     """`read_table` through the cache. With `lm`, the table holds `estimate_phrases`."""
 
     def read(warn: Warn | None) -> PhraseTable:
-        table = read_table(path, needs, moses, warn)
+        table = read_table(path, source_filter, moses, warn)
         if lm is None:
             return table
         return replace(table, estimates=estimate_phrases(lm, table.targets, after_bos))
 
     if not array_cache.is_rereadable(path) or os.path.getsize(path) < _WORTH_KEEPING_BYTES:
         return read(None)
-    variant = repr((needs and sorted(needs.runs), moses, lm and lm.fingerprint, after_bos))
+    variant = repr(
+        (source_filter and sorted(source_filter.runs), moses, lm and lm.fingerprint, after_bos)
+    )
     suffix = f"-{hashlib.sha256(variant.encode()).hexdigest()[:32]}{_SUFFIX}"
     facts, arrays = array_cache.load(path, WHAT, suffix, lambda warn: _pack(read(warn)))
     array_cache.keep_latest(_SUFFIX, _KEPT_TABLES)
@@ -50,7 +52,7 @@ def load_table(
         arrays["lengths"],
         arrays["scores"],
         facts["fingerprint"],
-        needs,
+        source_filter,
         arrays.get("estimates"),
     )
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from exactmt.model.table.needs import Needs
+from exactmt.model.table.source_filter import SourceFilter
 from exactmt.text.packed_lines import PackedLines
 
 
@@ -28,7 +28,7 @@ class PhraseTable:
     """Log scores, one row for each entry."""
     fingerprint: str
     """A hash of the whole table, including the entries that were not kept."""
-    needs: Needs | None = None
+    source_filter: SourceFilter | None = None
     """The sentences that the table is complete for; None is all."""
     estimates: np.ndarray | None = None
     """Each target's log10 probability under the language model, where ranking uses that."""
@@ -41,7 +41,7 @@ class PhraseTable:
         targets: Sequence[str],
         scores: np.ndarray,
         fingerprint: str,
-        needs: Needs | None = None,
+        source_filter: SourceFilter | None = None,
     ) -> "PhraseTable":
         """A table of entries in file order, where entry `i` belongs to the group `groups[i]`."""
         if np.any(groups[1:] < groups[:-1]):
@@ -50,7 +50,9 @@ class PhraseTable:
             targets = [targets[entry] for entry in order.tolist()]
         bounds = np.searchsorted(groups, np.arange(len(sources) + 1))
         packed = PackedLines.pack(targets)
-        return cls(sources, bounds, packed, packed.word_counts(), scores, fingerprint, needs)
+        return cls(
+            sources, bounds, packed, packed.word_counts(), scores, fingerprint, source_filter
+        )
 
     @property
     def width(self) -> int:

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from exactmt.errors import InputError
-from exactmt.model.table.needs import Needs
 from exactmt.model.table.phrase_table import PhraseTable
 from exactmt.model.table.scores import LogScores, MosesProbabilities
+from exactmt.model.table.source_filter import SourceFilter
 from exactmt.text.lines import BLANKS, Warn, iter_blocks, normalize, quote, warner
 from exactmt.text.streams import display_name
 
@@ -30,7 +30,7 @@ class MosesFormat(NamedTuple):
 
 def read_table(
     path: str | Path,
-    needs: Needs | None = None,
+    source_filter: SourceFilter | None = None,
     moses: MosesFormat | None = None,
     warn: Warn | None = None,
 ) -> PhraseTable:
@@ -57,7 +57,7 @@ def read_table(
         if moses is not None:
             _refuse_factors(source_fields, moses.factor_delimiter, name, lines)
             _refuse_factors(target_fields, moses.factor_delimiter, name, lines)
-        group = _group_entries(source_fields, lines, sources, needs, name)
+        group = _group_entries(source_fields, lines, sources, source_filter, name)
         kept = group >= 0
         groups.append(group[kept])
         scores.append(values[kept])
@@ -66,7 +66,12 @@ def read_table(
         raise InputError(f"the {WHAT} is empty but for blank lines; check the path", name)
     parser.check_whole_table(warn, first_entry)
     return PhraseTable.from_columns(
-        sources, np.concatenate(groups), targets, np.concatenate(scores), digest.hexdigest(), needs
+        sources,
+        np.concatenate(groups),
+        targets,
+        np.concatenate(scores),
+        digest.hexdigest(),
+        source_filter,
     )
 
 
@@ -119,7 +124,7 @@ def _group_entries(
     fields: Sequence[str],
     lines: Sequence[int],
     sources: dict[str, int],
-    needs: Needs | None,
+    source_filter: SourceFilter | None,
     name: str,
 ) -> np.ndarray:
     """Each entry's group in `sources`, which grows, or -1 if the entry is not needed."""
@@ -129,7 +134,7 @@ def _group_entries(
             raise InputError(
                 "the source phrase is empty; drop the line", name, lines[fields.index(field)]
             )
-        if needs is None or needs.admit(source.split(" ")):
+        if source_filter is None or source_filter.admit(source.split(" ")):
             group_of[field] = sources.setdefault(source, len(sources))
     return np.fromiter(map(group_of.__getitem__, fields), np.int32, len(fields))
 

@@ -5,18 +5,18 @@ from collections.abc import Callable
 
 import numpy as np
 
-from exactmt.search.bounds.splitting import prune, row_counter, split, split_size
+from exactmt.search.bounds.prices import Prices
+from exactmt.search.bounds.splitting import prune, split, split_size
 from exactmt.search.budget import Budget
 from exactmt.search.heuristics.bundle import Bundle
+from exactmt.search.parameters import Parameters
 from exactmt.search.record import Record
 from exactmt.search.space.coverage import Coverage
 from exactmt.search.space.lattice import Lattice, best_path, floor_for_size
 from exactmt.search.space.reordering import Reordering
 
-_STEPS = 10
-_LOOK_AHEAD_FROM = 20_000  # arcs
-_CANDIDATES = 24
-_LARGEST_SAMPLE = 60_000
+Step = np.ndarray | int
+"""Multipliers that a lattice was pruned by, or the constraint that it was split on."""
 
 
 class Refinement:
@@ -29,14 +29,17 @@ class Refinement:
         reordering: Reordering,
         bundle: Bundle,
         budget: Budget,
+        knobs: Parameters,
     ) -> None:
         self.lattice = lattice
+        self.steps: list[Step] = []
         self.work = 0
         """The summed sizes of the lattices repriced."""
         self.gains: dict[int, float] = {}
         """Per constraint that `narrow` split on: how much that lowered the bound."""
         self._coverage, self._reordering = coverage, reordering
-        self._bundle, self._budget = bundle, budget
+        self._bundle, self._budget, self._knobs = bundle, budget, knobs
+        self._prices = Prices(coverage, bundle.multipliers)
         self._pending = np.ones(len(coverage.demand), np.bool_)
         self._ahead = np.empty(0)
         self._stranded: int | None = None
@@ -82,12 +85,16 @@ class Refinement:
         self.work += self.lattice.size
         bundle.restart()
         if bundle.evaluate(self._best_slots) > -math.inf:
-            bundle.descend(self._best_slots, _STEPS, floor, 0.02)
-        price = bundle.price
+            bundle.descend(self._best_slots, self._knobs.reprice_steps, floor, 0.02)
+        self._prices = Prices(self._coverage, bundle.multipliers)
+        self.steps.append(bundle.multipliers)
+        price = self._prices.of_slot
         arcs = best_path(self.lattice, price, self._ahead)
-        bound = float(self._ahead[0]) + bundle.offset + bundle.slack
+        bound = self._prices.bound(float(self._ahead[0]))
         path = self.lattice.path(arcs) if self._is_legal(self.lattice.slot[arcs]) else None
-        self.lattice = prune(self.lattice, price, self._ahead, self._priced(floor), self._budget)
+        self.lattice = prune(
+            self.lattice, price, self._ahead, self._prices.priced(floor), self._budget
+        )
         return bound, path
 
     def split(self, floor: float) -> int:
@@ -95,8 +102,10 @@ class Refinement:
         row = self._next_row()
         self._pending[row] = False
         self._bundle.release(row)
-        counter, price = row_counter(self._coverage, self._reordering, row), self._bundle.price
-        self.lattice = split(self.lattice, counter, price, self._priced(floor), self._budget)
+        self._prices = Prices(self._coverage, self._bundle.multipliers)
+        self.steps.append(row)
+        counter, price = self._coverage.counter(row, self._reordering), self._prices.of_slot
+        self.lattice = split(self.lattice, counter, price, self._prices.priced(floor), self._budget)
         return row
 
     def _next_row(self) -> int:
@@ -105,24 +114,24 @@ class Refinement:
         if self._stranded is not None:
             urgency[self._stranded] += 1
         rows = np.flatnonzero(self._pending)
-        rows = rows[np.argsort(-urgency[rows], kind="stable")][:_CANDIDATES].tolist()
-        if self.lattice.size < _LOOK_AHEAD_FROM:
+        rows = rows[np.argsort(-urgency[rows], kind="stable")][
+            : self._knobs.split_candidates
+        ].tolist()
+        if self.lattice.size < self._knobs.look_ahead_from:
             return rows[0]
         # A poor choice doubles the lattice and gains little, so try some on its best part.
-        price, ahead = self._bundle.price, np.empty(len(self.lattice.origin))
+        price, ahead = self._prices.of_slot, np.empty(len(self.lattice.origin))
         best_path(self.lattice, price, ahead)
-        size = min(self.lattice.size // 12, _LARGEST_SAMPLE)
-        floor = floor_for_size(self.lattice, price, ahead, size) - self._bundle.slack
+        size = min(self.lattice.size // 12, self._knobs.largest_sample)
+        floor = floor_for_size(self.lattice, price, ahead, size)
+        floor -= self._prices.slack(floor)
         sample = prune(self.lattice, price, ahead, floor, self._budget)
 
         def size_after(row: int) -> int:
-            counter = row_counter(self._coverage, self._reordering, row)
+            counter = self._coverage.counter(row, self._reordering)
             return split_size(sample, counter, price, floor, self._budget)
 
         return min(rows, key=size_after)
-
-    def _priced(self, floor: float) -> float:
-        return floor - self._bundle.offset - self._bundle.slack
 
     def _best_slots(self, price: np.ndarray) -> tuple[float, np.ndarray]:
         self._budget.check()

@@ -10,13 +10,13 @@ import numpy as np
 from exactmt.search.budget import Budget
 from exactmt.search.kernel import kernel
 from exactmt.search.sorting import group_by
-from exactmt.search.space.encoding import Space
+from exactmt.search.space.encoding import Encoding
 from exactmt.search.space.graph import Graph
 from exactmt.search.space.layers import Layers
 
 
 class Arcs(NamedTuple):
-    """The graph as flat arcs over one range of nodes: its states, then its heads.
+    """The graph as flat arcs over one range of nodes: its states, then its openings.
 
     Option arcs come first, by slot. The last slot holds the arcs that stay in their layer:
     word arcs, then back-off arcs from short contexts to long, the order of a backward sweep.
@@ -30,7 +30,7 @@ class Arcs(NamedTuple):
     by_tail: np.ndarray
     first_of_tail: np.ndarray
     end_score: np.ndarray
-    """Per node; minus infinity for heads."""
+    """Per node; minus infinity for openings."""
 
 
 def _index(
@@ -42,12 +42,12 @@ def _index(
 
 
 def flatten(graph: Graph, slots: int) -> Arcs:
-    states, heads = len(graph.context), len(graph.first_option_arc) - 1
-    nodes = np.arange(states + heads, dtype=np.uint32)
+    states, openings = len(graph.context), len(graph.first_option_arc) - 1
+    nodes = np.arange(states + openings, dtype=np.uint32)
     # In these orders neighbouring arcs write to different nodes and do not wait for each other.
     # Options are numbered slot by slot.
     options, _ = group_by(graph.option, int(graph.option.max()) + 1)
-    words, _ = group_by(graph.word_head, heads)
+    words, _ = group_by(graph.word_opening, openings)
     backoffs, first = group_by(graph.context, int(graph.context.max()) + 1)
     backoffs = backoffs[first[1] :]
     option_tail = np.repeat(nodes[states:], np.diff(graph.first_option_arc))
@@ -55,7 +55,7 @@ def flatten(graph: Graph, slots: int) -> Arcs:
     tail = [option_tail.take(options), word_tail.take(words), backoffs]
     head = [
         graph.option_state.take(options),
-        graph.word_head.take(words) + np.uint32(states),
+        graph.word_opening.take(words) + np.uint32(states),
         graph.fallback.take(backoffs).astype(np.uint32),
     ]
     score = [
@@ -64,7 +64,7 @@ def flatten(graph: Graph, slots: int) -> Arcs:
         graph.fallback_score.take(backoffs),
     ]
     slot = [graph.option_slot.take(options), np.full(len(words) + len(backoffs), slots, np.uint16)]
-    end_score = np.concatenate([graph.end_score, np.full(heads, -np.inf)])
+    end_score = np.concatenate([graph.end_score, np.full(openings, -np.inf)])
     tails, targets, scores, slot_of = map(np.concatenate, (tail, head, score, slot))
     return _index(tails, targets, scores, slot_of, slots, end_score)
 
@@ -79,8 +79,8 @@ class Relaxation:
         self._path = np.empty(shape[0], np.uint16)
 
     @classmethod
-    def of(cls, space: Space, budget: Budget) -> "Relaxation":
-        return cls(flatten(space.graph, space.coverage.slots), space.layers, budget)
+    def of(cls, encoding: Encoding, budget: Budget) -> "Relaxation":
+        return cls(flatten(encoding.graph, encoding.coverage.slots), encoding.layers, budget)
 
     def best_path(self, price: np.ndarray) -> tuple[float, np.ndarray]:
         """The best path's score with `price[slot]` added to each phrase, and its slots."""

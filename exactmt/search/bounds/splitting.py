@@ -6,22 +6,12 @@ import numpy as np
 
 from exactmt.search.budget import Budget
 from exactmt.search.kernel import kernel
-from exactmt.search.space.coverage import Coverage
 from exactmt.search.space.lattice import BYTES_PER_ARC, Lattice
-from exactmt.search.space.reordering import Reordering
+from exactmt.search.space.layers import Counter
 
 # Adding one of these takes the place of a branch that the processor could not predict.
 _PENALTY = np.array([0.0, -np.inf])
 _POLL = 0xFFFF  # a mask: kernels look at the stop flag once in so many arcs
-
-
-class Counter(NamedTuple):
-    """A count along each path, to be put into the nodes."""
-
-    successor: np.ndarray
-    """[slot, count]: the count after the slot, or the number of counts if that is illegal."""
-    final: np.ndarray
-    """Per count: 0 if a path may end with it, else minus infinity."""
 
 
 class _Selection(NamedTuple):
@@ -29,19 +19,6 @@ class _Selection(NamedTuple):
     counts: np.ndarray
     behind: np.ndarray
     """[node, count]: the best score from the start; minus infinity if the copy is not kept."""
-
-
-def row_counter(coverage: Coverage, reordering: Reordering, row: int) -> Counter:
-    """Counts one coverage constraint, and enforces the rule about the first gap for its word."""
-    counts = int(coverage.demand[row]) + 1
-    final = np.zeros(counts)
-    if not coverage.at_most[row]:
-        final[:-1] = -np.inf
-    successor = np.minimum(coverage.usage[:, row, None] + np.arange(counts), counts)
-    if reordering.kind == "distortion":
-        too_far = (coverage.starts > row) & (coverage.ends - row > reordering.limit)
-        successor[:-1, 0][too_far] = counts
-    return Counter(successor.astype(np.uint16), final)
 
 
 def prune(

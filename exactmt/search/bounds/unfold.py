@@ -77,11 +77,11 @@ def _unfold(
         bound, backed_off = ahead[layer], 0.0
         while state >= 0 and reached + backed_off + bound[state] >= floor:
             for word_arc in range(graph.first_word_arc[state], graph.first_word_arc[state + 1]):
-                word, head = graph.word[word_arc], graph.word_head[word_arc]
+                word, opening = graph.word[word_arc], graph.word_opening[word_arc]
                 read = backed_off + graph.word_score[word_arc]
-                if reached + read + bound[states + head] >= floor and seen[word] != cell:
+                if reached + read + bound[states + opening] >= floor and seen[word] != cell:
                     for arc in range(
-                        graph.first_option_arc[head], graph.first_option_arc[head + 1]
+                        graph.first_option_arc[opening], graph.first_option_arc[opening + 1]
                     ):
                         slot, target = graph.option_slot[arc], graph.option_state[arc]
                         after, score = successor[layer, slot], read + graph.option_score[arc]

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from exactmt.search.budget import Budget
-from exactmt.search.heuristics.stacks import Pool, Rules, Scratch, bound_next_phrase, extend
+from exactmt.search.heuristics.stacks import Hypotheses, Rules, Scratch, bound_next_phrase, extend
 from exactmt.search.sorting import group_by
-from exactmt.search.space.encoding import Space
+from exactmt.search.space.encoding import Encoding
 from exactmt.search.space.lattice import END, Lattice, chain
 from exactmt.settings import MAX_WORDS, BeamSettings
 
@@ -30,47 +30,49 @@ class Guide(NamedTuple):
 
 
 def beam_search(
-    space: Space,
+    encoding: Encoding,
     settings: BeamSettings,
     budget: Budget,
     guide: Guide | None = None,
     floor: float = -math.inf,
 ) -> Lattice | None:
     """The best path found that ranks above `floor` all the way, if any."""
-    rules = _rules(space, settings, guide)
-    length = len(space.problem.words)
+    rules = _rules(encoding, settings, guide)
+    length = len(encoding.problem.words)
     width = settings.stack_size * (COVERAGE_STACKS if rules.per_coverage else 1)
     outlook = rules.future[0, length] + (guide.offset if guide else 0.0)
 
-    def search(capacity: int) -> tuple[Pool, np.ndarray] | None:
-        pool = _empty_pool(max(capacity, 1), length, width, outlook, floor)
-        scratch = Scratch.allocate(space.graph, rules)
-        counts = np.zeros(len(pool.rank), np.int32)
+    def search(capacity: int) -> tuple[Hypotheses, np.ndarray] | None:
+        made = _no_hypotheses(max(capacity, 1), length, width, outlook, floor)
+        scratch = Scratch.allocate(encoding.graph, rules)
+        counts = np.zeros(len(made.rank), np.int32)
         size, stack = 1, np.zeros(1, np.int64)
         for count in range(1, length + 1):
-            known, size = size, extend(space.graph, rules, pool, size, stack, scratch, budget.stop)
+            known, size = (
+                size,
+                extend(encoding.graph, rules, made, size, stack, scratch, budget.stop),
+            )
             if size < 0:
                 return None
-            counts[known:size] = rules.covered[pool.layer[known:size]]
-            stack = _survivors(pool, np.flatnonzero(counts[:size] == count), rules, width)
-        return pool, stack
+            counts[known:size] = rules.covered[made.layer[known:size]]
+            stack = _survivors(made, np.flatnonzero(counts[:size] == count), rules, width)
+        return made, stack
 
     guess = min(8 * width * length + 4096, 2_000_000)
-    pool, finished = budget.grow(search, guess, _BYTES_PER_HYPOTHESIS + length)
-    return _path_to(space, pool, finished[0]) if len(finished) else None
+    made, finished = budget.grow(search, guess, _BYTES_PER_HYPOTHESIS + length)
+    return _path_to(encoding, made, finished[0]) if len(finished) else None
 
 
-def _rules(space: Space, settings: BeamSettings, guide: Guide | None) -> Rules:
-    coverage, rule = space.coverage, space.problem.reordering
-    length = len(space.problem.words)
+def _rules(encoding: Encoding, settings: BeamSettings, guide: Guide | None) -> Rules:
+    coverage = encoding.coverage
     usage = coverage.usage[:-1].astype(np.uint8)
     slots, rows = np.nonzero(usage)
-    future = space.future_costs
+    future = encoding.future_costs
     if settings.heuristic != "future":
         future = np.where(future > -np.inf, 0.0, future)
     return Rules(
-        successor=space.layers.successor,
-        covered=space.layers.covered,
+        successor=encoding.layers.successor,
+        covered=encoding.layers.covered,
         starts=coverage.starts,
         ends=coverage.ends,
         shared=coverage.shared,
@@ -78,69 +80,81 @@ def _rules(space: Space, settings: BeamSettings, guide: Guide | None) -> Rules:
         uses=np.repeat(rows, usage[slots, rows]).astype(np.uint32),
         demand=coverage.demand.astype(np.int64),
         slot_key=usage @ _ROW_KEYS[: usage.shape[1]],
-        jump_limit=rule.limit if rule.kind == "distortion" else length,
+        jump_limit=encoding.problem.longest_jump,
         future=future,
         price=guide.price if guide else np.zeros(len(coverage.usage)),
-        ahead=guide.ahead if guide else _next_phrase_bound(space),
+        ahead=guide.ahead if guide else _next_phrase_bound(encoding),
         dual=guide is not None,
-        margin=_MARGINS[settings.heuristic] * space.unit,
+        margin=_MARGINS[settings.heuristic] * encoding.unit,
         threshold=math.inf if settings.threshold is None else float(settings.threshold),
         per_coverage=min(settings.stack_size, 2**31) if settings.stacks == "coverage" else 0,
     )
 
 
-def _next_phrase_bound(space: Space) -> np.ndarray:
+def _next_phrase_bound(encoding: Encoding) -> np.ndarray:
     """Per node, the most that one more phrase can add beyond what its span was expected to."""
-    graph = space.graph
+    graph = encoding.graph
     bound = np.full(len(graph.context) + len(graph.first_option_arc) - 1, -np.inf)
-    bound_next_phrase(graph, space.estimates, group_by(graph.context, len(space.lm.word))[0], bound)
+    bound_next_phrase(
+        graph, encoding.estimates, group_by(graph.context, len(encoding.lm.word))[0], bound
+    )
     return bound[None]
 
 
-def _empty_pool(capacity: int, length: int, width: int, outlook: float, floor: float) -> Pool:
+def _no_hypotheses(
+    capacity: int, length: int, width: int, outlook: float, floor: float
+) -> Hypotheses:
     table = 1 << (2 * capacity).bit_length()
-    kinds = [np.uint32, np.int32, np.uint16, np.uint32, np.uint32, np.uint64, float, float, float]
-    columns = [np.empty(capacity, kind) for kind in kinds]
-    for column in columns:
-        column[0] = 0
-    pool = Pool._make(
-        [
-            *columns,
-            np.zeros(table, np.uint64),
-            np.empty(table, np.uint32),
-            np.empty((length + 1, min(width, capacity))),
-            np.zeros(length + 1, np.int64),
-            np.full(length + 1, floor),
-        ]
+
+    def column(kind: type, first: float = 0) -> np.ndarray:
+        values: np.ndarray = np.empty(capacity, kind)
+        values[0] = first
+        return values
+
+    return Hypotheses(
+        parent=column(np.uint32),
+        option=column(np.int32),
+        slot=column(np.uint16),
+        state=column(np.uint32),
+        layer=column(np.uint32),
+        coverage=column(np.uint64),
+        score=column(np.float64),
+        outlook=column(np.float64, outlook),
+        rank=column(np.float64),
+        keys=np.zeros(table, np.uint64),
+        values=np.empty(table, np.uint32),
+        heaps=np.empty((length + 1, min(width, capacity))),
+        heap_sizes=np.zeros(length + 1, np.int64),
+        cutoff=np.full(length + 1, floor),
     )
-    pool.outlook[0] = outlook
-    return pool
 
 
-def _survivors(pool: Pool, members: np.ndarray, rules: Rules, width: int) -> np.ndarray:
+def _survivors(made: Hypotheses, members: np.ndarray, rules: Rules, width: int) -> np.ndarray:
     """Histogram and threshold pruning of one word count's hypotheses; best first."""
-    members = members[np.argsort(-pool.rank[members])]
+    members = members[np.argsort(-made.rank[members])]
     if not rules.per_coverage:
         members = members[:width]
-        return members[pool.rank[members] >= pool.rank[members[:1]] - rules.threshold]
-    grouped = np.argsort(pool.coverage[members], kind="stable")
-    coverage, rank = pool.coverage[members[grouped]], pool.rank[members[grouped]]
+        return members[made.rank[members] >= made.rank[members[:1]] - rules.threshold]
+    grouped = np.argsort(made.coverage[members], kind="stable")
+    coverage, rank = made.coverage[members[grouped]], made.rank[members[grouped]]
     leader = np.searchsorted(coverage, coverage)
     keep = np.arange(len(members)) - leader < rules.per_coverage
     keep &= rank >= rank[leader] - rules.threshold
     return members[np.sort(grouped[keep])][:width]
 
 
-def _path_to(space: Space, pool: Pool, hypothesis: int) -> Lattice:
+def _path_to(encoding: Encoding, made: Hypotheses, hypothesis: int) -> Lattice:
     steps = [hypothesis]
     while steps[-1]:
-        steps.append(pool.parent[steps[-1]])
-    path, states = np.array(steps[::-1], np.int64), len(space.graph.context)
+        steps.append(made.parent[steps[-1]])
+    path, states = np.array(steps[::-1], np.int64), len(encoding.graph.context)
     return chain(
         origin=np.append(
-            space.layers.base[pool.layer[path]] * states + pool.state[path], space.end_origin
+            encoding.layers.base[made.layer[path]] * states + made.state[path], encoding.end_origin
         ),
-        option=np.append(pool.option[path[1:]], END),
-        slot=np.append(pool.slot[path[1:]], space.coverage.slots),
-        score=np.append(np.diff(pool.score[path]), space.graph.end_score[pool.state[hypothesis]]),
+        option=np.append(made.option[path[1:]], END),
+        slot=np.append(made.slot[path[1:]], encoding.coverage.slots),
+        score=np.append(
+            np.diff(made.score[path]), encoding.graph.end_score[made.state[hypothesis]]
+        ),
     )

@@ -35,22 +35,6 @@ class Bundle:
         self._planes = 0
         self._lowest = np.where(coverage.at_most, 0.0, -np.inf)
 
-    @property
-    def price(self) -> np.ndarray:
-        return -(self._coverage.usage @ self.multipliers)
-
-    @property
-    def offset(self) -> float:
-        """What turns a priced path score into a bound."""
-        return float(self.multipliers @ self._coverage.demand)
-
-    @property
-    def slack(self) -> float:
-        """Far more than float64 rounding can move a path's priced score."""
-        demand = self._coverage.demand
-        size = np.abs(self.multipliers) @ demand + (abs(self.value) if self._planes else 0)
-        return 1e-9 + 1e-14 * float(demand.sum() * size)
-
     def release(self, row: int) -> None:
         """Drops the multiplier of a constraint that every path now obeys."""
         if self._coverage.at_most[row]:

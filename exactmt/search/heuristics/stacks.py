@@ -10,7 +10,7 @@ from exactmt.search.space.graph import Graph
 _STATE_KEY = np.uint64(0x9E3779B97F4A7C15)
 
 
-class Pool(NamedTuple):
+class Hypotheses(NamedTuple):
     """Every hypothesis made so far. Number 0 is the empty one."""
 
     parent: np.ndarray
@@ -103,7 +103,12 @@ def _admit(heap: np.ndarray, size: int, rank: float) -> int:
 
 @kernel
 def _slot_outlooks(
-    pool: Pool, rules: Rules, hypothesis: int, left: np.ndarray, gap: np.ndarray, out: np.ndarray
+    made: Hypotheses,
+    rules: Rules,
+    hypothesis: int,
+    left: np.ndarray,
+    gap: np.ndarray,
+    out: np.ndarray,
 ) -> None:
     """out[slot] = the outlook after translating the slot next; minus infinity if illegal."""
     length = gap.shape[1] - 1
@@ -113,13 +118,13 @@ def _slot_outlooks(
         gap[0, word] = 0
     step = hypothesis
     while step > 0:
-        slot = pool.slot[step]
+        slot = made.slot[step]
         for use in range(rules.first_use[slot], rules.first_use[slot + 1]):
             left[rules.uses[use]] -= 1
         if not rules.shared[slot]:
             for word in range(rules.starts[slot], rules.ends[slot]):
                 gap[0, word] = -1
-        step = pool.parent[step]
+        step = made.parent[step]
     # gap[:, word] becomes the start and end of the uncovered stretch around the word.
     first_gap = end = length
     for word in range(length - 1, -1, -1):
@@ -132,14 +137,14 @@ def _slot_outlooks(
             gap[0, word] = word if gap[0, word - 1] < 0 else gap[0, word - 1]
     for slot in range(len(rules.starts)):
         start, end = rules.starts[slot], rules.ends[slot]
-        legal = rules.successor[pool.layer[hypothesis], slot] >= 0
+        legal = rules.successor[made.layer[hypothesis], slot] >= 0
         legal &= start == first_gap or end - first_gap <= rules.jump_limit
         for use in range(rules.first_use[slot], rules.first_use[slot + 1]):
             left[rules.uses[use]] -= 1
             legal &= left[rules.uses[use]] >= 0
         for use in range(rules.first_use[slot], rules.first_use[slot + 1]):
             left[rules.uses[use]] += 1
-        out[slot] = pool.outlook[hypothesis] + rules.price[slot] if legal else -np.inf
+        out[slot] = made.outlook[hypothesis] + rules.price[slot] if legal else -np.inf
         if legal and not rules.shared[slot]:
             low, high = gap[0, start], gap[1, start]
             out[slot] += (
@@ -149,28 +154,35 @@ def _slot_outlooks(
 
 @inline
 def _insert(
-    pool: Pool, rules: Rules, size: int, parent: int, slot: int, layer: int, state: int, rank: float
+    made: Hypotheses,
+    rules: Rules,
+    size: int,
+    parent: int,
+    slot: int,
+    layer: int,
+    state: int,
+    rank: float,
 ) -> int:
     """The hypothesis to overwrite: `size` for a new one, or -1 if a better twin exists."""
-    coverage = pool.coverage[parent] + rules.slot_key[slot]
+    coverage = made.coverage[parent] + rules.slot_key[slot]
     key = (coverage + np.uint64(state + 1 + (layer << 32)) * _STATE_KEY) | np.uint64(1)
-    place = _place(pool.keys, key)
+    place = _place(made.keys, key)
     count = rules.covered[layer]
-    if pool.keys[place] != 0:
-        twin = pool.values[place]
-        same = pool.layer[twin] == layer and pool.state[twin] == state
-        return twin if same and rank > pool.rank[twin] else -1
-    pool.keys[place], pool.values[place] = key, size
+    if made.keys[place] != 0:
+        twin = made.values[place]
+        same = made.layer[twin] == layer and made.state[twin] == state
+        return twin if same and rank > made.rank[twin] else -1
+    made.keys[place], made.values[place] = key, size
     counts_for_cutoff = True
     if rules.per_coverage:
-        place = _place(pool.keys, coverage | np.uint64(1))
-        pool.values[place] = pool.values[place] + 1 if pool.keys[place] else 1
-        pool.keys[place] = coverage | np.uint64(1)
-        counts_for_cutoff = pool.values[place] <= rules.per_coverage
+        place = _place(made.keys, coverage | np.uint64(1))
+        made.values[place] = made.values[place] + 1 if made.keys[place] else 1
+        made.keys[place] = coverage | np.uint64(1)
+        counts_for_cutoff = made.values[place] <= rules.per_coverage
     if counts_for_cutoff:
-        pool.heap_sizes[count] = _admit(pool.heaps[count], pool.heap_sizes[count], rank)
-        if pool.heap_sizes[count] == pool.heaps.shape[1]:
-            pool.cutoff[count] = max(pool.cutoff[count], pool.heaps[count, 0])
+        made.heap_sizes[count] = _admit(made.heaps[count], made.heap_sizes[count], rank)
+        if made.heap_sizes[count] == made.heaps.shape[1]:
+            made.cutoff[count] = max(made.cutoff[count], made.heaps[count, 0])
     return size
 
 
@@ -178,13 +190,13 @@ def _insert(
 def extend(
     graph: Graph,
     rules: Rules,
-    pool: Pool,
+    made: Hypotheses,
     size: int,
     stack: np.ndarray,
     scratch: Scratch,
     stop: np.ndarray,
 ) -> int:
-    """Extends each hypothesis of `stack` by every legal option. Returns the pool's size, or -1.
+    """Extends each hypothesis of `stack` by every legal option. Returns the made's size, or -1.
 
     rank = score + outlook (+ ahead[layer, state]). Hopeless branches are skipped whole.
     """
@@ -193,19 +205,21 @@ def extend(
     for parent in stack:
         if stop[0]:
             return -1
-        _slot_outlooks(pool, rules, parent, scratch.left, scratch.gap, outlooks)
-        layer, state = pool.layer[parent], np.int64(pool.state[parent])
-        score = pool.score[parent]
-        least = max(pool.cutoff[rules.covered[layer] + 1] - rules.margin, pool.cutoff[0])
-        need, bound = least - pool.outlook[parent], rules.ahead[layer * rules.dual]
+        _slot_outlooks(made, rules, parent, scratch.left, scratch.gap, outlooks)
+        layer, state = made.layer[parent], np.int64(made.state[parent])
+        score = made.score[parent]
+        least = max(made.cutoff[rules.covered[layer] + 1] - rules.margin, made.cutoff[0])
+        need, bound = least - made.outlook[parent], rules.ahead[layer * rules.dual]
         while state >= 0 and score + bound[state] >= need:
             for word_arc in range(graph.first_word_arc[state], graph.first_word_arc[state + 1]):
-                word, head = graph.word[word_arc], graph.word_head[word_arc]
+                word, opening = graph.word[word_arc], graph.word_opening[word_arc]
                 read, shadowed = score + graph.word_score[word_arc], seen[word] == parent
                 seen[word] = parent
-                if read + bound[states + head] < need or shadowed:
+                if read + bound[states + opening] < need or shadowed:
                     continue
-                for arc in range(graph.first_option_arc[head], graph.first_option_arc[head + 1]):
+                for arc in range(
+                    graph.first_option_arc[opening], graph.first_option_arc[opening + 1]
+                ):
                     slot = graph.option_slot[arc]
                     if outlooks[slot] == -np.inf:
                         continue
@@ -217,26 +231,26 @@ def extend(
                     elif rules.dual:
                         rank += rules.ahead[after, target]
                     count = rules.covered[after]
-                    if rank <= pool.cutoff[count] or (rank < least and after < last):
+                    if rank <= made.cutoff[count] or (rank < least and after < last):
                         continue
-                    if size == len(pool.rank):
+                    if size == len(made.rank):
                         return -1
                     at = _insert(
-                        pool, rules, size, parent, slot, int(np.int64(after)), target, rank
+                        made, rules, size, parent, slot, int(np.int64(after)), target, rank
                     )
                     if at >= 0:
                         size += at == size
-                        pool.parent[at], pool.option[at] = parent, graph.option[arc]
-                        pool.slot[at], pool.state[at], pool.layer[at] = slot, target, after
-                        pool.coverage[at] = pool.coverage[parent] + rules.slot_key[slot]
-                        pool.score[at], pool.outlook[at], pool.rank[at] = (
+                        made.parent[at], made.option[at] = parent, graph.option[arc]
+                        made.slot[at], made.state[at], made.layer[at] = slot, target, after
+                        made.coverage[at] = made.coverage[parent] + rules.slot_key[slot]
+                        made.score[at], made.outlook[at], made.rank[at] = (
                             total,
                             outlooks[slot],
                             rank,
                         )
                         if not rules.per_coverage:
-                            pool.cutoff[count] = max(
-                                pool.cutoff[count], rank - rules.threshold - 1e-9
+                            made.cutoff[count] = max(
+                                made.cutoff[count], rank - rules.threshold - 1e-9
                             )
             score += graph.fallback_score[state]
             state = graph.fallback[state]
@@ -249,14 +263,14 @@ def bound_next_phrase(
 ) -> None:
     """bound[node] = max over the next phrase of its score - estimates[slot], backing off freely."""
     states = len(graph.context)
-    for head in range(len(bound) - states):
-        for arc in range(graph.first_option_arc[head], graph.first_option_arc[head + 1]):
+    for opening in range(len(bound) - states):
+        for arc in range(graph.first_option_arc[opening], graph.first_option_arc[opening + 1]):
             surplus = graph.option_score[arc] - estimates[graph.option_slot[arc]]
-            bound[states + head] = max(bound[states + head], surplus)
+            bound[states + opening] = max(bound[states + opening], surplus)
     for state in short_first:
         best = -np.inf
         if graph.fallback[state] >= 0:
             best = graph.fallback_score[state] + bound[graph.fallback[state]]
         for arc in range(graph.first_word_arc[state], graph.first_word_arc[state + 1]):
-            best = max(best, graph.word_score[arc] + bound[states + graph.word_head[arc]])
+            best = max(best, graph.word_score[arc] + bound[states + graph.word_opening[arc]])
         bound[state] = best

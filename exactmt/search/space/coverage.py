@@ -15,8 +15,9 @@ import numpy as np
 
 from exactmt.model.option import Derivation, Option
 from exactmt.search.space.lattice import Lattice
+from exactmt.search.space.layers import Counter
 from exactmt.search.space.problem import Problem
-from exactmt.search.space.reordering import Span
+from exactmt.search.space.reordering import Reordering, Span
 
 Merge = Literal["none", "words", "scores", "forced"]
 """Which positions share a slot: those of equal words; also of words that only score alike, such
@@ -38,6 +39,8 @@ class Coverage:
     """Per constraint: `usage <= demand` in place of equality."""
     classes: list[list[int]]
     """The positions behind each equality. Without merging, constraint i is word i."""
+    contested: list[int]
+    """The position behind each inequality. These follow the equalities."""
     twins: dict[int, dict[int, Option]]
     """For each option of a shared slot, its counterpart at every position of the class."""
 
@@ -50,6 +53,16 @@ class Coverage:
         share = slot_scores / (self.ends - self.starts)
         best = np.where(self.usage[:-1] > 0, share[:, None], -np.inf).max(axis=0)
         return np.where(self.at_most, 0.0, best)
+
+    def counter(self, row: int, reordering: Reordering) -> Counter:
+        """Counts one constraint, and keeps paths from stranding its word."""
+        counts = int(self.demand[row]) + 1
+        final = np.zeros(counts)
+        if not self.at_most[row]:
+            final[:-1] = -np.inf
+        successor = np.minimum(self.usage[:, row, None] + np.arange(counts), counts)
+        successor[:-1, 0][reordering.strands(row, self.starts, self.ends)] = counts
+        return Counter(successor.astype(np.uint16), final)
 
     def derivation(self, path: Lattice) -> Derivation:
         return next(self.derivations(path.option[:-1].tolist()))
@@ -110,7 +123,7 @@ def build_coverage(problem: Problem, merge: Merge) -> Coverage:
     by_span: dict[Span, list[Option]] = defaultdict(list)
     for option in problem.options:
         by_span[option.start, option.end].append(option)
-    if merge != "none" and problem.reordering.kind == "free" and not problem.tracks_position:
+    if merge != "none" and problem.reordering.any_order and not problem.tracks_position:
         classes = _word_classes(problem, by_span, merge)
     else:
         classes = [[position] for position in range(len(problem.words))]
@@ -148,5 +161,6 @@ def build_coverage(problem: Problem, merge: Merge) -> Coverage:
         demand=np.array([*map(len, classes), *[1] * len(contested)], np.float64),
         at_most=np.arange(usage.shape[1]) >= len(classes),
         classes=classes,
+        contested=contested,
         twins=twins,
     )

@@ -8,12 +8,12 @@ import numpy as np
 from exactmt.search.budget import Budget
 from exactmt.search.space.coverage import Coverage
 from exactmt.search.space.graph import Graph, build_graph
-from exactmt.search.space.layers import Layers, build_layers
+from exactmt.search.space.layers import Layers
 from exactmt.search.space.phrases import encode_phrases
 from exactmt.search.space.problem import Problem
 
 
-class Space:
+class Encoding:
     def __init__(self, problem: Problem, coverage: Coverage, budget: Budget) -> None:
         self.problem, self.coverage, self._budget = problem, coverage, budget
         self.phrases, self.lm = encode_phrases(problem, coverage)
@@ -23,8 +23,8 @@ class Space:
         every = np.arange(len(self.phrases.score))
         return build_graph(self.problem, self.phrases, self.lm, every, self._budget)
 
-    def sketch(self, per_slot: int) -> "Space":
-        """The space over each slot's most promising options. It is for heuristics only."""
+    def sketch(self, per_slot: int) -> "Encoding":
+        """The encoding of each slot's most promising options. It is for heuristics only."""
         order = np.lexsort((-self.phrases.estimate, self.phrases.slot))
         place = np.arange(len(order)) - np.searchsorted(self.phrases.slot, self.phrases.slot)
         chosen = order[place < per_slot]
@@ -34,7 +34,8 @@ class Space:
 
     @cached_property
     def layers(self) -> Layers:
-        return build_layers(self.problem.reordering, self.coverage, len(self.problem.words))
+        problem, coverage = self.problem, self.coverage
+        return problem.reordering.layers(coverage.starts, coverage.ends, len(problem.words))
 
     @property
     def end_origin(self) -> int:

@@ -1,8 +1,8 @@
 """Every transition of the sentence, factored so that it stays small.
 
-A transition runs state -> head -> state. A word arc reads an option's first word and leads to
-a head; an option arc leaves the head with the rest of the phrase. A word that a state has no
-arc for is found by following `fallback`. Where distortion matters, states and heads also hold
+A transition runs state -> opening -> state. A word arc reads an option's first word and leads to
+an opening; an option arc leaves the opening with the rest of the phrase. A word that a state has no
+arc for is found by following `fallback`. Where distortion matters, states and openings also hold
 the source position at which the last phrase ended.
 """
 
@@ -33,7 +33,7 @@ class Graph(NamedTuple):
     """Holds the start's own score too, so that it is paid once."""
     first_word_arc: np.ndarray
     word: np.ndarray
-    word_head: np.ndarray
+    word_opening: np.ndarray
     word_score: np.ndarray
     first_option_arc: np.ndarray
     option: np.ndarray
@@ -55,33 +55,61 @@ def build_graph(
     by_word = options[order].astype(np.uint32)
     tracked = problem.tracks_position
     positions = len(problem.words) + 1 if tracked else 1
-    rule = problem.reordering
-    reach = rule.limit if rule.kind == "distortion" else len(problem.words)
+    reach = problem.longest_jump
     contexts = int(lm.target.max()) + 1
-    head_keys = words + contexts * (2 if empty.any() else 1)
-    budget.require(4 * positions * (contexts + head_keys))
+    opening_keys = words + contexts * (2 if empty.any() else 1)
+    budget.require(4 * positions * (contexts + opening_keys))
 
     def build(capacity: int) -> Graph | None:
-        index, real = np.uint32, np.float64
-        kinds = [index, index, np.int32, real, real, index, index, index, real]
-        kinds += [index, index, np.uint16, index, real]
-        columns = [np.empty(capacity + 1, kind) for kind in kinds]
-        graph = Graph._make([*columns, words])
+        graph = _empty_graph(capacity + 1, words)
         state_ids = np.zeros((positions, contexts), np.int32)
-        head_ids = np.zeros((positions, head_keys), np.int32)
+        opening_ids = np.zeros((positions, opening_keys), np.int32)
         weight = float(problem.distortion_weight) if tracked else 0.0
-        states, heads = _explore(
-            phrases, lm, by_word, first_option, weight, reach, state_ids, head_ids, graph,
+        states, openings = _explore(
+            phrases, lm, by_word, first_option, weight, reach, state_ids, opening_ids, graph,
             budget.stop,
         )  # fmt: skip
         if states < 0:
             return None
-        word_arcs, option_arcs = graph.first_word_arc[states], graph.first_option_arc[heads]
-        sizes = [states] * 5 + [states + 1] + [word_arcs] * 3 + [heads + 1] + [option_arcs] * 4
-        return Graph._make([*(a[:size] for a, size in zip(columns, sizes, strict=True)), words])
+        return _trimmed(graph, states, openings)
 
     guess = (len(lm.word) + len(phrases.score)) * (12 if tracked else 4) + 2 * words
     return budget.grow(build, guess, _BYTES_PER_ARC)
+
+
+def _empty_graph(capacity: int, words: int) -> Graph:
+    def column(kind: type) -> np.ndarray:
+        return np.empty(capacity, kind)
+
+    return Graph(
+        context=column(np.uint32),
+        position=column(np.uint32),
+        fallback=column(np.int32),
+        fallback_score=column(np.float64),
+        end_score=column(np.float64),
+        first_word_arc=column(np.uint32),
+        word=column(np.uint32),
+        word_opening=column(np.uint32),
+        word_score=column(np.float64),
+        first_option_arc=column(np.uint32),
+        option=column(np.uint32),
+        option_slot=column(np.uint16),
+        option_state=column(np.uint32),
+        option_score=column(np.float64),
+        words=words,
+    )
+
+
+def _trimmed(graph: Graph, states: int, openings: int) -> Graph:
+    sizes = {"first_word_arc": states + 1, "first_option_arc": openings + 1}
+    sizes |= dict.fromkeys(
+        ["context", "position", "fallback", "fallback_score", "end_score"], states
+    )
+    sizes |= dict.fromkeys(["word", "word_opening", "word_score"], graph.first_word_arc[states])
+    sizes |= dict.fromkeys(
+        ["option", "option_slot", "option_state", "option_score"], graph.first_option_arc[openings]
+    )
+    return graph._replace(**{name: getattr(graph, name)[:size] for name, size in sizes.items()})
 
 
 @inline
@@ -105,11 +133,11 @@ def _explore(
     distortion_weight: float,
     reach: int,
     state_ids: np.ndarray,
-    head_ids: np.ndarray,
+    opening_ids: np.ndarray,
     graph: Graph,
     stop: np.ndarray,
 ) -> tuple[int, int]:
-    """Fills `graph` breadth first. Returns the counts of states and heads, or -1 on overflow."""
+    """Fills `graph` breadth first. Returns the counts of states and openings, or -1 on overflow."""
     tracked, contexts = state_ids.shape[0] > 1, state_ids.shape[1]
     empty_word = graph.words - 1
     has_empty = first_option[empty_word] < first_option[empty_word + 1]
@@ -117,9 +145,9 @@ def _explore(
     if room < 0:
         return -1, -1
     state, states = _state_id(graph, state_ids, 0, 0, lm.start)
-    heads = word_arcs = option_arcs = 0
+    openings = word_arcs = option_arcs = 0
     while state < states:
-        if stop[0] or max(states, heads, word_arcs, option_arcs) > room:
+        if stop[0] or max(states, openings, word_arcs, option_arcs) > room:
             return -1, -1
         context, position = graph.context[state], graph.position[state]
         graph.end_score[state] = lm.end_score[context] + lm.start_score
@@ -137,8 +165,8 @@ def _explore(
             else:
                 word, after, score = empty_word, context, 0.0
                 key = graph.words + contexts + context
-            if head_ids[position, key] == 0:
-                graph.first_option_arc[heads] = option_arcs
+            if opening_ids[position, key] == 0:
+                graph.first_option_arc[openings] = option_arcs
                 for index in range(first_option[word], first_option[word + 1]):
                     option = by_word[index]
                     jump = abs(phrases.start[option] - position)
@@ -154,13 +182,13 @@ def _explore(
                     graph.option_state[option_arcs] = target
                     graph.option_score[option_arcs] = total
                     option_arcs += 1
-                used = option_arcs > graph.first_option_arc[heads]
-                heads += used
-                head_ids[position, key] = heads if used else -1
-            if head_ids[position, key] > 0:
+                used = option_arcs > graph.first_option_arc[openings]
+                openings += used
+                opening_ids[position, key] = openings if used else -1
+            if opening_ids[position, key] > 0:
                 graph.word[word_arcs], graph.word_score[word_arcs] = word, score
-                graph.word_head[word_arcs] = head_ids[position, key] - 1
+                graph.word_opening[word_arcs] = opening_ids[position, key] - 1
                 word_arcs += 1
         state += 1
-    graph.first_word_arc[states], graph.first_option_arc[heads] = word_arcs, option_arcs
-    return states, heads
+    graph.first_word_arc[states], graph.first_option_arc[openings] = word_arcs, option_arcs
+    return states, openings

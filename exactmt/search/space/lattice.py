@@ -29,8 +29,14 @@ class Lattice(NamedTuple):
 
     @classmethod
     def allocate(cls, nodes: int, arcs: int) -> "Lattice":
-        kinds = [np.uint32, np.uint32, np.int32, np.uint16, np.float64]
-        return cls(np.empty(nodes, np.uint32), *(np.empty(arcs, kind) for kind in kinds))
+        return cls(
+            origin=np.empty(nodes, np.uint32),
+            tail=np.empty(arcs, np.uint32),
+            head=np.empty(arcs, np.uint32),
+            option=np.empty(arcs, np.int32),
+            slot=np.empty(arcs, np.uint16),
+            score=np.empty(arcs, np.float64),
+        )
 
     @property
     def size(self) -> int:

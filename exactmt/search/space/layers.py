@@ -8,9 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactmt.search.bounds.splitting import Counter
-from exactmt.search.space.coverage import Coverage
-from exactmt.search.space.reordering import Reordering
+
+class Counter(NamedTuple):
+    """A count along each path, to be put into the nodes."""
+
+    successor: np.ndarray
+    """[slot, count]: the count after the slot, or the number of counts if that is illegal."""
+    final: np.ndarray
+    """Per count: 0 if a path may end with it, else minus infinity."""
 
 
 class Layers(NamedTuple):
@@ -45,24 +50,22 @@ class Layers(NamedTuple):
         return Layers(number[successor[kept]], self.covered[old], self.base[old])
 
 
-def build_layers(reordering: Reordering, coverage: Coverage, length: int) -> Layers:
-    if reordering.kind in ("swap", "ibm"):
-        return _gap_layers(reordering.kind, coverage, length)
-    starts, ends = coverage.starts, coverage.ends
+def count_layers(starts: np.ndarray, ends: np.ndarray, length: int, reach: int) -> Layers:
+    """A layer is the count of covered words, which lie at most `reach` past the first gap."""
     counts = np.arange(length + 1, dtype=np.int32)
     count = counts[:, None]
     after = count + (ends - starts)
-    allowed = after <= length
-    if reordering.kind != "free":
-        # Covered words reach at most `limit` past the first gap, which is at most `count`.
-        near = (ends - reordering.limit <= count) & (after <= starts + reordering.limit)
-        allowed &= near | (starts == count)
+    # The first gap is at most `count`.
+    near = (ends - reach <= count) & (after <= starts + reach)
+    allowed = (after <= length) & (near | (starts == count))
     return Layers(np.where(allowed, after, -1).astype(np.int32), counts, counts)
 
 
-def _gap_layers(kind: str, coverage: Coverage, length: int) -> Layers:
-    """A layer is (covered words, length of the gap); coverage pins down where the gap is."""
-    starts, ends = coverage.starts, coverage.ends
+def gap_layers(starts: np.ndarray, ends: np.ndarray, length: int, may_wait: bool) -> Layers:
+    """A layer is (covered words, length of the gap); coverage pins down where the gap is.
+
+    With `may_wait`, a gap can stay open for more than one phrase.
+    """
     sizes = ends - starts
     is_slot = np.zeros((length + 1, length + 1), np.bool_)
     is_slot[starts, ends] = True
@@ -78,9 +81,9 @@ def _gap_layers(kind: str, coverage: Coverage, length: int) -> Layers:
         if gap == 0:
             next_gap = np.where((starts == count) | is_slot[count, starts], starts - count, -1)
         else:
-            fits = is_slot[ends, frontier] if kind == "swap" else ends < frontier
+            fits = ends < frontier if may_wait else is_slot[ends, frontier]
             next_gap = np.where((sizes == gap) & fits, 0, -1)
-            if kind == "ibm":
+            if may_wait:
                 next_gap[starts == frontier] = gap
         row = np.where(next_gap >= 0, (count + sizes) * base + next_gap, -1)
         reached[row[row >= 0]] = True

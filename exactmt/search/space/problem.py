@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from exactmt.model.lm.language_model import LanguageModel
 from exactmt.model.option import Derivation, Option, target_words, total_jump
+from exactmt.model.orientation import OrientationWeights
 from exactmt.search.space.reordering import Reordering
 
 
@@ -17,12 +18,19 @@ class Problem:
     distortion_weight: float
     reordering: Reordering
     log_base: float = 10.0
+    orientations: OrientationWeights | None = None
 
     @property
     def tracks_position(self) -> bool:
         """Whether what may follow a phrase, or its cost, depends on where the phrase ends."""
-        kind = self.reordering.kind
-        return kind == "distortion" or (self.distortion_weight != 0 and kind != "monotone")
+        rule = self.reordering
+        costs = self.distortion_weight != 0 and not rule.in_order
+        return costs or rule.jump_limit is not None or self.orientations is not None
+
+    @property
+    def longest_jump(self) -> int:
+        limit = self.reordering.jump_limit
+        return len(self.words) if limit is None else limit
 
     def score(self, derivation: Derivation) -> float:
         """Checks and scores a derivation with code that the search does not use."""
@@ -34,4 +42,5 @@ class Problem:
             math.fsum(option.score for option in derivation)
             + self.lm_weight * self.lm.score(target_words(derivation))
             - self.distortion_weight * total_jump(derivation)
+            + (self.orientations.total(derivation) if self.orientations else 0.0)
         )

@@ -1,51 +1,131 @@
 """The rules that say in which orders phrases may be translated."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import ClassVar
+
+import numpy as np
+
+from exactmt.search.space.layers import Layers, count_layers, gap_layers
 
 Span = tuple[int, int]
 
 
-@dataclass(frozen=True)
-class Reordering:
-    kind: str
-    """`free`, `monotone`, `swap`, `ibm` or `distortion`."""
-    limit: int = 0
+class Reordering(ABC):
+    """What the search and the ILP ask of a rule. A new one gives `allows` and `layers`.
 
-    @classmethod
-    def parse(cls, text: str) -> Self:
-        kind, _, limit = text.partition(":")
-        return cls(kind, int(limit or 0))
+    A path through the layers must obey the rule if it covers each word once, keeps to
+    `jump_limit`, and takes no span that `strands` an uncovered word.
+    """
+
+    any_order: ClassVar[bool] = False
+    """Whether every order is allowed, so that the ILP's nodes need no layer."""
+    in_order: ClassVar[bool] = False
+    """Whether only the source's own order is allowed, so that nothing jumps."""
+
+    @staticmethod
+    def parse(text: str) -> "Reordering":
+        name, _, limit = text.partition(":")
+        return DistortionLimit(int(limit)) if limit else _NAMED[name]
+
+    @abstractmethod
+    def allows(self, spans: Sequence[Span]) -> bool:
+        """Whether spans that tile a sentence may be translated in this order."""
+
+    @abstractmethod
+    def layers(self, starts: np.ndarray, ends: np.ndarray, length: int) -> Layers:
+        """The layers over the slots with these spans."""
+
+    @property
+    def jump_limit(self) -> int | None:
+        """How far a phrase may start from the last one's end, where the layers do not say."""
+        return None
 
     def simplified(self, length: int) -> "Reordering":
         """The simplest rule with the same orders on a sentence of `length` words."""
-        if self.kind == "distortion" and self.limit >= length:
-            return Reordering("free")
-        if self.kind == "distortion" and self.limit == 0:
-            return Reordering("monotone")
         return self
 
-    def allows(self, spans: Sequence[Span]) -> bool:
-        """Whether spans that tile a sentence may be translated in this order."""
-        if self.kind == "free":
-            return True
-        if self.kind == "distortion":
-            ends = [0, *(end for _, end in spans)]
-            jumps = (abs(start - end) for (start, _), end in zip(spans, ends, strict=False))
-            return all(jump <= self.limit for jump in jumps) and self.stranded_word(spans) is None
-        place = {span: index for index, span in enumerate(sorted(spans))}
-        moves = [place[span] - step for step, span in enumerate(spans)]
-        if self.kind == "monotone":
-            return not any(moves)
-        if self.kind == "swap":
-            return all(abs(move) <= 1 for move in moves)
-        return all(move <= 1 for move in moves)
+    def strands(self, word: int, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        """Per span: whether it may not be taken while `word` is uncovered."""
+        return np.zeros(len(starts), np.bool_)
 
     def stranded_word(self, spans: Sequence[Span]) -> int | None:
-        """The first gap that a phrase leaves further behind than the distortion limit."""
-        if self.kind != "distortion":
-            return None
+        """The first word that one of these spans strands."""
+        return None
+
+
+@dataclass(frozen=True)
+class Free(Reordering):
+    any_order = True
+
+    def allows(self, spans: Sequence[Span]) -> bool:
+        return True
+
+    def layers(self, starts: np.ndarray, ends: np.ndarray, length: int) -> Layers:
+        return count_layers(starts, ends, length, reach=2 * length)
+
+
+@dataclass(frozen=True)
+class Monotone(Reordering):
+    in_order = True
+
+    def allows(self, spans: Sequence[Span]) -> bool:
+        return not any(_moves(spans))
+
+    def layers(self, starts: np.ndarray, ends: np.ndarray, length: int) -> Layers:
+        return count_layers(starts, ends, length, reach=0)
+
+
+@dataclass(frozen=True)
+class Swap(Reordering):
+    """Neighbouring phrases may change places."""
+
+    def allows(self, spans: Sequence[Span]) -> bool:
+        return all(abs(move) <= 1 for move in _moves(spans))
+
+    def layers(self, starts: np.ndarray, ends: np.ndarray, length: int) -> Layers:
+        return gap_layers(starts, ends, length, may_wait=False)
+
+
+@dataclass(frozen=True)
+class Ibm(Reordering):
+    """One phrase at a time may be put off."""
+
+    def allows(self, spans: Sequence[Span]) -> bool:
+        return all(move <= 1 for move in _moves(spans))
+
+    def layers(self, starts: np.ndarray, ends: np.ndarray, length: int) -> Layers:
+        return gap_layers(starts, ends, length, may_wait=True)
+
+
+@dataclass(frozen=True)
+class DistortionLimit(Reordering):
+    """Moses's rule: no jump is longer than `limit`, nor is the way back to the first gap."""
+
+    limit: int
+
+    def allows(self, spans: Sequence[Span]) -> bool:
+        ends = [0, *(end for _, end in spans)]
+        jumps = (abs(start - end) for (start, _), end in zip(spans, ends, strict=False))
+        return all(jump <= self.limit for jump in jumps) and self.stranded_word(spans) is None
+
+    def layers(self, starts: np.ndarray, ends: np.ndarray, length: int) -> Layers:
+        return count_layers(starts, ends, length, reach=self.limit)
+
+    @property
+    def jump_limit(self) -> int:
+        return self.limit
+
+    def simplified(self, length: int) -> Reordering:
+        if self.limit >= length:
+            return Free()
+        return self if self.limit else Monotone()
+
+    def strands(self, word: int, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        return (starts > word) & (ends - word > self.limit)
+
+    def stranded_word(self, spans: Sequence[Span]) -> int | None:
         covered: set[int] = set()
         gap = 0
         for start, end in spans:
@@ -55,3 +135,12 @@ class Reordering:
             while gap in covered:
                 gap += 1
         return None
+
+
+_NAMED = {"free": Free(), "monotone": Monotone(), "swap": Swap(), "ibm": Ibm()}
+
+
+def _moves(spans: Sequence[Span]) -> list[int]:
+    """Per phrase: how many steps earlier it comes than in the source."""
+    place = {span: index for index, span in enumerate(sorted(spans))}
+    return [place[span] - step for step, span in enumerate(spans)]

@@ -6,12 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from exactmt.search.bounds.splitting import prune, row_counter, split
+from exactmt.search.bounds.splitting import prune, split
 from exactmt.search.budget import Budget
 from exactmt.search.kernel import kernel
 from exactmt.search.space.coverage import Coverage
 from exactmt.search.space.lattice import BYTES_PER_ARC, END, Lattice, best_path
-from exactmt.search.space.layers import build_layers
 from exactmt.search.space.problem import Problem
 from exactmt.search.sums.log_space import log_add
 
@@ -44,14 +43,13 @@ def forced_lattice(
     option, after = option[match], np.searchsorted(points, after[match])
     slot = coverage.option_slot[option]
     score = np.array([candidate.score for candidate in options])[option]
-    successor = build_layers(problem.reordering, coverage, length).successor
+    successor = problem.reordering.layers(coverage.starts, coverage.ends, length).successor
     budget.require(3 * BYTES_PER_ARC * len(successor) * (len(slot) + len(points)))
     allowed = successor[:, slot] >= 0
     if problem.tracks_position:
         jump = np.abs(coverage.starts[slot] - points[point] % tracked)
         score = score - problem.distortion_weight * jump
-        if problem.reordering.kind == "distortion":
-            allowed &= jump <= problem.reordering.limit
+        allowed &= jump <= problem.longest_jump
 
     layer, arc = np.nonzero(allowed)
     end = len(successor) * len(points)
@@ -79,7 +77,7 @@ def summed_score(lattice: Lattice, problem: Problem, coverage: Coverage, budget:
     # A word that few arcs cover rules out much and multiplies the nodes little.
     arcs = np.bincount(lattice.slot, minlength=len(price)) @ coverage.usage
     for row in np.lexsort((arcs, coverage.at_most)).tolist():
-        counter = row_counter(coverage, problem.reordering, row)
+        counter = coverage.counter(row, problem.reordering)
         lattice = split(lattice, counter, price, -math.inf, budget)
     scale = math.log(problem.log_base)
     score = lattice.score * scale

@@ -17,7 +17,7 @@ import numpy as np
 
 from exactmt.search.bounds.pricing import Pricing
 from exactmt.search.budget import Budget
-from exactmt.search.space.encoding import Space
+from exactmt.search.space.encoding import Encoding
 from exactmt.search.sums.log_space import log_add, log_sum
 from exactmt.search.sums.sum_bound import sum_ahead
 
@@ -40,18 +40,18 @@ Partials = dict[Partial, float]
 class PrefixSearch:
     """The space must not merge repeated words, since each placement adds to the sum."""
 
-    def __init__(self, space: Space, pricing: Pricing, budget: Budget) -> None:
-        self._space, self._budget = space, budget
-        self._scale = scale = math.log(space.problem.log_base)
-        options, guide = space.coverage.options, pricing.guide
+    def __init__(self, encoding: Encoding, pricing: Pricing, budget: Budget) -> None:
+        self._encoding, self._budget = encoding, budget
+        self._scale = scale = math.log(encoding.problem.log_base)
+        options, guide = encoding.coverage.options, pricing.guide
         # The LM may read two words as one unknown word; as translations they differ.
         self._surface = sorted({word for option in options for word in option.target})
         number = {word: index for index, word in enumerate(self._surface)}
         self._targets = [tuple(number[word] for word in option.target) for option in options]
         surfaces = itertools.chain.from_iterable(self._targets)
-        self._lm_word = dict(zip(surfaces, space.phrases.words.tolist(), strict=True))
+        self._lm_word = dict(zip(surfaces, encoding.phrases.words.tolist(), strict=True))
         has_empty = not all(self._targets)
-        successor = space.layers.successor
+        successor = encoding.layers.successor
         self._ahead = sum_ahead(
             pricing.relaxation.arcs, successor, guide.price, scale, has_empty, budget
         )
@@ -59,8 +59,8 @@ class PrefixSearch:
         self._price = (scale * guide.price).tolist()
         self._start = scale * guide.offset
         self._word_arcs = cache(self._exact_word_arcs)
-        self._option_arcs = cache(self._arcs_of_head)
-        self._empty = space.graph.words - 1 if has_empty else None
+        self._option_arcs = cache(self._arcs_of_opening)
+        self._empty = encoding.graph.words - 1 if has_empty else None
         self.steps = 0
         """The work done so far, in partial derivations."""
         self.bound = math.inf
@@ -102,7 +102,7 @@ class PrefixSearch:
 
     def _next_words(self, partials: Partials, floor: float) -> Iterator[tuple[int, float]]:
         """Each LM word whose bound, before coverage is checked, passes `floor`."""
-        bounds = np.full(self._space.graph.words, -np.inf)
+        bounds = np.full(self._encoding.graph.words, -np.inf)
         waiting = defaultdict(list)
         for partial, score in partials.items():
             if partial.pending:
@@ -112,8 +112,8 @@ class PrefixSearch:
             elif partial.layer < len(self._ahead) - 1:
                 waiting[partial.layer, partial.state].append(score)
         for (layer, state), scores in waiting.items():
-            heads, read = self._word_arcs(state)
-            bounds = np.logaddexp(bounds, log_sum(scores) + read + self._ahead[layer, heads])
+            openings, read = self._word_arcs(state)
+            bounds = np.logaddexp(bounds, log_sum(scores) + read + self._ahead[layer, openings])
         self.steps += len(partials) + 30 * len(waiting)
         words = np.flatnonzero(bounds[:-1] > floor)
         return zip(words.tolist(), bounds[words].tolist(), strict=True)
@@ -143,14 +143,14 @@ class PrefixSearch:
     def _phrases(self, partial: Partial, score: float, word: int) -> list[tuple[Partial, float]]:
         """Each legal next phrase that begins with `word`, wholly pending."""
         _, covered, layer, state = partial
-        heads, read = self._word_arcs(state)
+        openings, read = self._word_arcs(state)
         if read[word] == -np.inf:
             return []
         score += read.item(word)
-        rule, successor = self._space.problem.reordering, self._successor[layer]
+        successor = self._successor[layer]
         gap = (~covered & (covered + 1)).bit_length() - 1
-        reach = gap + rule.limit if rule.kind == "distortion" else math.inf
-        arcs = self._option_arcs(heads.item(word))
+        reach = gap + self._encoding.problem.longest_jump
+        arcs = self._option_arcs(openings.item(word))
         found = [
             (Partial(target, covered | span, successor[slot], after), score + gain)
             for target, span, start, end, slot, after, gain in arcs
@@ -161,23 +161,23 @@ class PrefixSearch:
 
     def _exact_word_arcs(self, state: int) -> tuple[np.ndarray, np.ndarray]:
         """Per LM word: the node that it leads to, and its score after exact back-off."""
-        graph = self._space.graph
-        heads, read = np.zeros(graph.words, np.int64), np.full(graph.words, -np.inf)
+        graph = self._encoding.graph
+        openings, read = np.zeros(graph.words, np.int64), np.full(graph.words, -np.inf)
         if (shorter := int(graph.fallback[state])) >= 0:
-            heads, read = self._word_arcs(shorter)
-            heads, read = heads.copy(), read + self._scale * graph.fallback_score[state]
+            openings, read = self._word_arcs(shorter)
+            openings, read = openings.copy(), read + self._scale * graph.fallback_score[state]
         arcs = slice(*graph.first_word_arc[state : state + 2])
-        heads[graph.word[arcs]] = graph.word_head[arcs] + len(graph.context)
+        openings[graph.word[arcs]] = graph.word_opening[arcs] + len(graph.context)
         read[graph.word[arcs]] = self._scale * graph.word_score[arcs]
         self.steps += graph.words // 6
-        return heads, read
+        return openings, read
 
-    def _arcs_of_head(self, node: int) -> list[tuple[_Words, int, int, int, int, int, float]]:
-        graph, found = self._space.graph, []
-        head = node - len(graph.context)
-        for arc in range(*graph.first_option_arc[head : head + 2]):
+    def _arcs_of_opening(self, node: int) -> list[tuple[_Words, int, int, int, int, int, float]]:
+        graph, found = self._encoding.graph, []
+        opening = node - len(graph.context)
+        for arc in range(*graph.first_option_arc[opening : opening + 2]):
             option, slot = graph.option.item(arc), graph.option_slot.item(arc)
-            start, end = self._space.coverage.options[option][:2]
+            start, end = self._encoding.coverage.options[option][:2]
             gain = self._scale * graph.option_score.item(arc) + self._price[slot]
             span, after = (1 << end) - (1 << start), graph.option_state.item(arc)
             found.append((self._targets[option], span, start, end, slot, after, gain))

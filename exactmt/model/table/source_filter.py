@@ -8,7 +8,7 @@ from exactmt.text.lines import tokenize
 _WINDOW = 3
 
 
-class Needs:
+class SourceFilter:
     """The sentences' runs of up to three words, which take memory linear in the input.
 
     A phrase is admitted if all its runs are among them. That admits every phrase of the sentences

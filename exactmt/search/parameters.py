@@ -1,0 +1,61 @@
+"""The presolve's knobs. They decide how long a proof takes, and never what it proves."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """Scores are given in units (`Encoding.unit`), and work in lattice arcs repriced."""
+
+    # Finding multipliers.
+    sketch_options: int = 3
+    """Options per slot in the small graph on which the first multipliers are found."""
+    pricing_rounds: int = 12
+    """The most sweeps of the whole graph that are spent on better multipliers."""
+    working_arcs_per_word: int = 100
+    """How many arcs each sweep adds to the subgraph on which the multipliers move."""
+    working_depth: float = 1.5
+    """How far below the best path those arcs may lie."""
+    settled_surprise: float = 0.1
+    """Pricing ends when the whole graph's bound is this close to the subgraph's."""
+    settled_gap: float = 0.5
+    """It also ends when the bound is this close to the best derivation."""
+
+    # Finding derivations.
+    first_beam: int = 4
+    pricing_beam: int = 8
+    """The stack size of the beam that follows each round of pricing."""
+    main_beam: int = 100
+    work_per_hypothesis: int = 300
+    """Between rounds a wider beam gets one hypothesis per stack and word for so much work."""
+
+    # Lowering the floor.
+    work_ratio: float = 3.5
+    """The work of a round over that of the last: more overshoots, less repeats work."""
+    cheap_work: int = 200_000
+    """Below this, a round costs little more than its fixed overhead."""
+    least_step: float = 0.2
+    """The floor falls by at least this much in a round."""
+
+    # Counting a word in the layers.
+    enforce_from: int = 100_000
+    """The work that a round must take before a constraint moves into the layers."""
+    weak_spot: float = 0.3
+    """How much a split on that constraint must have lowered the bound."""
+    layer_copies: int = 8
+    """The most copies of each layer, on average, that counting may make."""
+
+    # Splitting a lattice.
+    reprice_steps: int = 10
+    """Bundle steps after each split."""
+    look_ahead_from: int = 20_000
+    """From this many arcs on, candidate splits are tried on a sample first."""
+    split_candidates: int = 24
+    largest_sample: int = 60_000
+
+    # The solver's share.
+    handover: int = 100
+    """The ILP takes over at this many variables. Above it, splitting is the quicker way on."""
+
+
+DEFAULTS = Parameters()
