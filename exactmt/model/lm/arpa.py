@@ -16,7 +16,7 @@ from exactmt.model.lm.language_model import (
     MAX_ORDER,
     MISSING_UNK,
     UNK,
-    LanguageModel,
+    TrieModel,
 )
 from exactmt.model.lm.trie import Section, build_trie
 from exactmt.text.lines import Warn, iter_blocks, quote, warner
@@ -28,7 +28,7 @@ _HEADING = re.compile(rb"^[ \t]*\\(data\\|end\\|[0-9]{1,4}-grams:)[ \t]*\n", re.
 _COUNT = re.compile(rb"ngram\s+([0-9]{1,4})\s*=\s*([0-9]{1,18})", re.I)
 
 
-def read_arpa(path: str | Path, warn: Warn | None = None) -> LanguageModel:
+def read_arpa(path: str | Path, warn: Warn | None = None) -> TrieModel:
     """Parses the file without the cache. Warnings go to `warn`, or else to the log."""
     warn = warn or warner(path)
     reader = _Reader(display_name(path), warn)
@@ -106,7 +106,7 @@ class _Reader:
             else:
                 self._keep(ngrams, self._closed_vocabulary())
 
-    def finish(self) -> LanguageModel:
+    def finish(self) -> TrieModel:
         self._check_complete()
         vocabulary = self._closed_vocabulary()
         order = max([*self.declared, *self.found])
@@ -126,7 +126,7 @@ class _Reader:
             self.warn(f"line {again}: {repeat}; exact repeats count once ({len(rows)} in all)")
 
         trie = build_trie(sections, len(vocabulary.words), on_repeats)
-        return LanguageModel(vocabulary.words, trie, order)
+        return TrieModel(vocabulary.words, trie, order)
 
     def _checked_order(self, order: int, line: int) -> int:
         if not 1 <= order <= MAX_ORDER:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from exactmt.model import array_cache
 from exactmt.model.lm.arpa import WHAT, read_arpa
-from exactmt.model.lm.language_model import LanguageModel
+from exactmt.model.lm.language_model import LanguageModel, TrieModel
 from exactmt.model.lm.trie import Trie
 from exactmt.text.lines import Warn
 from exactmt.text.packed_lines import PackedLines
@@ -25,7 +25,7 @@ def load_lm(path: str | Path) -> LanguageModel:
     facts, arrays = array_cache.load(path, WHAT, _SUFFIX, lambda warn: _compile(path, warn))
     trie = Trie(*(arrays[field] for field in Trie._fields))
     vocabulary = list(PackedLines(arrays["vocabulary"]))
-    return LanguageModel(vocabulary, trie, facts["order"], facts["fingerprint"])
+    return TrieModel(vocabulary, trie, facts["order"], facts["fingerprint"])
 
 
 def _compile(path: str | Path, warn: Warn) -> array_cache.Compiled:

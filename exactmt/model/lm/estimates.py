@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from exactmt.model.lm.language_model import BOS, LanguageModel
+from exactmt.model.lm.language_model import BOS, LanguageModel, TrieModel
 from exactmt.text.packed_lines import PackedLines
 from exactmt.text.tokens import Tokens, WordIndex
 
@@ -13,6 +13,7 @@ def estimate_phrases(
     lm: LanguageModel, phrases: PackedLines, after_bos: bool = False
 ) -> np.ndarray:
     """The log10 probability of each phrase on its own, or else as a sentence's opening."""
+    assert isinstance(lm, TrieModel)
     index = WordIndex(lm.ids)
     estimates = np.zeros(len(phrases))
     for first in range(0, len(phrases), _BATCH):
@@ -30,7 +31,7 @@ def estimate_phrases(
     return estimates
 
 
-def word_scores(lm: LanguageModel, words: np.ndarray, owner: np.ndarray) -> np.ndarray:
+def word_scores(lm: TrieModel, words: np.ndarray, owner: np.ndarray) -> np.ndarray:
     """log10 p of each word id, given the words just before it that have the same `owner`."""
     continues = np.append(owner[1:] == owner[:-1], False)
     # In round n, `nodes` are the n-grams in the trie and `ends` the places of their last words.
@@ -47,7 +48,7 @@ def word_scores(lm: LanguageModel, words: np.ndarray, owner: np.ndarray) -> np.n
     return scores
 
 
-def _children(lm: LanguageModel, parents: np.ndarray, words: np.ndarray) -> np.ndarray:
+def _children(lm: TrieModel, parents: np.ndarray, words: np.ndarray) -> np.ndarray:
     """Each parent's child by the word, or 0: binary searches that advance in step."""
     low = lm.first_child[parents].astype(np.intp)
     size = lm.first_child[parents + 1] - low

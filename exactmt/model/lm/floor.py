@@ -4,7 +4,7 @@ import numpy as np
 
 from exactmt.errors import InputError
 from exactmt.model.lm.estimates import word_scores
-from exactmt.model.lm.language_model import LanguageModel
+from exactmt.model.lm.language_model import LanguageModel, TrieModel
 from exactmt.model.lm.trie import Section, build_trie
 
 _MAX_ADDED = 20_000_000
@@ -16,6 +16,7 @@ def with_floor(lm: LanguageModel, floor: float) -> LanguageModel:
     Every pair of context and word that might fall below the floor becomes an n-gram of its own.
     Any other pair backs off only through pairs that cannot either, so its score stays.
     """
+    assert isinstance(lm, TrieModel)
     lowest = np.full(len(lm.vocabulary), np.inf)
     np.fmin.at(lowest, lm.word[1:], lm.logprob[1:])
     lowest[lm.bos] = np.inf
@@ -42,11 +43,11 @@ def with_floor(lm: LanguageModel, floor: float) -> LanguageModel:
         added = np.column_stack([contexts[owners], words])
         sections.append(_merged(lm, listed, nodes, added, floor))
         first, contexts, worst_backoff = end, listed, float(paid.min(initial=0.0))
-    return LanguageModel(lm.vocabulary, build_trie(sections, len(lm.vocabulary)), lm.order)
+    return TrieModel(lm.vocabulary, build_trie(sections, len(lm.vocabulary)), lm.order)
 
 
 def _merged(
-    lm: LanguageModel, listed: np.ndarray, nodes: slice, added: np.ndarray, floor: float
+    lm: TrieModel, listed: np.ndarray, nodes: slice, added: np.ndarray, floor: float
 ) -> Section:
     """One order of the model. Where an n-gram is both added and listed, the listed row wins."""
     logprob = lm.logprob[nodes].copy()
@@ -59,7 +60,7 @@ def _merged(
     )
 
 
-def _last_word_scores(lm: LanguageModel, ngrams: np.ndarray) -> np.ndarray:
+def _last_word_scores(lm: TrieModel, ngrams: np.ndarray) -> np.ndarray:
     count, length = ngrams.shape
     scores = word_scores(lm, ngrams.ravel(), np.repeat(np.arange(count), length))
     return scores[length - 1 :: length]

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from abc import ABC, abstractmethod
 from bisect import bisect_left
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
@@ -20,7 +21,66 @@ MISSING_UNK = -100.0
 """What KenLM charges for an unknown word if the model does not say."""
 
 
-class LanguageModel:
+class LanguageModel(ABC):
+    """What every back-off model provides, whether it is held in memory or left in its file."""
+
+    order: int
+    unk: int
+    """The id of every word that the model lacks."""
+
+    @staticmethod
+    def from_ngrams(
+        ngrams: Mapping[tuple[str, ...], tuple[float, float]], order: int
+    ) -> "TrieModel":
+        """A model of `{("a", "b"): (logprob, backoff), ...}`.
+
+        A word without a unigram gets the probability of `<unk>`, which is -100 unless given.
+        """
+        if not 1 <= order <= MAX_ORDER or not all(1 <= len(ngram) <= order for ngram in ngrams):
+            raise InputError(f"give an order of 1 to {MAX_ORDER}, and no n-gram that is longer")
+        if not all(value < math.inf for values in ngrams.values() for value in values):
+            raise InputError("a log probability or back-off weight is NaN or +inf; give a number")
+        vocabulary = list(dict.fromkeys([UNK, BOS, EOS, *(w for gram in ngrams for w in gram)]))
+        ids = {word: number for number, word in enumerate(vocabulary)}
+        unknown = ngrams.get((UNK,), (MISSING_UNK, 0.0))[0]
+        complete = dict(ngrams)
+        for word in vocabulary:
+            complete.setdefault((word,), (unknown, 0.0))
+        sections = []
+        for length in range(1, order + 1):
+            chosen = [ngram for ngram in complete if len(ngram) == length]
+            words = np.array([[ids[word] for word in ngram] for ngram in chosen], np.int32)
+            values = np.array([complete[ngram] for ngram in chosen], np.float64).reshape(-1, 2)
+            values[values == -math.inf] = LOG_ZERO
+            sections.append(Section(words.reshape(-1, length), values[:, 0], values[:, 1]))
+        return TrieModel(vocabulary, build_trie(sections, len(vocabulary)), order)
+
+    @cached_property
+    @abstractmethod
+    def fingerprint(self) -> str:
+        """A hash that differs between models that may score differently."""
+
+    @abstractmethod
+    def index(self, word: str) -> int:
+        """The word's id. Words with one id score alike."""
+
+    @abstractmethod
+    def over(self, words: Iterable[str]) -> "TrieModel":
+        """A model in memory that scores sentences of these words as this one does.
+
+        It has word ids of its own, and may hold other words too.
+        """
+
+    @abstractmethod
+    def score(self, words: Iterable[str]) -> float:
+        """The log10 probability of a sentence, from `<s>` to `</s>`."""
+
+    @abstractmethod
+    def truncated(self, order: int) -> "LanguageModel":
+        """The model without its n-grams above `order`."""
+
+
+class TrieModel(LanguageModel):
     """A forward trie in read-only arrays over nodes sorted by (order, parent, word).
 
     Node 0 is the root, and the unigram of word id `w` is node `w + 1`. The children of node `n`
@@ -43,34 +103,7 @@ class LanguageModel:
             self.fingerprint = fingerprint
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return LanguageModel, (self.vocabulary, self.trie, self.order, self.fingerprint)
-
-    @classmethod
-    def from_ngrams(
-        cls, ngrams: Mapping[tuple[str, ...], tuple[float, float]], order: int
-    ) -> "LanguageModel":
-        """A model of `{("a", "b"): (logprob, backoff), ...}`.
-
-        A word without a unigram gets the probability of `<unk>`, which is -100 unless given.
-        """
-        if not 1 <= order <= MAX_ORDER or not all(1 <= len(ngram) <= order for ngram in ngrams):
-            raise InputError(f"give an order of 1 to {MAX_ORDER}, and no n-gram that is longer")
-        if not all(value < math.inf for values in ngrams.values() for value in values):
-            raise InputError("a log probability or back-off weight is NaN or +inf; give a number")
-        vocabulary = list(dict.fromkeys([UNK, BOS, EOS, *(w for gram in ngrams for w in gram)]))
-        ids = {word: number for number, word in enumerate(vocabulary)}
-        unknown = ngrams.get((UNK,), (MISSING_UNK, 0.0))[0]
-        complete = dict(ngrams)
-        for word in vocabulary:
-            complete.setdefault((word,), (unknown, 0.0))
-        sections = []
-        for length in range(1, order + 1):
-            chosen = [ngram for ngram in complete if len(ngram) == length]
-            words = np.array([[ids[word] for word in ngram] for ngram in chosen], np.int32)
-            values = np.array([complete[ngram] for ngram in chosen], np.float64).reshape(-1, 2)
-            values[values == -math.inf] = LOG_ZERO
-            sections.append(Section(words.reshape(-1, length), values[:, 0], values[:, 1]))
-        return cls(vocabulary, build_trie(sections, len(vocabulary)), order)
+        return TrieModel, (self.vocabulary, self.trie, self.order, self.fingerprint)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -83,8 +116,10 @@ class LanguageModel:
     def index(self, word: str) -> int:
         return self.ids.get(word, self.unk)
 
+    def over(self, words: Iterable[str]) -> "TrieModel":
+        return self
+
     def score(self, words: Iterable[str]) -> float:
-        """The log10 probability of a sentence, from `<s>` to `</s>`."""
         ids = [self.bos, *map(self.index, words), self.eos]
         return math.fsum(
             self.conditional(ids[max(0, position - self.order + 1) : position], ids[position])
@@ -103,8 +138,7 @@ class LanguageModel:
                 paid += backoff[node]
         return paid + logprob[word + 1]
 
-    def truncated(self, order: int) -> "LanguageModel":
-        """The model without its n-grams above `order`."""
+    def truncated(self, order: int) -> "TrieModel":
         if order >= self.order:
             return self
         top, end = 0, 1
@@ -114,7 +148,7 @@ class LanguageModel:
         backoff[top:] = 0.0
         first_child = np.minimum(self.first_child[: end + 1], np.int32(end))
         trie = Trie(self.word[:end], self.logprob[:end], backoff, first_child)
-        return LanguageModel(self.vocabulary, trie, order)
+        return TrieModel(self.vocabulary, trie, order)
 
     def _descend(self, node: int, words: Iterable[int]) -> int:
         """The node that `words` lead to from `node`, or 0."""

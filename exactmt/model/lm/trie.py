@@ -16,7 +16,7 @@ class Section(NamedTuple):
 
 
 class Trie(NamedTuple):
-    """See `LanguageModel` for what the arrays mean."""
+    """See `TrieModel` for what the arrays mean."""
 
     word: np.ndarray
     logprob: np.ndarray

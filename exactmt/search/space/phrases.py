@@ -28,9 +28,11 @@ class Phrases(NamedTuple):
 
 
 def encode_phrases(problem: Problem, coverage: Coverage) -> tuple[Phrases, SentenceLm]:
-    lm, options = problem.lm, coverage.options
+    options = coverage.options
+    targets = [word for option in options for word in option.target]
+    lm = problem.lm.over(targets)
     known, unknown = lm.ids.get, lm.unk
-    ids = [known(word, unknown) for option in options for word in option.target]
+    ids = [known(word, unknown) for word in targets]
     vocabulary, words = np.unique([*ids, lm.bos, lm.eos], return_inverse=True)
     score = np.array([option.score for option in options], np.float64)
     phrases = Phrases(

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactmt.model.lm.language_model import LanguageModel
+from exactmt.model.lm.language_model import TrieModel
 from exactmt.search.kernel import inline, kernel
 
 
@@ -29,7 +29,7 @@ class SentenceLm(NamedTuple):
     start_score: float
 
 
-def restrict_lm(lm: LanguageModel, weight: float, vocabulary: np.ndarray) -> SentenceLm:
+def restrict_lm(lm: TrieModel, weight: float, vocabulary: np.ndarray) -> SentenceLm:
     """`vocabulary` holds sorted word ids, with <s> and </s>. Words become indices into it."""
     local = np.full(int(lm.first_child[1]) - 1, -1, np.int32)
     local[vocabulary] = np.arange(len(vocabulary))
