@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from exactmt.analysis import causes, grading, metrics, reach
 from exactmt.analysis import references as reference_grading
+from exactmt.analysis.closest import find_closest
 from exactmt.analysis.comparison import Comparison, GradedLine, Obstacle, Sentence, System
 from exactmt.analysis.grading import Column, Grader
 from exactmt.model.model import Model
@@ -58,8 +59,9 @@ def compare(
             extra.append([result.translation for result in summed])
         grader.add([*columns.values(), *extra])
         if references is not None:
-            closest = reference_grading.find_closest(grader, references, closest_limits)
-            grader.add([[text for text, _ in closest]])
+            own = [[] if text is None else [text] for text in references]
+            closest = find_closest(grader, own, closest_limits)
+            grader.add([[each.text for each in closest]])
 
         sentences = [grader.sentence(at, number) for at, number in enumerate(numbers)]
         if marginal:

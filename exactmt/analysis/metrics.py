@@ -18,8 +18,8 @@ def _smoothed_bleu() -> Any:
     return BLEU(tokenize="none", force=True, effective_order=True)
 
 
-def sentence_bleu(text: str, reference: str) -> float:
-    return float(_smoothed_bleu().sentence_score(text, [reference]).score)
+def sentence_bleu(text: str, references: Sequence[str]) -> float:
+    return float(_smoothed_bleu().sentence_score(text, references).score)
 
 
 def ladder(sentences: Sequence[Sentence], lines: Sequence[GradedLine]) -> Ladder | None:
