@@ -9,9 +9,10 @@ from exactmt.model.lm.cache import load_lm
 from exactmt.model.lm.floor import with_floor
 from exactmt.model.lm.language_model import UNK, LanguageModel
 from exactmt.model.model import Model
-from exactmt.model.moses.ini import MosesConfig, read_moses_ini
+from exactmt.model.moses.ini import MosesConfig, ReorderingConfig, read_moses_ini
 from exactmt.model.table.cache import load_table
-from exactmt.model.table.reader import MosesFormat
+from exactmt.model.table.reader import REORDERING_TABLE, MosesFormat
+from exactmt.model.table.reordering_table import ReorderingTable
 from exactmt.model.table.scores import MOSES_FLOOR
 from exactmt.model.table.source_filter import SourceFilter
 from exactmt.model.weights import read_weights
@@ -47,8 +48,19 @@ def load_moses(
     layout = MosesFormat(len(config.weights[config.conventions.table]), config.factor_delimiter)
     # Moses's IRSTLM wrapper, unlike the others, estimates a phrase as if it opened the sentence.
     after_bos = config.lm_kind == "IRSTLM"
-    table = load_table(config.table, _source_filter(sentences), layout, lm, after_bos)
-    return _reweighted(Model(table, lm, config.conventions, config.weights), weights)
+    needed = _source_filter(sentences)
+    table = load_table(config.table, needed, layout, lm, after_bos)
+    tables = tuple(_reordering_table(each, layout, needed) for each in config.reorderings)
+    return _reweighted(Model(table, lm, config.conventions, config.weights, tables), weights)
+
+
+def _reordering_table(
+    config: ReorderingConfig, layout: MosesFormat, needed: SourceFilter | None
+) -> ReorderingTable:
+    kind = config.type
+    layout = layout._replace(width=kind.width, what=REORDERING_TABLE, has_targets=kind.by_target)
+    rows = load_table(config.path, needed, layout)
+    return ReorderingTable(config.name, kind, rows, config.missing)
 
 
 def _moses_lm(config: MosesConfig) -> LanguageModel:

@@ -3,6 +3,7 @@
 import hashlib
 import itertools
 import math
+import operator
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -14,11 +15,12 @@ from exactmt.errors import InputError
 from exactmt.model.conventions import Conventions
 from exactmt.model.lm.language_model import LanguageModel
 from exactmt.model.option import Derivation, Option, target_words, total_jump
-from exactmt.model.orientation import OrientationWeights
+from exactmt.model.orientation import OrientationWeights, steps
 from exactmt.model.table.phrase_table import PhraseTable
+from exactmt.model.table.reordering_table import ReorderingTable, ReorderingType
 from exactmt.model.weights import Weights, merge_weights
 from exactmt.settings import SearchSpace
-from exactmt.text.lines import quote, tokenize
+from exactmt.text.lines import quote
 
 # The fields of an Option that follow its span.
 _Choice = tuple[tuple[str, ...], float, tuple[float, ...], int, bool]
@@ -28,11 +30,17 @@ class Model:
     """A phrase table, a language model and their weights.
 
     A derivation scores the sum of its options' scores, plus `lm_weight` times the log10 probability
-    of its words, minus `distortion_weight` times its total jump.
+    of its words, minus `distortion_weight` times its total jump, plus its total under
+    `orientations`.
     """
 
     def __init__(
-        self, table: PhraseTable, lm: LanguageModel, conventions: Conventions, weights: Weights
+        self,
+        table: PhraseTable,
+        lm: LanguageModel,
+        conventions: Conventions,
+        weights: Weights,
+        reordering_tables: tuple[ReorderingTable, ...] = (),
     ) -> None:
         self.table, self.lm, self.conventions, self.weights = table, lm, conventions, weights
         self.lm_weight = self._weight(conventions.lm) * conventions.lm_scale
@@ -40,11 +48,15 @@ class Model:
         self._word_score = self._weight(conventions.words) * conventions.word_value
         self._phrase_score = self._weight(conventions.phrases)
         self._copy_score = self._weight(conventions.copies) * conventions.copy_value
+        self.reordering_tables = reordering_tables
         self.orientations: OrientationWeights | None = None
-        self._choices: dict[tuple[int, int], list[_Choice]] = {}
+        if reordering_tables:
+            flat = np.concatenate([weights[each.name] for each in reordering_tables])
+            self.orientations = OrientationWeights(flat[:, None, None] * self._counted)
+        self._choices: dict[tuple[str, int], list[_Choice]] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Model, (self.table, self.lm, self.conventions, self.weights)
+        return Model, (self.table, self.lm, self.conventions, self.weights, self.reordering_tables)
 
     @classmethod
     def from_table(cls, table: PhraseTable, lm: LanguageModel) -> "Model":
@@ -55,30 +67,42 @@ class Model:
     @classmethod
     def from_entries(cls, entries: Iterable[tuple[str, str, float]], lm: LanguageModel) -> "Model":
         """A course-format model of `(source, target, log score)` triples."""
-        rows = [
-            (" ".join(tokenize(source)), " ".join(tokenize(target)), float(score))
-            for source, target, score in entries
-        ]
-        if not all(source and math.isfinite(score) for source, _, score in rows):
-            raise InputError("each entry needs a source phrase and a finite score")
-        sources: dict[str, int] = {}
-        groups = np.array([sources.setdefault(row[0], len(sources)) for row in rows], np.int32)
-        scores = np.array([row[2] for row in rows]).reshape(-1, 1)
-        fingerprint = hashlib.sha256(repr(rows).encode()).hexdigest()
-        targets = [row[1] for row in rows]
-        return cls.from_table(
-            PhraseTable.from_columns(sources, groups, targets, scores, fingerprint), lm
-        )
+        rows = [(source, target, [score]) for source, target, score in entries]
+        return cls.from_table(PhraseTable.from_entries(rows, 1), lm)
 
     @cached_property
     def fingerprint(self) -> str:
         """A hash of all that decides a score, whichever sentences the model was loaded for."""
         parts = (self.table.fingerprint, self.lm.fingerprint, self.conventions)
-        return hashlib.sha256(repr((*parts, sorted(self.weights.items()))).encode()).hexdigest()
+        tables = [(t.name, t.type, t.rows.fingerprint, t.missing) for t in self.reordering_tables]
+        described = repr((*parts, sorted(self.weights.items()), *tables))
+        return hashlib.sha256(described.encode()).hexdigest()
 
     def with_weights(self, weights: Mapping[str, Sequence[float]]) -> "Model":
         """The model with these weights; features that they leave out keep theirs."""
-        return Model(self.table, self.lm, self.conventions, merge_weights(self.weights, weights))
+        merged = merge_weights(self.weights, weights)
+        return Model(self.table, self.lm, self.conventions, merged, self.reordering_tables)
+
+    def with_reordering(
+        self,
+        type: str,
+        rows: Iterable[tuple[str, str, Sequence[float]]],
+        weights: Sequence[float] | None = None,
+    ) -> "Model":
+        """The model with one more lexicalised reordering feature, whose weights default to 1.
+
+        `type` is as in Moses. `rows` are `(source, target, log values)`; `f` ignores the target.
+        """
+        kind = ReorderingType.parse(type)
+        entries = [(source, target * kind.by_target, values) for source, target, values in rows]
+        name = f"LexicalReordering{len(self.reordering_tables)}"
+        added = ReorderingTable(
+            name, kind, PhraseTable.from_entries(entries, kind.width), (0.0,) * kind.width
+        )
+        ones = {**self.weights, name: (1.0,) * kind.width}
+        merged = ones if weights is None else merge_weights(ones, {name: weights})
+        tables = (*self.reordering_tables, added)
+        return Model(self.table, self.lm, self.conventions, merged, tables)
 
     def resolve(self, space: SearchSpace) -> SearchSpace:
         """`space` with the model's default in place of each None."""
@@ -105,13 +129,15 @@ class Model:
         for start, word in enumerate(words):
             if word not in table.sources and space.unknown == "copy":
                 score = self._word_score + self._phrase_score + self._copy_score
-                zeros = (0.0,) * table.width
-                options.append(Option(start, start + 1, (word,), score, zeros, copied=True))
+                values = (0.0,) * table.width
+                for each in self.reordering_tables:
+                    values += each.values(word, [word])[0]
+                options.append(Option(start, start + 1, (word,), score, values, copied=True))
             for end in range(start + 1, min(start + longest, len(words)) + 1):
-                group = table.sources.get(" ".join(words[start:end]))
-                if group is not None:
+                source = " ".join(words[start:end])
+                if source in table.sources:
                     span = (start, end)
-                    options += [new(Option, span + choice) for choice in self._best(group, k)]
+                    options += [new(Option, span + choice) for choice in self._best(source, k)]
         return options
 
     def feature_values(self, derivation: Derivation) -> dict[str, tuple[float, ...]]:
@@ -128,11 +154,22 @@ class Model:
             names.copies: [sum(option.copied for option in derivation) * names.copy_value],
             names.distortion: [-total_jump(derivation)],
         }
+        if self.reordering_tables:
+            sums = np.zeros(len(self._counted))
+            for option, direction, turn in steps(derivation):
+                sums += self._counted[:, direction, turn] * option.features[self.table.width :]
+            columns = iter(sums.tolist())
+            for each in self.reordering_tables:
+                values[each.name] = list(itertools.islice(columns, each.type.width))
         # Adding 0.0 makes floats of the counts, and 0.0 of -0.0.
         return {name: tuple(value + 0.0 for value in values[name]) for name in self.weights}
 
     def _weight(self, feature: str | None) -> float:
         return 0.0 if feature is None else self.weights[feature][0]
+
+    @cached_property
+    def _counted(self) -> np.ndarray:
+        return np.concatenate([each.type.counted() for each in self.reordering_tables])
 
     @cached_property
     def _ranking(self) -> tuple[np.ndarray, np.ndarray]:
@@ -146,20 +183,25 @@ class Model:
             return scores, -scores
         return scores, -(scores + self.lm_weight * table.estimates)
 
-    def _best(self, group: int, k: int) -> list[_Choice]:
+    def _best(self, source: str, k: int) -> list[_Choice]:
         """The `k` best entries of a source phrase (0 is all), with ties in file order."""
-        if (known := self._choices.get((group, k))) is not None:
+        if (known := self._choices.get((source, k))) is not None:
             return known
         table, (scores, keys) = self.table, self._ranking
+        group = table.sources[source]
         first, end = table.bounds[group : group + 2].tolist()
         order = keys[first:end].argsort(kind="stable")[: k or None]
-        targets = table.targets.text(first, end).split("\n")
+        in_file_order = table.targets.text(first, end).split("\n")
+        targets = [in_file_order[i] for i in order.tolist()]
+        values = map(tuple, table.scores[first:end].take(order, axis=0).tolist())
+        for each in self.reordering_tables:
+            values = map(operator.add, values, each.values(source, targets))
         ranked = zip(
-            [tuple(targets[i].split(" ")) if targets[i] else () for i in order.tolist()],
+            [tuple(target.split(" ")) if target else () for target in targets],
             scores[first:end].take(order).tolist(),
-            map(tuple, table.scores[first:end].take(order, axis=0).tolist()),
+            values,
             itertools.count(),
             itertools.repeat(False),
         )
-        choices = self._choices[group, k] = list(ranked)
+        choices = self._choices[source, k] = list(ranked)
         return choices

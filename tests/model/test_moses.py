@@ -167,7 +167,6 @@ def test_a_path_may_hold_spaces_or_omit_gz(tmp_path, load):
 @pytest.mark.parametrize(
     ("replacement", "cause", "line"),
     [
-        (feature("LexicalReordering num-features=6 path=r"), "lexicalised reordering", 16),
         (feature("OpSequenceModel path=osm"), "'OpSequenceModel' is not supported", 16),
         (feature("Generation path=g"), "factored", 16),
         (feature("KENLM name=LM1 path=lm"), "second language model", 17),

@@ -1,5 +1,7 @@
 """Real Moses models: each feature value that Moses2 printed is one that our options give."""
 
+import re
+
 import pytest
 
 from exactmt.model.loading import load_moses
@@ -29,6 +31,7 @@ def agrees(model, derivation, printed, total):
     score = sum(option.score for option in derivation)
     score += model.lm_weight * model.lm.score(w for option in derivation for w in option.target)
     score -= model.distortion_weight * total_jump(derivation)
+    score += model.orientations.total(derivation) if model.orientations else 0
     # Moses prints six digits of sums that it keeps in float32.
     return score == pytest.approx(total, rel=1e-5) and all(
         values[name] == pytest.approx(printed[name], rel=1e-5, abs=1e-5) for name in printed
@@ -58,3 +61,39 @@ def test_moses2s_best_derivations_exist_with_the_same_numbers(shared_data, folde
         allowance = [-value for value in totals]
         found = derivations(by_first_word, set(range(len(words))), tokenize(translation), allowance)
         assert any(agrees(model, derivation, printed, float(total)) for derivation in found), line
+
+
+VARIANTS = [
+    *(f"phrase-{orientations}-bidirectional-fe" for orientations in ("msd", "mslr")),
+    *(f"wbe-{each}-bidirectional-fe" for each in ("msd", "mslr", "monotonicity", "leftright")),
+    *(f"wbe-msd-{rest}" for rest in ("backward-fe", "forward-fe", "bidirectional-f")),
+    "f-as-fe",
+    "missing",
+]
+
+
+def expected_lists(folder, variant):
+    """For each line of Moses2's list: the sentence's id, its phrases, features and total."""
+    name = "f-as-fe" if variant.endswith("-f") else variant
+    for line in read_lines(folder / "expected" / f"{name}.nbest.gz", "n-best list"):
+        number, translation, features, total = line.split(" ||| ")
+        phrases = [
+            (int(first), int(last) + 1, tuple(tokenize(words)))
+            for words, first, last in re.findall(r"(.*?)\|(\d+)-(\d+)\|", translation)
+        ]
+        yield int(number), phrases, parse_weights(features), float(total)
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_reordering_values_follow_from_moses2s_spans(shared_data, variant):
+    folder = shared_data / "moses-baseline" / "variants"
+    sentences = read_source(folder / "test.src")
+    model = load_moses(folder / f"{variant}.ini", sentences=sentences)
+    options = [
+        {option[:3]: option for option in model.options(tokenize(sentence), SearchSpace())}
+        for sentence in sentences
+    ]
+    lines = list(expected_lists(folder, variant))
+    assert len(lines) == 300
+    for number, phrases, printed, total in lines:
+        assert agrees(model, [options[number][phrase] for phrase in phrases], printed, total)

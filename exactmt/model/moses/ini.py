@@ -11,15 +11,25 @@ from exactmt.errors import InputError
 from exactmt.model.conventions import Conventions
 from exactmt.model.moses.support import FEATURES, feature_refusal, is_off, section_refusal
 from exactmt.model.moses.syntax import Feature, Setting, iter_settings, parse_feature, whole_number
+from exactmt.model.table.reordering_table import ReorderingType
 from exactmt.model.weights import Weights, add_weights, format_weight_line, merge_weights
 from exactmt.text.files import write_atomically
 from exactmt.text.lines import iter_blocks, quote, tokenize
+from exactmt.text.numerals import parse_number
 from exactmt.text.streams import display_name
 
 _TABLE_LIMIT = 20
 _LONGEST_PHRASE = 20
 _UNKNOWN_WORD_PENALTY = -100.0
 _SINGLE_VALUES = ("distortion-limit", "max-phrase-length", "factor-delimiter")
+
+
+@dataclass(frozen=True)
+class ReorderingConfig:
+    name: str
+    type: ReorderingType
+    path: Path
+    missing: tuple[float, ...]
 
 
 @dataclass(frozen=True)
@@ -31,6 +41,7 @@ class MosesConfig:
     lm: Path | None
     lm_kind: str | None
     lm_order: int | None
+    reorderings: tuple[ReorderingConfig, ...]
 
 
 def read_moses_ini(path: str | Path) -> MosesConfig:
@@ -81,20 +92,21 @@ def _moved_path(path: str, old_folder: Path, new_folder: Path) -> str:
 def _interpret(lines: list[str], path: str | Path) -> MosesConfig:
     name = display_name(path)
     features, weight_lines, values = _sort_settings(lines, name)
-    if "table" not in features:
+    roles = {_role(feature): feature for feature in features}
+    if "table" not in roles:
         raise InputError("no phrase table; add a PhraseDictionaryMemory line to [feature]", name)
-    table, lm = features["table"], features.get("lm")
+    table, lm = roles["table"], roles.get("lm")
 
     def setting(section: str, least: int, default: int) -> int:
         if (found := values.get(section)) is None:
             return default
         return whole_number(found.text, f"[{section}]", least, name, found.line)
 
-    names = {role: feature.name for role, feature in features.items()}
+    names = {role: feature.name for role, feature in roles.items()}
     untuned = tuple(
         feature.name
-        for role, feature in features.items()
-        if is_off(feature.arguments.get("tuneable", "false" if role == "copies" else "true"))
+        for feature in features
+        if is_off(feature.arguments.get("tuneable", str(_role(feature) != "copies")))
     )
     limit = setting("distortion-limit", -1, -1)
     conventions = Conventions(
@@ -121,22 +133,55 @@ def _interpret(lines: list[str], path: str | Path) -> MosesConfig:
         lm=_model_file(lm, path) if lm else None,
         lm_kind=lm.kind if lm else None,
         lm_order=_argument(lm, "order", 0, 0, name) or None if lm else None,
+        reorderings=tuple(
+            _reordering(feature, path) for feature in features if _role(feature) == "reordering"
+        ),
     )
+
+
+def _role(feature: Feature) -> str:
+    return FEATURES[feature.kind][0]
+
+
+def _reordering_type(feature: Feature, name: str) -> ReorderingType:
+    if "type" not in feature.arguments:
+        problem = f"{feature.kind} has no type; add one, such as type=wbe-msd-bidirectional-fe"
+        raise InputError(problem, name, feature.line)
+    try:
+        return ReorderingType.parse(feature.arguments["type"])
+    except InputError as error:
+        raise InputError(error.problem, name, feature.line) from None
+
+
+def _reordering(feature: Feature, ini: str | Path) -> ReorderingConfig:
+    kind = _reordering_type(feature, display_name(ini))
+    given = feature.arguments.get("default-scores")
+    defaults = [parse_number(text) for text in given.split(",")] if given else [1.0] * kind.width
+    if len(defaults) != kind.width or not all(0 < value < math.inf for value in defaults):
+        raise InputError(
+            f"default-scores is {quote(given or '')}; give {kind.width} probabilities above 0, "
+            "with commas between them",
+            display_name(ini),
+            feature.line,
+        )
+    missing = tuple(map(math.log, defaults))
+    return ReorderingConfig(feature.name, kind, _model_file(feature, ini), missing)
 
 
 def _sort_settings(
     lines: list[str], name: str
-) -> tuple[dict[str, Feature], list[Setting], dict[str, Setting]]:
-    """The features by role, the lines of [weight], and the sections that hold one value."""
-    features: dict[str, Feature] = {}
+) -> tuple[list[Feature], list[Setting], dict[str, Setting]]:
+    """The features, the lines of [weight], and the sections that hold one value."""
+    features: list[Feature] = []
     weight_lines, values = [], {}
     for setting in iter_settings(lines, name):
         problem = None
         if setting.section == "feature":
             feature = parse_feature(setting, name)
+            unnamed = [other.kind for other in features if "name" not in other.arguments]
+            feature = feature._replace(number=unnamed.count(feature.kind))
             problem = feature_refusal(feature.kind, feature.arguments) or _clash(feature, features)
-            if not problem:
-                features[FEATURES[feature.kind][0]] = feature
+            features.append(feature)
         elif setting.section == "weight":
             weight_lines.append(setting)
         elif setting.section in values:
@@ -150,15 +195,15 @@ def _sort_settings(
     return features, weight_lines, values
 
 
-def _clash(feature: Feature, features: dict[str, Feature]) -> str | None:
-    role = FEATURES[feature.kind][0]
-    if role in features:
+def _clash(feature: Feature, features: list[Feature]) -> str | None:
+    role = _role(feature)
+    if role != "reordering" and role in map(_role, features):
         noun = {"lm": "language model", "table": "phrase table"}.get(role, "such feature")
         return (
             f"{feature.kind} {quote(feature.name)} is a second {noun}, which is not supported; "
             "merge the two, or remove this line and its weights"
         )
-    if any(other.name == feature.name for other in features.values()):
+    if any(other.name == feature.name for other in features):
         return f"two features are named {quote(feature.name)}; rename one"
     return None
 
@@ -186,7 +231,7 @@ def _model_file(feature: Feature, ini: str | Path) -> Path:
 
 
 def _weights(
-    features: dict[str, Feature], settings: list[Setting], untuned: tuple[str, ...], name: str
+    features: list[Feature], settings: list[Setting], untuned: tuple[str, ...], name: str
 ) -> Weights:
     given: Weights = {}
     lines: dict[str, int] = {}
@@ -194,14 +239,17 @@ def _weights(
         add_weights(given, setting.text, name, setting.line)
         lines = dict.fromkeys(given, setting.line) | lines
     weights: Weights = {}
-    for role, feature in features.items():
+    for feature in features:
+        role = _role(feature)
         if feature.name not in given and feature.name not in untuned:
             problem = f"the feature {quote(feature.name)} has no weight; add it to [weight]"
             raise InputError(problem, name, feature.line)
         implied = len(given.get(feature.name, [1.0])) if role == "table" else 1
+        if role == "reordering":
+            implied = _reordering_type(feature, name).width
         width = _argument(feature, "num-features", 1, implied, name)
-        if width > (1000 if role == "table" else 1):
-            problem = f"{feature.kind} cannot have {width} values; mend num-features"
+        if width > 1000 or (role != "table" and width != implied):
+            problem = f"{feature.kind} cannot have {width} values; set num-features={implied}"
             raise InputError(problem, name, feature.line)
         weights[feature.name] = (1.0,) * width
     for feature_name, values in given.items():

@@ -11,12 +11,13 @@ FEATURES = {
     "KENLM": ("lm", _LM_ARGUMENTS),
     "SRILM": ("lm", _LM_ARGUMENTS),
     "IRSTLM": ("lm", _LM_ARGUMENTS),
+    "LexicalReordering": ("reordering", "path type input-factor output-factor default-scores"),
     "Distortion": ("distortion", ""),
     "WordPenalty": ("words", ""),
     "PhrasePenalty": ("phrases", "per-phrase-table"),
     "UnknownWordPenalty": ("copies", "drop"),
 }
-"""For each feature function, its field of `Conventions` and its own arguments."""
+"""For each feature function, its role in the model and its own arguments."""
 
 _COMMON_ARGUMENTS = "name num-features tuneable tuneable-components verbosity filterable"
 
@@ -66,11 +67,6 @@ _OLD_SECTIONS = re.compile(r"(ttable|lmodel|distortion|generation)-(file|limit)|
 
 _OTHER_FEATURES = [
     (
-        "LexicalReordering",
-        "lexicalised reordering is not supported; remove this line and its weights to search the "
-        "model without it, and tune again",
-    ),
-    (
         "PhraseDictionary(Binary|Compact|OnDisk)|ProbingPT",
         "binary phrase tables are not supported; give the text table that it was made from, as "
         "PhraseDictionaryMemory",
@@ -92,6 +88,8 @@ def feature_refusal(kind: str, arguments: dict[str, str]) -> str | None:
         )
     for key, value in arguments.items():
         setting = f"the argument {quote(f'{key}={value}')} of {kind}"
+        if kind == "LexicalReordering" and key.startswith("sparse-"):
+            return f"{setting} is refused: sparse reordering features are not supported; {_REMOVE}"
         if key not in f"{_COMMON_ARGUMENTS} {FEATURES[kind][1]}".split():
             return f"{setting} is not supported and may change scores; {_REMOVE}"
         if key in _NEUTRAL_ARGUMENTS and not re.fullmatch(_NEUTRAL_ARGUMENTS[key][0], value):

@@ -18,11 +18,12 @@ class Feature(NamedTuple):
     kind: str
     arguments: dict[str, str]
     line: int
+    number: int = 0
+    """How many features of this kind without `name=` stand before it."""
 
     @property
     def name(self) -> str:
-        # Moses numbers the features of a kind from 0, and only one of each is supported.
-        return normalize(self.arguments.get("name", f"{self.kind}0"))
+        return normalize(self.arguments.get("name", f"{self.kind}{self.number}"))
 
 
 def iter_settings(lines: list[str], name: str) -> Iterator[Setting]:

@@ -10,16 +10,16 @@ from exactmt.model.array_cache import Compiled
 from exactmt.model.lm.estimates import estimate_phrases
 from exactmt.model.lm.language_model import LanguageModel
 from exactmt.model.table.phrase_table import PhraseTable
-from exactmt.model.table.reader import WHAT, MosesFormat, read_table
+from exactmt.model.table.reader import REORDERING_TABLE, MosesFormat, read_table, table_kind
 from exactmt.model.table.source_filter import SourceFilter
 from exactmt.text.lines import Warn
 from exactmt.text.packed_lines import PackedLines
 
-_SUFFIX = ".table1"
+_FORMAT = 1
 """Raise the number whenever the reader would compile some file differently."""
 _WORTH_KEEPING_BYTES = 600_000
 _KEPT_TABLES = 8
-"""Each input has its own entry, so only the latest are kept."""
+"""Each input has its own entry, so only the latest of each kind are kept."""
 
 
 def load_table(
@@ -42,9 +42,11 @@ def load_table(
     variant = repr(
         (source_filter and sorted(source_filter.runs), moses, lm and lm.fingerprint, after_bos)
     )
-    suffix = f"-{hashlib.sha256(variant.encode()).hexdigest()[:32]}{_SUFFIX}"
-    facts, arrays = array_cache.load(path, WHAT, suffix, lambda warn: _pack(read(warn)))
-    array_cache.keep_latest(_SUFFIX, _KEPT_TABLES)
+    what = table_kind(moses)
+    ending = f".{'reordering' if what == REORDERING_TABLE else 'table'}{_FORMAT}"
+    suffix = f"-{hashlib.sha256(variant.encode()).hexdigest()[:32]}{ending}"
+    facts, arrays = array_cache.load(path, what, suffix, lambda warn: _pack(read(warn)))
+    array_cache.keep_latest(ending, _KEPT_TABLES)
     return PhraseTable(
         {source: group for group, source in enumerate(PackedLines(arrays["sources"]))},
         arrays["bounds"],

@@ -1,12 +1,15 @@
 """A phrase table in memory, as columns."""
 
-from collections.abc import Sequence
+import hashlib
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from exactmt.errors import InputError
 from exactmt.model.table.source_filter import SourceFilter
+from exactmt.text.lines import tokenize
 from exactmt.text.packed_lines import PackedLines
 
 
@@ -53,6 +56,24 @@ class PhraseTable:
         return cls(
             sources, bounds, packed, packed.word_counts(), scores, fingerprint, source_filter
         )
+
+    @classmethod
+    def from_entries(
+        cls, entries: Iterable[tuple[str, str, Sequence[float]]], width: int
+    ) -> "PhraseTable":
+        """A table of `(source, target, log scores)`, each with `width` scores."""
+        rows = [
+            (" ".join(tokenize(source)), " ".join(tokenize(target)), *map(float, scores))
+            for source, target, scores in entries
+        ]
+        if not all(row[0] and len(row) == 2 + width and np.isfinite(row[2:]).all() for row in rows):
+            count = "a finite score" if width == 1 else f"{width} finite scores"
+            raise InputError(f"each entry needs a source phrase and {count}")
+        sources: dict[str, int] = {}
+        groups = np.array([sources.setdefault(row[0], len(sources)) for row in rows], np.int32)
+        scores = np.array([row[2:] for row in rows]).reshape(-1, width)
+        fingerprint = hashlib.sha256(repr(rows).encode()).hexdigest()
+        return cls.from_columns(sources, groups, [row[1] for row in rows], scores, fingerprint)
 
     @property
     def width(self) -> int:

@@ -16,7 +16,7 @@ from exactmt.model.table.source_filter import SourceFilter
 from exactmt.text.lines import BLANKS, Warn, iter_blocks, normalize, quote, warner
 from exactmt.text.streams import display_name
 
-WHAT = "phrase table"
+REORDERING_TABLE = "reordering table"
 
 _SPACES = re.compile("  +")
 
@@ -26,6 +26,13 @@ class MosesFormat(NamedTuple):
 
     width: int
     factor_delimiter: str = "|"
+    what: str = "phrase table"
+    has_targets: bool = True
+    """False where a line is `source ||| scores`."""
+
+
+def table_kind(moses: MosesFormat | None) -> str:
+    return "phrase table" if moses is None else moses.what
 
 
 def read_table(
@@ -39,6 +46,7 @@ def read_table(
     The scores are logarithms, unless `moses` is given.
     """
     name, warn = display_name(path), warn or warner(path)
+    what = table_kind(moses)
     parser = LogScores(name) if moses is None else MosesProbabilities(name, moses.width)
     digest = hashlib.sha256()
     sources: dict[str, int] = {}
@@ -46,10 +54,13 @@ def read_table(
     targets: list[str] = []
     scores: list[np.ndarray] = []
     first_entry = 0
-    for first_line, raw_block in iter_blocks(path, WHAT, warn):
+    for first_line, raw_block in iter_blocks(path, what, warn):
         block = normalize(raw_block)
         digest.update(block.encode())
-        (source_fields, target_fields, score_fields), lines = _columns(block, name, first_line)
+        if moses is not None and not moses.has_targets:
+            block = _with_empty_targets(block, name, first_line)
+        columns, lines = _columns(block, what, name, first_line)
+        source_fields, target_fields, score_fields = columns
         if not lines:
             continue
         first_entry = first_entry or lines[0]
@@ -63,7 +74,7 @@ def read_table(
         scores.append(values[kept])
         targets += _tidy(list(itertools.compress(target_fields, kept.tolist())))
     if not first_entry:
-        raise InputError(f"the {WHAT} is empty but for blank lines; check the path", name)
+        raise InputError(f"the {what} is empty but for blank lines; check the path", name)
     parser.check_whole_table(warn, first_entry)
     return PhraseTable.from_columns(
         sources,
@@ -75,7 +86,21 @@ def read_table(
     )
 
 
-def _columns(block: str, name: str, first_line: int) -> tuple[list[list[str]], Sequence[int]]:
+def _with_empty_targets(block: str, name: str, first_line: int) -> str:
+    for line, content in enumerate(block.split("\n"), first_line):
+        if content.count("|||") != 1 and content.strip(BLANKS):
+            raise InputError(
+                f"a row of a reordering table of type f is 'source ||| scores', but this is "
+                f"{quote(content)}; mend the line, or write fe in the feature's type",
+                name,
+                line,
+            )
+    return block.replace("|||", "||| |||")
+
+
+def _columns(
+    block: str, what: str, name: str, first_line: int
+) -> tuple[list[list[str]], Sequence[int]]:
     """The first three fields and the number of each line that is not blank."""
     # If all lines have equally many fields, one split finds them all: with each line end made a
     # field of its own, the line ends then stand at a fixed step.
@@ -91,12 +116,14 @@ def _columns(block: str, name: str, first_line: int) -> tuple[list[list[str]], S
             rows.append(row)
             lines.append(line)
         elif content.strip(BLANKS):
-            raise InputError(_too_few_fields(row, block), name, line)
+            raise InputError(_too_few_fields(row, block, what), name, line)
     return [[row[column] for row in rows] for column in range(3)], lines
 
 
-def _too_few_fields(row: list[str], block: str) -> str:
-    if "|||" in block:
+def _too_few_fields(row: list[str], block: str, what: str) -> str:
+    if what == REORDERING_TABLE and len(row) == 2:
+        fix = "mend the line, or write f in the feature's type if no row has a target"
+    elif "|||" in block:
         fix = "mend the line, or copy the file again if it is cut off"
     elif "\\data\\" in block:
         fix = "this looks like an ARPA language model: are two arguments swapped?"
@@ -105,7 +132,7 @@ def _too_few_fields(row: list[str], block: str) -> str:
     else:
         fix = "separate the fields with |||, or are two arguments swapped?"
     found = f"{len(row)} field{'s' * (len(row) > 1)} in {quote('|||'.join(row))}"
-    return f"a {WHAT} entry is 'source ||| target ||| score', but this has only {found}; {fix}"
+    return f"a {what} entry is 'source ||| target ||| score', but this has only {found}; {fix}"
 
 
 def _refuse_factors(fields: Sequence[str], delimiter: str, name: str, lines: Sequence[int]) -> None:
