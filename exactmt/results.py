@@ -1,7 +1,7 @@
 """What solving, beam search and scoring return for one sentence."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 from exactmt.model.option import Derivation, target_words
 
@@ -49,7 +49,9 @@ class Result:
     nbest: tuple[Candidate, ...] | None = None
     """Best first. With a list, `optimal` says that the whole list is proven."""
     note: str | None = None
-    """Why the sentence is infeasible or unproven."""
+    """Why the sentence is infeasible or unproven, or lacks the certificate that was asked for."""
+    certificate: dict[str, Any] | None = field(default=None, hash=False)
+    """What `verify` needs to check the claim, ready for JSON."""
 
     @property
     def translation(self) -> str | None:

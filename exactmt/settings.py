@@ -75,6 +75,8 @@ class SolveSettings:
     nbest: int | None = None
     distinct: bool = False
     """Whether the n-best list holds distinct translations in place of derivations."""
+    certificate: bool = False
+    """Whether a proven result comes with a certificate, which `verify` can check."""
 
     def __post_init__(self) -> None:
         _check_choice("the solver", self.solver, Solver)
@@ -84,6 +86,15 @@ class SolveSettings:
             raise InputError("--distinct applies to an n-best list; add --nbest N")
         if self.nbest is not None and self.objective == "marginal":
             raise InputError("n-best lists rank derivations; drop --objective marginal or --nbest")
+        if self.certificate and self.nbest is not None:
+            raise InputError(
+                "certificates do not cover n-best lists; drop --nbest or --certificate"
+            )
+        if self.certificate and self.objective == "marginal":
+            raise InputError(
+                "certificates do not cover the summed objective; "
+                "drop --objective marginal or --certificate"
+            )
         if not self.presolve and self.solver == "lattice":
             raise InputError("the lattice solver is the presolve; choose cpsat, cbc or scip")
 

@@ -1,5 +1,6 @@
 """`exactmt solve`."""
 
+from pathlib import Path
 from typing import Annotated, cast
 
 import typer
@@ -7,7 +8,10 @@ import typer
 from exactmt.cli import status
 from exactmt.cli.job import Job, model_command
 from exactmt.cli.options import Presolve, SegmentationFlag, choice, is_on, option
+from exactmt.cli.output_file import FileKind, check_output_path
 from exactmt.settings import DEFAULT_SOLVER, Objective, Solver, SolveSettings
+
+_JSON = FileKind("JSON document", b"{", (".json",))
 
 
 @model_command
@@ -33,6 +37,14 @@ def solve(
     distinct: Annotated[
         bool, option("--distinct", help="With --nbest: distinct translations only.")
     ] = False,
+    certificate: Annotated[
+        Path | None,
+        option(
+            "--certificate",
+            metavar="FILE",
+            help="Also write the JSON, with a certificate of each proof for verify to check.",
+        ),
+    ] = None,
     segmentation: SegmentationFlag = False,
 ) -> None:
     """Find the best translation, and prove that it is the best."""
@@ -42,7 +54,10 @@ def solve(
         objective=cast(Objective, objective),
         nbest=nbest,
         distinct=distinct,
+        certificate=certificate is not None,
     )
+    if certificate is not None:
+        check_output_path("--certificate", certificate, _JSON, job)
     job = job.chosen_only()
     with job.runner() as runner:
         results = runner.solve(
@@ -53,6 +68,9 @@ def solve(
             proving=objective == "viterbi",
             nbest=nbest is not None,
             segmentation=segmentation,
+            certificates=certificate,
         )
-    if tally.score.absent or (objective == "viterbi" and tally.statuses["feasible"]):
+    unproven = objective == "viterbi" and tally.statuses["feasible"]
+    uncertified = settings.certificate and tally.certified < tally.statuses["optimal"]
+    if tally.score.absent or unproven or uncertified:
         raise typer.Exit(status.INCOMPLETE)

@@ -56,6 +56,10 @@ def solve(
         from exactmt.decoding.nbest import solve_nbest
 
         return solve_nbest(problem, settings, limits)
+    if settings.certificate:
+        from exactmt.decoding.certification import solve_certified
+
+        return solve_certified(problem, settings, limits)
     from exactmt.decoding.viterbi import solve_viterbi
 
     return solve_viterbi(problem, settings, limits)

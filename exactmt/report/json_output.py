@@ -3,11 +3,11 @@
 import json
 import math
 import re
-import shutil
 import sys
 import tempfile
-from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import IO, TYPE_CHECKING, Any
 
 from exactmt.settings import SearchSpace
 from exactmt.version import __version__
@@ -43,22 +43,48 @@ def print_json(document: Mapping[str, Any]) -> None:
     print(_dumps({"format": FORMAT, **document}), flush=True)
 
 
+class SentenceList:
+    """A document's `sentences`, one a line, which wait on disk until the totals are known."""
+
+    def __init__(self, spool: IO[str]) -> None:
+        self._spool = spool
+        self._separator = "\n"
+
+    def add(self, sentence: Mapping[str, Any]) -> None:
+        self._spool.write(self._separator + _dumps(sentence))
+        self._separator = ",\n"
+
+    def document(self, head: Mapping[str, Any]) -> Iterator[str]:
+        """The text of `head` with the sentences, in pieces."""
+        yield _dumps({"format": FORMAT, **head}).removesuffix("}") + ', "sentences": ['
+        self._spool.seek(0)
+        while piece := self._spool.read(1 << 16):
+            yield piece
+        yield "\n]}\n"
+
+    def print(self, head: Mapping[str, Any]) -> None:
+        sys.stdout.writelines(self.document(head))
+        sys.stdout.flush()
+
+
+@contextmanager
+def sentence_list() -> Iterator[SentenceList]:
+    with tempfile.SpooledTemporaryFile(_SPOOL_BYTES, "w+", encoding="utf-8") as spool:
+        yield SentenceList(spool)
+
+
 def print_json_sentences(
     sentences: Iterable[Mapping[str, Any]], head: Callable[[], Mapping[str, Any]]
 ) -> None:
-    """Prints `head()` with a list of `sentences`, one a line, without holding them in memory.
+    """Prints `head()` with a list of `sentences`, without holding them in memory.
 
     `head` is called after the last sentence, so that it can give totals. Nothing is printed
     before then: an interrupted run leaves no half document.
     """
-    with tempfile.SpooledTemporaryFile(_SPOOL_BYTES, "w+", encoding="utf-8") as spool:
-        for index, sentence in enumerate(sentences):
-            spool.write((",\n" if index else "\n") + _dumps(sentence))
-        opening = _dumps({"format": FORMAT, **head()}).removesuffix("}")
-        sys.stdout.write(f'{opening}, "sentences": [')
-        spool.seek(0)
-        shutil.copyfileobj(spool, sys.stdout)
-    print("\n]}", flush=True)
+    with sentence_list() as listed:
+        for sentence in sentences:
+            listed.add(sentence)
+        listed.print(head())
 
 
 def _dumps(value: object) -> str:

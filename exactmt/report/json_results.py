@@ -27,6 +27,8 @@ def result_json(model: "Model", number: int, result: Result, nbest: bool) -> dic
         "stored": isinstance(result, StoredResult),
         "note": result.note,
     }
+    if result.certificate is not None:
+        sentence["certificate"] = result.certificate
     if nbest:
         sentence["nbest"] = [
             {

@@ -35,12 +35,14 @@ class ResultTally:
     upper_bound: Total = field(default_factory=Total)
     statuses: Counter[str] = field(default_factory=Counter)
     stored: int = 0
+    certified: int = 0
 
     def add(self, result: Result) -> None:
         self.score.add(result.score)
         self.upper_bound.add(result.upper_bound)
         self.statuses[result.status] += 1
         self.stored += isinstance(result, StoredResult)
+        self.certified += result.certificate is not None
 
 
 @dataclass

@@ -4,14 +4,16 @@ import logging
 import time
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from exactmt.report import json_results, terminal_results
 from exactmt.report.console import print_line, say
-from exactmt.report.json_output import print_json_sentences
+from exactmt.report.json_output import print_json_sentences, sentence_list
 from exactmt.report.moses_output import nbest_lines, translation_line
 from exactmt.report.tally import ResultTally, ScoreTally, score_values
 from exactmt.results import Result, Score
+from exactmt.text.files import write_atomically
 
 if TYPE_CHECKING:
     from exactmt.model.model import Model
@@ -33,34 +35,39 @@ class Output:
         proving: bool,
         nbest: bool = False,
         segmentation: bool = False,
+        certificates: Path | None = None,
     ) -> ResultTally:
-        """Prints numbered results. If the run was `proving`, each unproven one gets a warning."""
+        """Prints numbered results. If the run was `proving`, each unproven one gets a warning.
+
+        The file `certificates` gets the JSON, whatever stdout gets.
+        """
         tally, start = ResultTally(), time.monotonic()
         last = None
-
-        def counted() -> Iterator[tuple[int, Result]]:
-            nonlocal last
+        with sentence_list() as listed:
             for last in results:
-                tally.add(last[1])
-                _warn_about_result(*last, proving)
-                yield last
-
-        if self.json:
-            print_json_sentences(
-                (json_results.result_json(self.model, *each, nbest) for each in counted()),
-                lambda: {"signature": self.signature, **json_results.result_totals_json(tally)},
-            )
-        else:
-            for number, result in counted():
+                number, result = last
+                tally.add(result)
+                _warn_about_result(number, result, proving, certificates is not None)
+                if self.json or certificates is not None:
+                    listed.add(json_results.result_json(self.model, number, result, nbest))
+                if self.json:
+                    continue
                 if not nbest:
                     print_line(translation_line(result.derivation, segmentation))
                 elif lines := list(nbest_lines(self.model, number, result, segmentation)):
                     print_line("\n".join(lines))
+            head = {"signature": self.signature, **json_results.result_totals_json(tally)}
+            if self.json:
+                listed.print(head)
+            if certificates is not None:
+                write_atomically(certificates, "".join(listed.document(head)))
         if not self.quiet and last is not None:
             if tally.statuses.total() == 1:
-                terminal_results.show_certificate(*last)
+                terminal_results.show_result(*last)
             else:
                 say(terminal_results.result_summary(tally, time.monotonic() - start, proving))
+            if certificates is not None:
+                say(terminal_results.certificate_summary(tally, certificates))
             say(f"Signature: {self.signature}", "dim")
         return tally
 
@@ -96,7 +103,7 @@ class Output:
         return tally
 
 
-def _warn_about_result(number: int, result: Result, proving: bool) -> None:
+def _warn_about_result(number: int, result: Result, proving: bool, certifying: bool) -> None:
     if result.status == "infeasible":
         problem = "is infeasible"
     elif result.derivation is None:
@@ -105,6 +112,8 @@ def _warn_about_result(number: int, result: Result, proving: bool) -> None:
         problem = "is unproven"
         if result.score is not None and result.upper_bound is not None:
             problem += f" (score {result.score:.4f}, upper bound {result.upper_bound:.4f})"
+    elif certifying and result.certificate is None:
+        problem = "is proven, but has no certificate"
     else:
         return
     log.warning("sentence %d %s", number, _with_note(problem, result.note))

@@ -1,5 +1,7 @@
 """What `solve`, `beam` and `score` tell the user about their results."""
 
+from pathlib import Path
+
 from exactmt.report.console import count, literal, stderr_console
 from exactmt.report.tally import SCORE_KINDS, ResultTally, ScoreTally, Total
 from exactmt.results import Result
@@ -15,7 +17,7 @@ _STATUS = {
 }
 
 
-def show_certificate(number: int, result: Result) -> None:
+def show_result(number: int, result: Result) -> None:
     """Draws one sentence's phrase alignment, score, bound and proof on stderr."""
     from rich import box
     from rich.table import Table
@@ -71,6 +73,13 @@ def result_summary(tally: ResultTally, seconds: float, proving: bool) -> str:
     if statuses["feasible"] and tally.upper_bound.value is not None:
         text += f" No search can do better than {tally.upper_bound.value:.4f}."
     return text
+
+
+def certificate_summary(tally: ResultTally, path: Path) -> str:
+    return (
+        f"Wrote {count(tally.certified, 'certificate')} to {path}. "
+        "`exactmt verify` checks that file, given the same model and search space."
+    )
 
 
 def score_row(name: object, values: dict[str, float | None], status: str) -> str:

@@ -54,6 +54,7 @@ class Store:
             "nbest": settings.nbest,
             "distinct": settings.distinct,
         }
+        self._certified = settings.certificate
         self._warned = False
 
     def get(self, source: str) -> StoredResult | None:
@@ -62,11 +63,16 @@ class Store:
         for method in self._accepted:
             try:
                 with open(f"{stem}.{method}.json", "rb") as file:
-                    return replace(decode_entry(file.read(), question), source=source)
+                    result = decode_entry(file.read(), question)
             except OSError:
                 continue
             except ValueError as error:
                 log.info("Ignoring the stored result %s.%s.json: %s.", stem, method, error)
+                continue
+            if not self._certified:
+                return replace(result, source=source, certificate=None)
+            if result.certificate is not None:
+                return replace(result, source=source)
         return None
 
     def put(self, result: Result) -> None:

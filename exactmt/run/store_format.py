@@ -30,6 +30,9 @@ def encode_entry(result: Result, question: dict[str, Any]) -> bytes:
         "note": result.note,
         "derivation": None if result.derivation is None else _rows(result.derivation),
         "proof": proof and [proof.solver, proof.variables, proof.constraints],
+        "floor": proof and proof.floor,
+        "whole_variables": proof and proof.whole_variables,
+        "certificate": result.certificate,
         "nbest": nbest and [[entry.score, _rows(entry.derivation)] for entry in nbest],
     }
     entry = {"format": FORMAT, "exactmt": __version__, "question": question, "answer": answer}
@@ -51,6 +54,8 @@ def decode_entry(data: bytes, question: dict[str, Any]) -> StoredResult:
         raise ValueError("it belongs to another sentence or model")
     answer = entry["answer"]
     rows, proof, nbest = answer["derivation"], answer["proof"], answer["nbest"]
+    if proof is not None:
+        proof = Proof(*proof[:3], answer.get("floor"), answer.get("whole_variables"))
     if nbest is not None:
         nbest = tuple(Candidate(_derivation(entry_rows), score) for score, entry_rows in nbest)
     return StoredResult(
@@ -60,9 +65,10 @@ def decode_entry(data: bytes, question: dict[str, Any]) -> StoredResult:
         score=answer["score"],
         upper_bound=answer["upper_bound"],
         seconds=answer["seconds"],
-        proof=None if proof is None else Proof(*proof),
+        proof=proof,
         nbest=nbest,
         note=answer["note"],
+        certificate=answer.get("certificate"),
     )
 
 

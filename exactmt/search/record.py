@@ -1,6 +1,8 @@
 """The best derivation and the lowest upper bound so far: what a limit leaves behind."""
 
 import math
+from collections.abc import Callable
+from contextvars import ContextVar
 
 import numpy as np
 
@@ -11,10 +13,23 @@ from exactmt.search.space.problem import Problem
 
 _AGREEMENT = 1e-7
 
+Observer = Callable[[Derivation | None, float, float], None]
+"""Is told the best derivation, its score and the upper bound, whenever one of them moves."""
+
+observer: ContextVar[Observer | None] = ContextVar("observer", default=None)
+"""Set it just before a search. The first `Record` takes it, so that inner searches stay silent."""
+
+
+def take_observer() -> Observer:
+    taken = observer.get()
+    observer.set(None)
+    return taken or (lambda derivation, score, upper_bound: None)
+
 
 class Record:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
+        self._report = take_observer()
         self.derivation: Derivation | None = None
         self.score = -math.inf
         self.upper_bound = math.inf
@@ -40,6 +55,7 @@ class Record:
         score = self._problem.score(derivation)
         if score > self.score:
             self.derivation, self.score = derivation, score
+            self._report(derivation, score, self.upper_bound)
         return score
 
     def offer_path(self, path: Lattice | None, coverage: Coverage) -> None:
@@ -64,3 +80,4 @@ class Record:
 
     def bound(self, upper_bound: float) -> None:
         self.upper_bound = min(self.upper_bound, upper_bound)
+        self._report(self.derivation, self.score, self.upper_bound)

@@ -38,7 +38,7 @@ def test_json_has_the_documented_fields(exactmt):
         {"span": [1, 2], "target": "cat"},
     ]
     assert (first["features"]["LM"], first["features"]["Distortion"]) == ([-2.0], [-3.0])
-    assert first["proof"].keys() == {"solver", "variables", "constraints"}
+    assert first["proof"].keys() >= {"solver", "variables", "constraints"}
     assert first["proof"]["solver"] == DEFAULT_SOLVER
     assert first["seconds"] > 0
 
