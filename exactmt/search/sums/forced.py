@@ -13,6 +13,7 @@ from exactmt.search.space.coverage import Coverage
 from exactmt.search.space.lattice import BYTES_PER_ARC, END, Lattice, best_path
 from exactmt.search.space.problem import Problem
 from exactmt.search.sums.log_space import log_add
+from exactmt.search.sums.steps import Steps
 
 
 def phrase_places(words: Sequence[str], longest: int) -> dict[tuple[str, ...], list[int]]:
@@ -27,33 +28,32 @@ def phrase_places(words: Sequence[str], longest: int) -> dict[tuple[str, ...], l
 def forced_lattice(
     problem: Problem, coverage: Coverage, target: Sequence[str], budget: Budget
 ) -> Lattice:
-    """A node is (layer, target words produced, source position). Words may still repeat."""
+    """A node is (layer, target words produced, memory of the last phrase). Words may repeat."""
     options, length = coverage.options, len(problem.words)
     places = phrase_places(target, max(len(option.target) for option in options))
-    tracked = length + 1 if problem.tracks_position else 1
+    steps = Steps.of(problem, options)
+    memories = len(steps.last_end)
     matches = [
-        (place, index, (place + len(option.target)) * tracked + option.end % tracked)
+        (place, index, (place + len(option.target)) * memories + steps.memory[index])
         for index, option in enumerate(options)
         for place in places[option.target]
     ]
     place, option, after = np.array(sorted(matches)).T
     points = np.union1d(after, [0])
     budget.require(len(points) * len(place))
-    point, match = np.nonzero(points[:, None] // tracked == place)
+    point, match = np.nonzero(points[:, None] // memories == place)
+    score = steps.scores(points[point] % memories, option[match])
+    point, match, score = (column[score > -np.inf] for column in (point, match, score))
     option, after = option[match], np.searchsorted(points, after[match])
     slot = coverage.option_slot[option]
-    score = np.array([candidate.score for candidate in options])[option]
     successor = problem.reordering.layers(coverage.starts, coverage.ends, length).successor
-    budget.require(3 * BYTES_PER_ARC * len(successor) * (len(slot) + len(points)))
+    budget.require(5 * len(successor) * len(slot))
     allowed = successor[:, slot] >= 0
-    if problem.tracks_position:
-        jump = np.abs(coverage.starts[slot] - points[point] % tracked)
-        score = score - problem.distortion_weight * jump
-        allowed &= jump <= problem.longest_jump
+    budget.require(3 * BYTES_PER_ARC * (np.count_nonzero(allowed) + len(successor) * len(points)))
 
     layer, arc = np.nonzero(allowed)
     end = len(successor) * len(points)
-    complete = end - len(points) + np.flatnonzero(points // tracked == len(target))
+    complete = end - len(points) + np.flatnonzero(points // memories == len(target))
 
     def with_ends(column: np.ndarray, value: float, kind: type) -> np.ndarray:
         return np.append(column, np.full(len(complete), value)).astype(kind)
