@@ -89,9 +89,8 @@ class ReorderingTable:
         if group is None:
             return [self.missing] * len(targets)
         first, end = self.rows.bounds[group : group + 2].tolist()
-        row_of = dict(
-            zip(self.rows.targets.text(first, end).split("\n"), range(first, end), strict=True)
-        )
+        known = self.rows.targets.text(first, end).split("\n")[:-1]
+        row_of = dict(zip(known, range(first, end), strict=True))
         rows = [row_of.get(target if self.type.by_target else "") for target in targets]
         scores = self.rows.scores
         return [self.missing if row is None else tuple(scores[row].tolist()) for row in rows]
