@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from exactmt.search.kernel import kernel
+from exactmt.kernel import kernel
 
 
 def group_by(keys: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:

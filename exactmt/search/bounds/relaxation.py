@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exactmt.kernel import kernel
 from exactmt.search.budget import Budget
-from exactmt.search.kernel import kernel
 from exactmt.search.sorting import group_by
 from exactmt.search.space.encoding import Encoding
 from exactmt.search.space.graph import Graph

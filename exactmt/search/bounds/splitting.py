@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exactmt.kernel import kernel
 from exactmt.search.budget import Budget
-from exactmt.search.kernel import kernel
 from exactmt.search.space.lattice import BYTES_PER_ARC, Lattice
 from exactmt.search.space.layers import Counter
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from exactmt.kernel import kernel
 from exactmt.search.bounds.relaxation import Relaxation
 from exactmt.search.budget import Budget
-from exactmt.search.kernel import kernel
 from exactmt.search.space.graph import Graph
 from exactmt.search.space.lattice import BYTES_PER_ARC, END, Lattice
 

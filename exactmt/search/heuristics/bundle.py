@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from exactmt.search.kernel import inexact_kernel
+from exactmt.kernel import inexact_kernel
 from exactmt.search.space.coverage import Coverage
 
 Oracle = Callable[[np.ndarray], tuple[float, np.ndarray]]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactmt.search.kernel import inline, kernel
+from exactmt.kernel import inline, kernel
 from exactmt.search.space.graph import Graph
 
 _STATE_KEY = np.uint64(0x9E3779B97F4A7C15)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exactmt.kernel import inline, kernel
 from exactmt.search.budget import Budget
-from exactmt.search.kernel import inline, kernel
 from exactmt.search.sorting import group_by
 from exactmt.search.space.phrases import Phrases, read_rest
 from exactmt.search.space.problem import Problem

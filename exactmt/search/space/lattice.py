@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactmt.search.kernel import kernel
+from exactmt.kernel import kernel
 from exactmt.settings import MAX_WORDS
 
 BYTES_PER_ARC = 40  # with its share of the nodes

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactmt.search.kernel import inline, kernel
+from exactmt.kernel import inline, kernel
 from exactmt.search.space.coverage import Coverage
 from exactmt.search.space.problem import Problem
 from exactmt.search.space.sentence_lm import SentenceLm, find_child, read_word, restrict_lm

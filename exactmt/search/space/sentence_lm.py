@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exactmt.kernel import inline, kernel
 from exactmt.model.lm.language_model import TrieModel
-from exactmt.search.kernel import inline, kernel
 
 
 class SentenceLm(NamedTuple):

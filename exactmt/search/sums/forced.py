@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from exactmt.kernel import kernel
 from exactmt.search.bounds.splitting import prune, split
 from exactmt.search.budget import Budget
-from exactmt.search.kernel import kernel
 from exactmt.search.space.coverage import Coverage
 from exactmt.search.space.lattice import BYTES_PER_ARC, END, Lattice, best_path
 from exactmt.search.space.problem import Problem

@@ -7,9 +7,9 @@ go on with its own best words, repeat source words, or back off freely only rais
 
 import numpy as np
 
+from exactmt.kernel import kernel
 from exactmt.search.bounds.relaxation import Arcs
 from exactmt.search.budget import Budget
-from exactmt.search.kernel import kernel
 from exactmt.search.sums.log_space import log_add
 
 
