@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exactmt.kernel import inline, kernel
 from exactmt.model.option import Option
 from exactmt.model.orientation import BACKWARD, FORWARD, LEFT, MONOTONE, RIGHT, SWAP
-from exactmt.search.kernel import inline, kernel
 from exactmt.search.space.problem import Problem
 
 
