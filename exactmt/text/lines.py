@@ -7,17 +7,23 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from exactmt.errors import InputError
+from exactmt.text import limits
 from exactmt.text.charsets import Decoder, narrow_chunks
 from exactmt.text.streams import display_name, iter_bytes
 
 logger = logging.getLogger("exactmt")
 
-MAX_LINE_BYTES = 1 << 28
+BLANKS = " \t\n\r"
+"""What separates words. A no-break space or form feed is part of a word, as in Moses and KenLM."""
 
-BLANKS = " \t\n\r\v\f"
-"""What separates words. A no-break space is part of a word, as in Moses and KenLM."""
+NOT_NFC = (
+    "some of its words are not in Unicode's composed form (NFC); exactmt merges the spellings of "
+    "a word, but Moses compares bytes and would not, so a search error found here may be none; "
+    "convert the input and the model to NFC, and decode again"
+)
 
-_WORD = re.compile(f"[^{BLANKS}]+")
+# Vertical tabs on their own are no word.
+_WORD = re.compile(f"(?:(?<!\v)\v+)?[^{BLANKS}\v][^{BLANKS}]*")
 # Files joined with cat keep their byte-order marks.
 _MARKS = re.compile("^\ufeff+", re.MULTILINE)
 
@@ -42,13 +48,27 @@ def warner(path: str | Path) -> Warn:
     return lambda message: logger.warning("%s: %s", display_name(path), message)
 
 
-def read_lines(path: str | Path, what: str) -> list[str]:
-    """The lines in NFC, without their ends. "-" is stdin; `what` names the file in errors."""
-    return list(iter_lines(path, what))
+def read_lines(path: str | Path, what: str, compose: bool = True) -> list[str]:
+    """The lines without their ends, and in NFC if `compose`.
+
+    "-" is stdin; `what` names the file in errors.
+    """
+    lines: list[str] = []
+    size = 0
+    for _, block in iter_blocks(path, what):
+        size += len(block)
+        lines += (normalize(block) if compose else block)[:-1].split("\n")
+        if size > limits.MAX_HELD_CHARACTERS or len(lines) > limits.MAX_HELD_LINES:
+            raise InputError(
+                f"the {what} is over the limit of {limits.MAX_HELD_CHARACTERS // 10**6} MB or "
+                f"{limits.MAX_HELD_LINES:,} lines; check that it is the right file, or split it",
+                display_name(path),
+            )
+    return lines
 
 
 def iter_lines(path: str | Path, what: str) -> Iterator[str]:
-    """Like `read_lines`, in constant memory."""
+    """Like `read_lines`, in constant memory and so for a file of any size."""
     for _, block in iter_blocks(path, what):
         yield from normalize(block)[:-1].split("\n")
 
@@ -57,33 +77,52 @@ def iter_blocks(path: str | Path, what: str, warn: Warn | None = None) -> Iterat
     """Runs of whole lines, each ended by LF and not yet in NFC, with the first one's number."""
     name = display_name(path)
     decoder = Decoder(what, name, warn or warner(path))
+    memory = limits.MemoryWatch(path, what)
     line = 1
-    for block in _whole_lines(narrow_chunks(iter_bytes(path, what), what, name), what, name):
-        text = decoder.decode(block, line)
-        yield line, _MARKS.sub("", text) if "\ufeff" in text else text
-        line += block.count(b"\n")
+    try:
+        for block in _whole_lines(narrow_chunks(iter_bytes(path, what), what, name)):
+            memory.check(line)
+            text = decoder.decode(block, line)
+            yield line, _MARKS.sub("", text) if "\ufeff" in text else text
+            line += block.count(b"\n")
+    except _LongLineError:
+        raise InputError(
+            f"this line of the {what} is longer than the limit of "
+            f"{limits.MAX_LINE_BYTES // 10**6} MB; check that it is the right file, and that it "
+            "has not lost its line ends",
+            *(name, line),
+        ) from None
     if line == 1:
         raise InputError(f"the {what} is empty; check the path, or the command that made it", name)
 
 
-def _whole_lines(chunks: Iterator[bytes], what: str, name: str) -> Iterator[bytes]:
+class _LongLineError(Exception):
+    pass
+
+
+def _whole_lines(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """Only in a file without LF is a lone CR a line end; elsewhere it would shift sentences."""
     pending = bytearray()
     has_line_feeds = False
     for chunk in chunks:
         if end := chunk.rfind(b"\n") + 1:
+            if len(pending) + chunk.find(b"\n") > limits.MAX_LINE_BYTES:
+                raise _LongLineError
             has_line_feeds = True
             block = bytes(pending) + chunk[:end]
             yield _without_carriage_returns(block) if b"\r" in block else block
             pending.clear()
         pending += chunk[end:]
-        if len(pending) > MAX_LINE_BYTES:
-            raise InputError(f"the {what} has an endless line; give a text file", name)
+        if len(pending) > limits.MAX_LINE_BYTES:
+            if has_line_feeds or not (end := pending.rfind(b"\r") + 1):
+                raise _LongLineError
+            yield bytes(pending[:end]).replace(b"\r", b"\n")
+            del pending[:end]
     # DOS ends a file with Ctrl-Z.
     last = bytes(pending).removeprefix(b"\xef\xbb\xbf").removesuffix(b"\x1a")
     if last and has_line_feeds:
         yield last.rstrip(b"\r") + b"\n"
     elif last:
-        # Only in a file without LF is a lone CR a line end; elsewhere it would shift sentences.
         yield last.removesuffix(b"\r").replace(b"\r", b"\n") + b"\n"
 
 

@@ -2,6 +2,7 @@
 
 import bz2
 import contextlib
+import logging
 import lzma
 import os
 import re
@@ -14,7 +15,14 @@ from typing import Any
 
 from exactmt.errors import InputError
 
+logger = logging.getLogger("exactmt")
+
 CHUNK_BYTES = 1 << 18
+
+MAX_EXPANSION = 200
+"""Real text shrinks by far less. A file that expands more repeats itself, perhaps for terabytes."""
+HARMLESS_BYTES = 128_000_000
+"""Up to this size any expansion is accepted."""
 
 _COMPRESSIONS: list[tuple[str, bytes, Callable[[], Any]]] = [
     ("gzip", rb"\x1f\x8b", partial(zlib.decompressobj, wbits=31)),
@@ -31,10 +39,27 @@ def iter_bytes(path: str | Path, what: str) -> Iterator[bytes]:
     """The decompressed content, in chunks of bounded size."""
     chunks = iter_stored_bytes(path, what)
     head = next(chunks, b"")
+    stored, inflated = len(head), 0
+
+    def counted() -> Iterator[bytes]:
+        nonlocal stored
+        for chunk in chunks:
+            stored += len(chunk)
+            yield chunk
+
     for name, magic, decompressor in _COMPRESSIONS:
         if re.match(magic, head):
             try:
-                yield from _decompress(head, chunks, decompressor)
+                for chunk in _decompress(head, counted(), decompressor):
+                    inflated += len(chunk)
+                    if inflated > max(HARMLESS_BYTES, MAX_EXPANSION * stored):
+                        raise InputError(
+                            f"the {what} is a {name} file that expands to over {MAX_EXPANSION} "
+                            "times its size, which is the limit; check that it is the right "
+                            "file, and if it is, unpack it first",
+                            display_name(path),
+                        )
+                    yield chunk
             except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
                 state = "cut off" if isinstance(error, EOFError) else "damaged"
                 raise InputError(
@@ -51,7 +76,12 @@ def iter_stored_bytes(path: str | Path, what: str) -> Iterator[bytes]:
     name = display_name(path)
     try:
         with _open(path) as stream:
-            yield from iter(partial(stream.read, CHUNK_BYTES), b"")
+            if stream.isatty():
+                logger.warning("reading the %s from the keyboard; Ctrl-D ends it.", what)
+                # One read, since each further one would wait for another Ctrl-D.
+                yield stream.read()
+            else:
+                yield from iter(partial(stream.read, CHUNK_BYTES), b"")
     except FileNotFoundError as error:
         hint = _compressed_twin(path) or "check the path"
         raise InputError(f"the {what} does not exist; {hint}", name) from error

@@ -1,5 +1,6 @@
 """Splits UTF-8 text into tokens and reads them as numbers or words, without an object for each."""
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from exactmt.text.numerals import parse_number
 
+_LONE_VERTICAL_TABS = re.compile(rb"(?<![^ \t\n\r])\v+(?![^ \t\n\r])")
 _WIDTH = 16
 """Tokens of up to this many bytes are read as arrays, and the few others one by one."""
 _MASKS = (np.tri(_WIDTH + 1, _WIDTH, -1, dtype=np.uint8) * 255).view(np.uint64)
@@ -25,10 +27,12 @@ class Tokens(NamedTuple):
 
     @classmethod
     def split(cls, text: bytes) -> tuple["Tokens", np.ndarray]:
-        """The tokens between ASCII blanks, and how many are on each line that ends with LF."""
+        """The tokens as `tokenize` finds them, and how many are on each line that ends with LF."""
+        if b"\v" in text:
+            text = _LONE_VERTICAL_TABS.sub(b" ", text)
         text = b" " + text + b" " * (2 * _WIDTH)
         codes = np.frombuffer(text, np.uint8)
-        blank = (codes == ord(" ")) | (codes - np.uint8(9) <= 4)
+        blank = (codes == ord(" ")) | (codes - np.uint8(9) <= 1) | (codes == ord("\r"))
         edges = np.flatnonzero(blank[1:] != blank[:-1]) + 1
         starts = edges[::2].copy()
         per_line = np.diff(np.searchsorted(starts, np.flatnonzero(codes == ord("\n"))), prepend=0)

@@ -1,0 +1,38 @@
+"""The marks that decoders put among the words of a translation."""
+
+import re
+from collections.abc import Container
+
+from exactmt.text.lines import tokenize
+
+# Moses's -t and Pharaoh's -trace.
+_SPAN = re.compile(r"\|[0-9]+-[0-9]+\||\|[-+.e0-9]+\|[0-9]+\|[0-9]+\|")
+# Moses's -tt. Its feature names, such as p(e|f), may hold a bar.
+_TRACE = re.compile(r"(?<!\S)\|[0-9]+-[0-9]+,(?:[^|]|(?<=\S)\|(?=\S))*\|(?!\S)")
+_COLOUR = re.compile(r"\x1b\[[0-9;]*[mK]")
+_UNKNOWN = "|UNK"
+
+
+def without_marks(text: str, keep: Container[str] = ()) -> tuple[str, ...]:
+    """The words without source spans, traces, `|UNK`, colours, `<s>` and `</s>`.
+
+    A word in `keep` stays: it may be a source word that was copied through.
+    """
+    if "|" not in text and "<" not in text and "\x1b" not in text:
+        return tokenize(text)
+    words = [
+        word if word in keep else _without_unknown_mark(word)
+        for word in tokenize(_TRACE.sub(" ", _COLOUR.sub("", text)))
+        if word in keep or not _SPAN.fullmatch(word)
+    ]
+    if words[:1] == ["<s>"] and "<s>" not in keep:
+        del words[0]
+    if words[-1:] == ["</s>"] and "</s>" not in keep:
+        del words[-1]
+    return tuple(words)
+
+
+def _without_unknown_mark(word: str) -> str:
+    while word.endswith(_UNKNOWN) and word != _UNKNOWN:
+        word = word.removesuffix(_UNKNOWN)
+    return word
