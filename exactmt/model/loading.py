@@ -4,19 +4,25 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
+import numpy as np
+
 from exactmt.errors import InputError
+from exactmt.model.fit import warn_about_lm
 from exactmt.model.lm.cache import load_lm
 from exactmt.model.lm.floor import with_floor
 from exactmt.model.lm.language_model import UNK, LanguageModel
 from exactmt.model.model import Model
 from exactmt.model.moses.ini import MosesConfig, ReorderingConfig, read_moses_ini
 from exactmt.model.table.cache import load_table
-from exactmt.model.table.reader import REORDERING_TABLE, MosesFormat
+from exactmt.model.table.layouts import REORDERING_TABLE
+from exactmt.model.table.phrase_table import PhraseTable
+from exactmt.model.table.reader import MosesFormat
 from exactmt.model.table.reordering_table import ReorderingTable
 from exactmt.model.table.scores import MOSES_FLOOR
 from exactmt.model.table.source_filter import SourceFilter
 from exactmt.model.weights import read_weights
-from exactmt.text.lines import warner
+from exactmt.text.limits import holding
+from exactmt.text.lines import quote, warner
 from exactmt.text.streams import display_name
 
 WeightsSource = Mapping[str, Sequence[float]] | str | Path | None
@@ -34,39 +40,71 @@ def load_model(
     With `sentences`, only the entries that those source lines can use are kept, and the model
     refuses other sentences. `weights`, a mapping or a weights file, override the model's own.
     """
-    return _reweighted(
-        Model.from_table(load_table(table, _source_filter(sentences)), load_lm(lm)), weights
-    )
+    model = Model.from_table(load_table(table, _source_filter(sentences)), _load_lm(lm))
+    warn_about_lm(model.table, model.lm, lm)
+    return _reweighted(model, weights)
 
 
 def load_moses(
-    ini: str | Path, *, sentences: Iterable[str] | None = None, weights: WeightsSource = None
+    ini: str | Path | MosesConfig,
+    *,
+    sentences: Iterable[str] | None = None,
+    weights: WeightsSource = None,
+    table: str | Path | None = None,
+    lm: str | Path | None = None,
 ) -> Model:
-    """The model of a moses.ini. `sentences` and `weights` are as for `load_model`."""
-    config = read_moses_ini(ini)
-    lm = _moses_lm(config)
-    layout = MosesFormat(len(config.weights[config.conventions.table]), config.factor_delimiter)
-    # Moses's IRSTLM wrapper, unlike the others, estimates a phrase as if it opened the sentence.
-    after_bos = config.lm_kind == "IRSTLM"
-    needed = _source_filter(sentences)
-    table = load_table(config.table, needed, layout, lm, after_bos)
-    tables = tuple(_reordering_table(each, layout, needed) for each in config.reorderings)
-    return _reweighted(Model(table, lm, config.conventions, config.weights, tables), weights)
+    """The model of a moses.ini, with the files `table` and `lm` in place of its own.
+
+    `sentences` and `weights` are as for `load_model`.
+    """
+    config = ini if isinstance(ini, MosesConfig) else read_moses_ini(ini, table=table, lm=lm)
+    conventions, needed = config.conventions, _source_filter(sentences)
+    language_model = _moses_lm(config)
+    layout = MosesFormat(len(config.weights[conventions.table]), config.factor_delimiter)
+    phrases = load_table(config.table, needed, layout, language_model, conventions.ranks_after_bos)
+    tables = tuple(_reordering_table(each, phrases, layout) for each in config.reorderings)
+    if config.lm is not None:
+        warn_about_lm(phrases, language_model, config.lm)
+        _warn_about_empty_targets(phrases, config.table)
+    model = Model(phrases, language_model, conventions, config.weights, tables)
+    return _reweighted(model, weights)
 
 
 def _reordering_table(
-    config: ReorderingConfig, layout: MosesFormat, needed: SourceFilter | None
+    config: ReorderingConfig, phrases: PhraseTable, layout: MosesFormat
 ) -> ReorderingTable:
     kind = config.type
     layout = layout._replace(width=kind.width, what=REORDERING_TABLE, has_targets=kind.by_target)
-    rows = load_table(config.path, needed, layout)
+    rows = load_table(config.path, phrases.source_filter, layout)
+    absent = [source for source in phrases.sources if source not in rows.sources]
+    if len(absent) > max(2, len(phrases.sources) / 2):
+        warner(config.path)(
+            f"the reordering table has no row for {len(absent)} of {len(phrases.sources)} source "
+            f"phrases of the phrase table, such as {quote(absent[0])}; check that the two tables "
+            "come from one training run and are filtered for one input"
+        )
     return ReorderingTable(config.name, kind, rows, config.missing)
+
+
+def _warn_about_empty_targets(table: PhraseTable, path: Path) -> None:
+    if len(empty := np.flatnonzero(table.lengths == 0)):
+        source = list(table.sources)[np.searchsorted(table.bounds, empty[0], side="right") - 1]
+        warner(path)(
+            f"an entry for {quote(source)} has an empty target; Moses scores no </s> if such a "
+            "phrase comes last, and exactmt always does, so scores and the optimum may differ "
+            "from Moses's; remove the entries with empty targets to compare the two"
+        )
+
+
+def _load_lm(path: str | Path) -> LanguageModel:
+    with holding(path, "language model"):
+        return load_lm(path)
 
 
 def _moses_lm(config: MosesConfig) -> LanguageModel:
     if config.lm is None:
         return LanguageModel.from_ngrams({(UNK,): (0.0, 0.0)}, 1)
-    lm = load_lm(config.lm)
+    lm = _load_lm(config.lm)
     if config.lm_kind != "KENLM":
         lm = lm.truncated(config.lm_order or lm.order)
     elif config.lm_order and config.lm_order < lm.order:

@@ -72,8 +72,8 @@ class Model:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of all that decides a score, whichever sentences the model was loaded for."""
-        parts = (self.table.fingerprint, self.lm.fingerprint, self.conventions)
+        """A hash of all that decides a score or a search space, whichever sentences are loaded."""
+        parts = (self.table.fingerprint, self.lm.fingerprint, *self.conventions.identity())
         tables = [(t.name, t.type, t.rows.fingerprint, t.missing) for t in self.reordering_tables]
         described = repr((*parts, sorted(self.weights.items()), *tables))
         return hashlib.sha256(described.encode()).hexdigest()

@@ -6,7 +6,8 @@ import math
 import pytest
 
 from exactmt.model.loading import load_moses
-from exactmt.model.moses.ini import read_moses_ini, write_tuned_ini
+from exactmt.model.moses.ini import read_moses_ini
+from exactmt.model.moses.tuned_ini import write_tuned_ini
 from exactmt.settings import SearchSpace
 from tests.model.samples import (
     ARPA,
@@ -171,11 +172,22 @@ def test_a_path_may_hold_spaces_or_omit_gz(tmp_path, load):
         (feature("Generation path=g"), "factored", 16),
         (feature("KENLM name=LM1 path=lm"), "second language model", 17),
         (feature("PhraseDictionaryMemory path=table"), "second phrase table", 16),
-        (("Memory", "Compact"), "binary phrase tables", 14),
-        (("PhraseDictionaryMemory", "ProbingPT"), "binary phrase tables", 14),
+        (
+            ("Memory name=TM0 num-features=2 path=table", "Compact name=TM0 path=pt"),
+            "binary phrase tables",
+            14,
+        ),
+        (
+            (
+                "PhraseDictionaryMemory name=TM0 num-features=2 path=table",
+                "ProbingPT name=TM0 path=pt",
+            ),
+            "binary phrase tables",
+            14,
+        ),
         (("factor=0", "factor=1"), "factored", 16),
         (("path=table", "path=table output-factor=0,1"), "factored", 14),
-        (("factors]\n0", "factors]\n0\n1"), "factored", 3),
+        (("factors]\n0", "factors]\n1\n0"), "factored", 2),
         (("0 T 0", "0 T 0\n1 T 1"), "[mapping]", 6),
         (("order=3", "oov-feature=1"), "oov-feature", 16),
         (("order=3", "dub=1000"), "dub", 16),
@@ -187,10 +199,9 @@ def test_a_path_may_hold_spaces_or_omit_gz(tmp_path, load):
         (section("[xml-input]\nexclusive"), "XML", 11),
         (section("[weight-file]\nsparse"), "weight-file", 11),
         (section("[weight-overwrite]\nLM0= 1"), "weight-overwrite", 11),
-        (section("[ttable-file]\n0 0 0 5 table"), "convert-moses-ini-to-v2", 11),
+        (section("[ttable-file]\n0 0 0 5 table"), "does not mix", 11),
         (("distortion-limit", "distortion-limt"), "distortion-limt", 8),
         (("limit]\n4", "limit]\nsix"), "whole number", 8),
-        (("limit]\n4", "limit]\n4\n5"), "second value", 9),
         (("limit]\n4", "limit] 4"), "line of its own", 7),
         (("order=3", "order=3 order=2"), "each argument once", 16),
         (("order=3", "order=3 lazy"), "key=value", 16),

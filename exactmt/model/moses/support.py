@@ -5,9 +5,19 @@ import re
 from exactmt.text.lines import quote
 
 _LM_ARGUMENTS = "path order factor lazyken load oov-feature dub"
+_TABLE_ARGUMENTS = "path table-limit input-factor output-factor cache-size"
+
+BINARY_TABLES = (
+    "PhraseDictionaryBinary",
+    "PhraseDictionaryCompact",
+    "PhraseDictionaryOnDisk",
+    "ProbingPT",
+)
+"""These are taken if their text form is found."""
 
 FEATURES = {
-    "PhraseDictionaryMemory": ("table", "path table-limit input-factor output-factor cache-size"),
+    "PhraseDictionaryMemory": ("table", _TABLE_ARGUMENTS),
+    **dict.fromkeys(BINARY_TABLES, ("table", f"{_TABLE_ARGUMENTS} load")),
     "KENLM": ("lm", _LM_ARGUMENTS),
     "SRILM": ("lm", _LM_ARGUMENTS),
     "IRSTLM": ("lm", _LM_ARGUMENTS),
@@ -40,6 +50,8 @@ _NEUTRAL_SECTIONS = {
     "output-factors": ("0", _FACTORS),
     "mapping": ("(0 )?T 0", "only one translation step is supported; write '0 T 0', one table"),
     "decoding-graph-backoff": ("0", "back-off between tables is not supported; use one table"),
+    "generation-file": ("", _FACTORS),
+    "weight-generation": ("", _FACTORS),
     "inputtype": ("0", "only plain sentences are supported, not lattices or trees; write 0"),
     "search-algorithm": ("[014]", "syntax models are not supported; use a phrase-based model"),
     "xml-input": ("pass-through", f"XML markup in the input is not supported; {_REMOVE}"),
@@ -60,17 +72,11 @@ _IGNORED_SECTIONS = re.compile(
     |alignment-output-file|sort-word-alignment|unknown-word-(prefix|suffix)|start-translation-id
     |threads|cpu-affinity-.*|(segment-)?time-out|verbose|v|description|input-file|show-weights
     |no-cache|clean-lm-cache|use-persistent-cache|persistent-cache-size|min(phr|lexr)-memory
-    |xml-brackets|server.*|session-.*|daemon|serial""",
+    |xml-brackets|use-alignment-info|server.*|session-.*|daemon|serial""",
     re.VERBOSE,
 )
-_OLD_SECTIONS = re.compile(r"(ttable|lmodel|distortion|generation)-(file|limit)|weight-[a-z]{1,2}")
 
 _OTHER_FEATURES = [
-    (
-        "PhraseDictionary(Binary|Compact|OnDisk)|ProbingPT",
-        "binary phrase tables are not supported; give the text table that it was made from, as "
-        "PhraseDictionaryMemory",
-    ),
     ("PhraseDictionary.*|RuleTable|Mmsapt", "give one text table, as PhraseDictionaryMemory"),
     ("Generation", _FACTORS),
 ]
@@ -82,14 +88,17 @@ def feature_refusal(kind: str, arguments: dict[str, str]) -> str | None:
         for pattern, reason in _OTHER_FEATURES:
             if re.fullmatch(pattern, kind):
                 return f"the feature {quote(kind)} is refused: {reason}"
+        known = [name for name in FEATURES if name not in BINARY_TABLES]
         return (
             f"the feature {quote(kind)} is not supported; remove this line and its weights to "
-            f"search the model without it (supported: {', '.join(FEATURES)})"
+            f"search the model without it (supported: {', '.join(known)})"
         )
     for key, value in arguments.items():
         setting = f"the argument {quote(f'{key}={value}')} of {kind}"
         if kind == "LexicalReordering" and key.startswith("sparse-"):
             return f"{setting} is refused: sparse reordering features are not supported; {_REMOVE}"
+        if key == "property-index":
+            return f"{setting} reads a binary phrase table; write path= and the text table there"
         if key not in f"{_COMMON_ARGUMENTS} {FEATURES[kind][1]}".split():
             return f"{setting} is not supported and may change scores; {_REMOVE}"
         if key in _NEUTRAL_ARGUMENTS and not re.fullmatch(_NEUTRAL_ARGUMENTS[key][0], value):
@@ -97,8 +106,10 @@ def feature_refusal(kind: str, arguments: dict[str, str]) -> str | None:
     return None
 
 
-def section_refusal(section: str, value: str) -> str | None:
+def section_refusal(section: str, value: str, is_old: bool) -> str | None:
     """Why a line of a section that exactmt does not read cannot be ignored, or None."""
+    if is_old and (section, value) == ("search-algorithm", "4"):
+        return "[search-algorithm] 4 makes Moses convert an old file as a syntax model; write 0"
     if section in _NEUTRAL_SECTIONS:
         neutral, reason = _NEUTRAL_SECTIONS[section]
         if re.fullmatch(neutral, value):
@@ -106,11 +117,6 @@ def section_refusal(section: str, value: str) -> str | None:
         return f"[{section}] {quote(value)} is refused: {reason}"
     if _IGNORED_SECTIONS.fullmatch(section):
         return None
-    if _OLD_SECTIONS.fullmatch(section):
-        return (
-            f"[{section}] belongs to the old moses.ini format; convert the file with Moses's "
-            "scripts/training/convert-moses-ini-to-v2.perl"
-        )
     return f"the section {quote(f'[{section}]')} is not supported and may change scores; {_REMOVE}"
 
 

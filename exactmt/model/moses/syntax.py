@@ -60,9 +60,8 @@ def parse_feature(setting: Setting, name: str) -> Feature:
     return Feature(arguments.pop(""), arguments, setting.line)
 
 
-def whole_number(text: str, what: str, least: int, name: str, line: int) -> int:
-    if not re.fullmatch(r"[+-]?[0-9]{1,9}", text) or int(text) < least:
-        raise InputError(
-            f"{what} is {quote(text)}; give a whole number of at least {least}", name, line
-        )
+def whole_number(text: str, what: str, least: int | None, name: str, line: int) -> int:
+    if not re.fullmatch(r"[+-]?[0-9]{1,9}", text) or (least is not None and int(text) < least):
+        bound = "" if least is None else f" of at least {least}"
+        raise InputError(f"{what} is {quote(text)}; give a whole number{bound}", name, line)
     return int(text)

@@ -9,13 +9,15 @@ from exactmt.model import array_cache
 from exactmt.model.array_cache import Compiled
 from exactmt.model.lm.estimates import estimate_phrases
 from exactmt.model.lm.language_model import LanguageModel
+from exactmt.model.table.layouts import REORDERING_TABLE
 from exactmt.model.table.phrase_table import PhraseTable
-from exactmt.model.table.reader import REORDERING_TABLE, MosesFormat, read_table, table_kind
+from exactmt.model.table.reader import MosesFormat, read_table, table_kind
 from exactmt.model.table.source_filter import SourceFilter
+from exactmt.text.limits import holding
 from exactmt.text.lines import Warn
 from exactmt.text.packed_lines import PackedLines
 
-_FORMAT = 1
+_FORMAT = 2
 """Raise the number whenever the reader would compile some file differently."""
 _WORTH_KEEPING_BYTES = 600_000
 _KEPT_TABLES = 8
@@ -30,9 +32,11 @@ def load_table(
     after_bos: bool = False,
 ) -> PhraseTable:
     """`read_table` through the cache. With `lm`, the table holds `estimate_phrases`."""
+    what = table_kind(moses)
 
     def read(warn: Warn | None) -> PhraseTable:
-        table = read_table(path, source_filter, moses, warn)
+        with holding(path, what):
+            table = read_table(path, source_filter, moses, warn)
         if lm is None:
             return table
         return replace(table, estimates=estimate_phrases(lm, table.targets, after_bos))
@@ -42,7 +46,6 @@ def load_table(
     variant = repr(
         (source_filter and sorted(source_filter.runs), moses, lm and lm.fingerprint, after_bos)
     )
-    what = table_kind(moses)
     ending = f".{'reordering' if what == REORDERING_TABLE else 'table'}{_FORMAT}"
     suffix = f"-{hashlib.sha256(variant.encode()).hexdigest()[:32]}{ending}"
     facts, arrays = array_cache.load(path, what, suffix, lambda warn: _pack(read(warn)))

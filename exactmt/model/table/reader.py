@@ -10,13 +10,21 @@ from typing import NamedTuple
 import numpy as np
 
 from exactmt.errors import InputError
+from exactmt.model.table import layouts
 from exactmt.model.table.phrase_table import PhraseTable
 from exactmt.model.table.scores import LogScores, MosesProbabilities
 from exactmt.model.table.source_filter import SourceFilter
-from exactmt.text.lines import BLANKS, Warn, iter_blocks, normalize, quote, warner
+from exactmt.text.lines import (
+    BLANKS,
+    NOT_NFC,
+    Warn,
+    iter_blocks,
+    normalize,
+    quote,
+    tokenize,
+    warner,
+)
 from exactmt.text.streams import display_name
-
-REORDERING_TABLE = "reordering table"
 
 _SPACES = re.compile("  +")
 
@@ -25,7 +33,7 @@ class MosesFormat(NamedTuple):
     """What a moses.ini says of its table, whose scores are probabilities."""
 
     width: int
-    factor_delimiter: str = "|"
+    factor_delimiter: str | None = "|"
     what: str = "phrase table"
     has_targets: bool = True
     """False where a line is `source ||| scores`."""
@@ -41,7 +49,7 @@ def read_table(
     moses: MosesFormat | None = None,
     warn: Warn | None = None,
 ) -> PhraseTable:
-    """Reads lines of `source ||| target ||| scores`; any further fields are ignored.
+    """Reads lines of `source ||| target ||| scores`; alignments and later fields are ignored.
 
     The scores are logarithms, unless `moses` is given.
     """
@@ -53,19 +61,32 @@ def read_table(
     groups: list[np.ndarray] = []
     targets: list[str] = []
     scores: list[np.ndarray] = []
-    first_entry = 0
+    first_entry, score_column, is_composed = 0, 2, True
     for first_line, raw_block in iter_blocks(path, what, warn):
         block = normalize(raw_block)
+        is_composed = is_composed and block == raw_block
         digest.update(block.encode())
+        if "\f" in block or "\v" in block:
+            # Results are stored under hashes of tables that were split into words at these.
+            digest.update(b"\xff")
         if moses is not None and not moses.has_targets:
-            block = _with_empty_targets(block, name, first_line)
-        columns, lines = _columns(block, what, name, first_line)
+            block = layouts.with_empty_targets(block, name, first_line)
+        if not first_entry:
+            score_column = layouts.score_column(block.lstrip().partition("\n")[0].split("|||"))
+        columns, lines = _columns(block, score_column, what, name, first_line)
         source_fields, target_fields, score_fields = columns
         if not lines:
             continue
-        first_entry = first_entry or lines[0]
-        values = parser.parse(score_fields, lines)
-        if moses is not None:
+        if not first_entry:
+            first_entry = lines[0]
+            layouts.refuse_moses_rules(source_fields, name, first_entry)
+        try:
+            values = parser.parse(score_fields, lines)
+        except InputError as error:
+            content = block.split("\n")[(error.line or lines[0]) - first_line]
+            problem = layouts.other_format(content) or error.problem
+            raise InputError(problem, name, error.line) from None
+        if moses is not None and moses.factor_delimiter:
             _refuse_factors(source_fields, moses.factor_delimiter, name, lines)
             _refuse_factors(target_fields, moses.factor_delimiter, name, lines)
         group = _group_entries(source_fields, lines, sources, source_filter, name)
@@ -76,6 +97,8 @@ def read_table(
     if not first_entry:
         raise InputError(f"the {what} is empty but for blank lines; check the path", name)
     parser.check_whole_table(warn, first_entry)
+    if moses is not None and not is_composed:
+        warn(NOT_NFC)
     return PhraseTable.from_columns(
         sources,
         np.concatenate(groups),
@@ -86,53 +109,27 @@ def read_table(
     )
 
 
-def _with_empty_targets(block: str, name: str, first_line: int) -> str:
-    for line, content in enumerate(block.split("\n"), first_line):
-        if content.count("|||") != 1 and content.strip(BLANKS):
-            raise InputError(
-                f"a row of a reordering table of type f is 'source ||| scores', but this is "
-                f"{quote(content)}; mend the line, or write fe in the feature's type",
-                name,
-                line,
-            )
-    return block.replace("|||", "||| |||")
-
-
 def _columns(
-    block: str, what: str, name: str, first_line: int
+    block: str, scores: int, what: str, name: str, first_line: int
 ) -> tuple[list[list[str]], Sequence[int]]:
-    """The first three fields and the number of each line that is not blank."""
+    """The source, the target, the field `scores` and the number of each line that is not blank."""
     # If all lines have equally many fields, one split finds them all: with each line end made a
     # field of its own, the line ends then stand at a fixed step.
-    count = block.count("\n")
+    count, wanted = block.count("\n"), (0, 1, scores)
     fields = block.replace("\n", " |||\n|||").split("|||")
     step = fields.index("\n") + 1
-    if step > 3 and len(fields) == count * step + 1 and set(fields[step - 1 :: step]) == {"\n"}:
-        columns = [fields[column:-1:step] for column in range(3)]
+    is_even = len(fields) == count * step + 1 and set(fields[step - 1 :: step]) == {"\n"}
+    if is_even and step > scores + 1:
+        columns = [fields[column:-1:step] for column in wanted]
         return columns, range(first_line, first_line + count)
     rows, lines = [], []
     for line, content in enumerate(block.split("\n"), first_line):
-        if len(row := content.split("|||", 3)) >= 3:
+        if len(row := content.split("|||", scores + 1)) > scores:
             rows.append(row)
             lines.append(line)
         elif content.strip(BLANKS):
-            raise InputError(_too_few_fields(row, block, what), name, line)
-    return [[row[column] for row in rows] for column in range(3)], lines
-
-
-def _too_few_fields(row: list[str], block: str, what: str) -> str:
-    if what == REORDERING_TABLE and len(row) == 2:
-        fix = "mend the line, or write f in the feature's type if no row has a target"
-    elif "|||" in block:
-        fix = "mend the line, or copy the file again if it is cut off"
-    elif "\\data\\" in block:
-        fix = "this looks like an ARPA language model: are two arguments swapped?"
-    elif "[feature]" in block:
-        fix = "this looks like a moses.ini: give it with -f"
-    else:
-        fix = "separate the fields with |||, or are two arguments swapped?"
-    found = f"{len(row)} field{'s' * (len(row) > 1)} in {quote('|||'.join(row))}"
-    return f"a {what} entry is 'source ||| target ||| score', but this has only {found}; {fix}"
+            raise InputError(layouts.too_few_fields(row, scores + 1, block, what), name, line)
+    return [[row[column] for row in rows] for column in wanted], lines
 
 
 def _refuse_factors(fields: Sequence[str], delimiter: str, name: str, lines: Sequence[int]) -> None:
@@ -171,7 +168,9 @@ def _tidy(phrases: list[str]) -> list[str]:
     if not phrases:
         return []
     text = "\n".join(phrases)
-    for blank in "\t\r\v\f":
+    if "\v" in text:
+        text = "\n".join(" ".join(tokenize(phrase)) for phrase in phrases)
+    for blank in "\t\r":
         text = text.replace(blank, " ")
     if "  " in text:
         text = _SPACES.sub(" ", text)

@@ -1,0 +1,62 @@
+"""What any moses.ini says, whether or not exactmt can decode with it. Opens no model file."""
+
+from pathlib import Path
+
+from exactmt.errors import InputError
+from exactmt.model.moses.old_format import converted, is_old
+from exactmt.model.moses.support import is_off
+from exactmt.model.moses.syntax import Feature, iter_settings, parse_feature
+from exactmt.model.weights import Weights, add_weights
+from exactmt.text.lines import quote, read_lines, warner
+from exactmt.text.streams import display_name
+
+
+class IniContents:
+    """The settings of a file of either format, in the present format."""
+
+    def __init__(self, path: str | Path) -> None:
+        self.name, self.folder, self.warn = display_name(path), Path(path).parent, warner(path)
+        # Not in NFC, for a path must keep the spelling that it has on the disk.
+        self.lines = read_lines(path, "moses.ini", compose=False)
+        written = list(iter_settings(self.lines, self.name))
+        self.is_old = any(map(is_old, written))
+        self.settings = converted(written, self.name, self.warn)
+        self.features: list[Feature] = []
+        self.weights: Weights = {}
+        self.weight_lines: dict[str, int] = {}
+        for setting in self.settings:
+            if setting.section == "feature":
+                self._add_feature(parse_feature(setting, self.name))
+            elif setting.section == "weight":
+                self._add_weights(setting.text, setting.line)
+
+    @property
+    def untuned(self) -> tuple[str | tuple[str, int], ...]:
+        """The features, and the `(feature, index)` of single weights, that Moses does not tune."""
+        untuned: list[str | tuple[str, int]] = []
+        for feature in self.features:
+            default = "false" if feature.kind == "UnknownWordPenalty" else "true"
+            if is_off(feature.arguments.get("tuneable", default)):
+                untuned.append(feature.name)
+            elif switches := feature.arguments.get("tuneable-components"):
+                flags = switches.split(",")
+                if len(flags) != len(self.weights.get(feature.name, flags)):
+                    problem = f"tuneable-components is {quote(switches)}; give a 0 or 1 per weight"
+                    raise InputError(problem, self.name, feature.line)
+                untuned += [(feature.name, i) for i, flag in enumerate(flags) if is_off(flag)]
+        return tuple(untuned)
+
+    def _add_feature(self, feature: Feature) -> None:
+        unnamed = [other.kind for other in self.features if "name" not in other.arguments]
+        self.features.append(feature._replace(number=unnamed.count(feature.kind)))
+
+    def _add_weights(self, text: str, line: int) -> None:
+        found: Weights = {}
+        add_weights(found, text, self.name, line)
+        for name, values in found.items():
+            if self.weights.get(name, values) != values:
+                self.warn(
+                    f"the feature {quote(name)} is weighted on lines {self.weight_lines[name]} "
+                    f"and {line}; as in Moses, the later line counts"
+                )
+            self.weights[name], self.weight_lines[name] = values, line
