@@ -7,13 +7,26 @@ import itertools
 import math
 import random
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from exactmt.model.lm.language_model import LanguageModel
 from exactmt.model.model import Model
 from exactmt.settings import SearchSpace
 
 RULES = ["free", "monotone", "swap", "ibm", "distortion:1", "distortion:2", "distortion:3"]
+
+COLUMNS = {
+    "msd": {"M": 0, "S": 1, "L": 2, "R": 2},
+    "mslr": {"M": 0, "S": 1, "L": 2, "R": 3},
+    "monotonicity": {"M": 0, "S": 1, "L": 1, "R": 1},
+    "leftright": {"M": 0, "S": 1, "L": 1, "R": 0},
+}
+REORDERING_TYPES = [
+    f"{columns}-{directions}-{condition}"
+    for columns in COLUMNS
+    for directions in ["backward", "forward", "bidirectional"]
+    for condition in ["fe", "f"]
+]
 
 
 def obeys(rule, spans):
@@ -59,11 +72,35 @@ class Case:
     order: int
     weights: dict
     space: SearchSpace
+    reorderings: tuple = ()
+    """Lexicalised features, each (type, {(source, target): log values}, weights)."""
 
     def __post_init__(self):
         lm = LanguageModel.from_ngrams(self.ngrams, self.order)
         weights = {name: (weight,) for name, weight in self.weights.items()}
         self.model = Model.from_entries(self.entries, lm).with_weights(weights)
+        for kind, rows, own_weights in self.reorderings:
+            rows = [(source, target, values) for (source, target), values in rows.items()]
+            self.model = self.model.with_reordering(kind, rows, weights=own_weights)
+
+    def orientation_score(self, steps):
+        """Of ((start, end), target, score) steps, by the wording of Moses's definition."""
+        words, total = self.source.split(), 0.0
+        for kind, rows, weights in self.reorderings:
+            columns, directions, condition = kind.split("-")
+            column_of = COLUMNS[columns]
+            for last, step in zip([None, *steps], steps, strict=False):
+                (start, end), (last_start, last_end) = step[0], last[0] if last else (-1, 0)
+                turn = "M" if start == last_end else "R" if start > last_end else "L"
+                column = column_of["S" if end == last_start else turn]
+                scored = [] if directions == "forward" else [(step, column)]
+                if last and directions != "backward":
+                    skipped = len(weights) // 2 if directions == "bidirectional" else 0
+                    scored.append((last, skipped + column))
+                for (span, target, _), at in scored:
+                    key = " ".join(words[slice(*span)]), target if condition == "fe" else ""
+                    total += weights[at] * rows[key][at] if key in rows else 0.0
+        return total
 
     def _tilings(self, start=0):
         words = self.source.split()
@@ -96,6 +133,7 @@ class Case:
                     + weights["LM"] * lm_scores[words]
                     + weights["WordCount"] * len(words)
                     - weights["Distortion"] * jumps
+                    + self.orientation_score(order)
                 )
                 found.append((score, " ".join(words)))
         return sorted(found, reverse=True)
@@ -149,3 +187,19 @@ def random_case(seed, rule=None, longest=5, choices=2):
         log_base=rng.choice([10, math.e]),
     )
     return Case(" ".join(words), entries, ngrams, order, weights, space)
+
+
+def lexicalised_case(seed, rule=None, kind=None, **sizes):
+    """A random case with one or two reordering features, missing rows and either sign of weight."""
+    case, rng = random_case(seed, rule, **sizes), random.Random(f"orientations{seed}")
+    features = []
+    for each in [kind or rng.choice(REORDERING_TYPES), rng.choice(REORDERING_TYPES)]:
+        columns, directions, condition = each.split("-")
+        width = (max(COLUMNS[columns].values()) + 1) * (1 + (directions == "bidirectional"))
+        rows = {
+            (source, target if condition == "fe" else ""): [rng.uniform(-3, 0) for _ in range(width)]
+            for source, target, _ in case.entries
+            if rng.random() < 0.8
+        }
+        features.append((each, rows, [rng.uniform(-0.6, 1.2) for _ in range(width)]))
+    return replace(case, reorderings=tuple(features[: rng.choice([1, 1, 2])]))

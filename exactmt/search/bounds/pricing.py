@@ -59,7 +59,7 @@ class Pricing:
                 self.counted.append(row)
         if encoding.layers is self.relaxation.layers:
             return False
-        self.relaxation = Relaxation(arcs, encoding.layers, self._budget)
+        self.relaxation = self.relaxation.over(encoding.layers)
         self.bundle.restart()
         self._sweep()
         return True
@@ -69,7 +69,7 @@ class Pricing:
         best = self.relaxation.best_path(prices.of_slot)
         self.bundle.evaluate(lambda _: best)
         self.bound = prices.bound(best[0])
-        self.guide = Guide(prices.of_slot, prices.offset, self.relaxation.ahead)
+        self.guide = Guide(prices.of_slot, prices.offset, self.relaxation.ahead, self.relaxation.plan.row)
 
     def _descend(self, part: Relaxation, goal: float) -> None:
         bundle = self.bundle

@@ -27,6 +27,8 @@ class Guide(NamedTuple):
     price: np.ndarray
     offset: float
     ahead: np.ndarray
+    row: np.ndarray
+    """Per layer: its row in `ahead`."""
 
 
 def beam_search(
@@ -84,6 +86,7 @@ def _rules(encoding: Encoding, settings: BeamSettings, guide: Guide | None) -> R
         future=future,
         price=guide.price if guide else np.zeros(len(coverage.usage)),
         ahead=guide.ahead if guide else _next_phrase_bound(encoding),
+        row=guide.row if guide else np.zeros(len(encoding.layers.covered), np.uint32),
         dual=guide is not None,
         margin=_MARGINS[settings.heuristic] * encoding.unit,
         threshold=math.inf if settings.threshold is None else float(settings.threshold),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exactmt.kernel import inline, kernel
-from exactmt.search.space.graph import Graph
+from exactmt.search.space.graph import Graph, first_words, turns
 
 _STATE_KEY = np.uint64(0x9E3779B97F4A7C15)
 
@@ -49,7 +49,9 @@ class Rules(NamedTuple):
     """[start, end]: the estimate for a gap; minus infinity if it cannot be covered."""
     price: np.ndarray
     ahead: np.ndarray
-    """[layer, node]: bounds what the rank can gain from there. A single row serves all layers."""
+    """[row, node]: bounds what the rank can gain from there."""
+    row: np.ndarray
+    """Per layer."""
     dual: bool
     """Whether `ahead` is the relaxation's table for `price`, and part of the rank."""
     margin: float
@@ -64,7 +66,7 @@ class Scratch(NamedTuple):
     gap: np.ndarray
     outlooks: np.ndarray
     seen: np.ndarray
-    """Per word: the last hypothesis that read it, which hides it in shorter contexts."""
+    """Per word: the last visit that read it, which hides it in shorter contexts."""
 
     @classmethod
     def allocate(cls, graph: Graph, rules: Rules) -> "Scratch":
@@ -186,6 +188,42 @@ def _insert(
     return size
 
 
+@inline
+def _add_options(
+    graph: Graph, rules: Rules, made: Hypotheses, size: int, outlooks: np.ndarray, parent: int,
+    opening: int, read: float, least: float,
+) -> int:  # fmt: skip
+    """Extends `parent`, which scores `read` at the opening. Returns the new size, or -1."""
+    layer, last = made.layer[parent], len(rules.covered) - 1
+    for arc in range(graph.first_option_arc[opening], graph.first_option_arc[opening + 1]):
+        slot = graph.option_slot[arc]
+        if outlooks[slot] == -np.inf:
+            continue
+        after, target = rules.successor[layer, slot], graph.option_state[arc]
+        total = read + graph.option_score[arc]
+        rank = total + outlooks[slot]
+        if after == last:
+            rank = total + graph.end_score[target]
+        elif rules.dual:
+            rank += rules.ahead[rules.row[after], target]
+        count = rules.covered[after]
+        if rank <= made.cutoff[count] or (rank < least and after < last):
+            continue
+        if size == len(made.rank):
+            size = -1
+            break
+        at = _insert(made, rules, size, parent, slot, int(np.int64(after)), target, rank)
+        if at >= 0:
+            size += at == size
+            made.parent[at], made.option[at] = parent, graph.option[arc]
+            made.slot[at], made.state[at], made.layer[at] = slot, target, after
+            made.coverage[at] = made.coverage[parent] + rules.slot_key[slot]
+            made.score[at], made.outlook[at], made.rank[at] = total, outlooks[slot], rank
+            if not rules.per_coverage:
+                made.cutoff[count] = max(made.cutoff[count], rank - rules.threshold - 1e-9)
+    return size
+
+
 @kernel
 def extend(
     graph: Graph,
@@ -196,64 +234,35 @@ def extend(
     scratch: Scratch,
     stop: np.ndarray,
 ) -> int:
-    """Extends each hypothesis of `stack` by every legal option. Returns the made's size, or -1.
+    """Extends each hypothesis of `stack` by every legal option. Returns the new size, or -1.
 
     rank = score + outlook (+ ahead[layer, state]). Hopeless branches are skipped whole.
     """
-    states, last = len(graph.context), len(rules.covered) - 1
-    outlooks, seen = scratch.outlooks, scratch.seen
+    states, outlooks, seen = len(graph.context), scratch.outlooks, scratch.seen
     for parent in stack:
         if stop[0]:
             return -1
         _slot_outlooks(made, rules, parent, scratch.left, scratch.gap, outlooks)
-        layer, state = made.layer[parent], np.int64(made.state[parent])
-        score = made.score[parent]
+        layer, origin = made.layer[parent], made.state[parent]
         least = max(made.cutoff[rules.covered[layer] + 1] - rules.margin, made.cutoff[0])
-        need, bound = least - made.outlook[parent], rules.ahead[layer * rules.dual]
-        while state >= 0 and score + bound[state] >= need:
-            for word_arc in range(graph.first_word_arc[state], graph.first_word_arc[state + 1]):
-                word, opening = graph.word[word_arc], graph.word_opening[word_arc]
-                read, shadowed = score + graph.word_score[word_arc], seen[word] == parent
-                seen[word] = parent
-                if read + bound[states + opening] < need or shadowed:
-                    continue
-                for arc in range(
-                    graph.first_option_arc[opening], graph.first_option_arc[opening + 1]
-                ):
-                    slot = graph.option_slot[arc]
-                    if outlooks[slot] == -np.inf:
+        need, bound = least - made.outlook[parent], rules.ahead[rules.row[layer]]
+        first_turn, end_turn = turns(graph, origin)
+        for turn in range(first_turn, end_turn):
+            state, score = first_words(graph, origin, turn)
+            score += made.score[parent]
+            visit = 4 * parent + turn - first_turn
+            while state >= 0 and score + bound[state] >= need:
+                for arc in range(graph.first_word_arc[state], graph.first_word_arc[state + 1]):
+                    word, opening = graph.word[arc], graph.word_opening[arc]
+                    read, hidden = score + graph.word_score[arc], seen[word] == visit
+                    seen[word] = visit
+                    if read + bound[states + opening] < need or hidden:
                         continue
-                    after, target = rules.successor[layer, slot], graph.option_state[arc]
-                    total = read + graph.option_score[arc]
-                    rank = total + outlooks[slot]
-                    if after == last:
-                        rank = total + graph.end_score[target]
-                    elif rules.dual:
-                        rank += rules.ahead[after, target]
-                    count = rules.covered[after]
-                    if rank <= made.cutoff[count] or (rank < least and after < last):
-                        continue
-                    if size == len(made.rank):
+                    size = _add_options(graph, rules, made, size, outlooks, parent, opening, read, least)
+                    if size < 0:
                         return -1
-                    at = _insert(
-                        made, rules, size, parent, slot, int(np.int64(after)), target, rank
-                    )
-                    if at >= 0:
-                        size += at == size
-                        made.parent[at], made.option[at] = parent, graph.option[arc]
-                        made.slot[at], made.state[at], made.layer[at] = slot, target, after
-                        made.coverage[at] = made.coverage[parent] + rules.slot_key[slot]
-                        made.score[at], made.outlook[at], made.rank[at] = (
-                            total,
-                            outlooks[slot],
-                            rank,
-                        )
-                        if not rules.per_coverage:
-                            made.cutoff[count] = max(
-                                made.cutoff[count], rank - rules.threshold - 1e-9
-                            )
-            score += graph.fallback_score[state]
-            state = graph.fallback[state]
+                score += graph.fallback_score[state]
+                state = graph.fallback[state]
     return size
 
 
@@ -274,3 +283,6 @@ def bound_next_phrase(
         for arc in range(graph.first_word_arc[state], graph.first_word_arc[state + 1]):
             best = max(best, graph.word_score[arc] + bound[states + graph.word_opening[arc]])
         bound[state] = best
+    for state in range(states):
+        for turn in range(graph.first_turn[state], graph.first_turn[state + 1]):
+            bound[state] = max(bound[state], graph.turn_score[turn] + bound[graph.turn_state[turn]])

@@ -9,6 +9,7 @@ from exactmt.search.budget import Budget
 from exactmt.search.space.coverage import Coverage
 from exactmt.search.space.graph import Graph, build_graph
 from exactmt.search.space.layers import Layers
+from exactmt.search.space.menus import build_menus
 from exactmt.search.space.phrases import encode_phrases
 from exactmt.search.space.problem import Problem
 
@@ -20,16 +21,20 @@ class Encoding:
 
     @cached_property
     def graph(self) -> Graph:
-        every = np.arange(len(self.phrases.score))
-        return build_graph(self.problem, self.phrases, self.lm, every, self._budget)
+        return self._graph_of(np.arange(len(self.phrases.score)))
+
+    def _graph_of(self, options: np.ndarray) -> Graph:
+        phrases, lm, budget = self.phrases, self.lm, self._budget
+        menus = build_menus(self.problem, self.coverage, self.layers, phrases, lm, options, budget)
+        return build_graph(phrases, lm, menus, budget)
 
     def sketch(self, per_slot: int) -> "Encoding":
         """The encoding of each slot's most promising options. It is for heuristics only."""
         order = np.lexsort((-self.phrases.estimate, self.phrases.slot))
         place = np.arange(len(order)) - np.searchsorted(self.phrases.slot, self.phrases.slot)
         chosen = order[place < per_slot]
-        sketch = copy.copy(self)
-        sketch.graph = build_graph(self.problem, self.phrases, self.lm, chosen, self._budget)
+        graph, sketch = self._graph_of(chosen), copy.copy(self)
+        sketch.graph = graph
         return sketch
 
     @cached_property
@@ -80,6 +85,7 @@ class Encoding:
         """No derivation scores less."""
         graph = self.graph
         phrase = graph.word_score.min(initial=0) + graph.option_score.min(initial=0)
+        phrase += graph.turn_score.min(initial=0)
         phrase += self.problem.lm.order * graph.fallback_score.min(initial=0)
         return float(len(self.problem.words) * phrase + graph.end_score.min() - 1)
 
@@ -91,7 +97,9 @@ class Encoding:
         np.maximum.at(best, lm.word[1:], lm.score[1:] + backoff)
         read = np.diff(np.append(0, np.cumsum(best[phrases.words]))[phrases.first_word])
         jump = max(0.0, -self.problem.distortion_weight) * len(self.problem.words)
-        optimistic = phrases.score + read + jump
+        # The last phrase pays no forward score.
+        backward, forward = phrases.orientation.max(axis=2).T
+        optimistic = phrases.score + read + jump + backward + np.maximum(forward, 0.0)
         by_slot = np.maximum.reduceat(optimistic, self._first_options)
         bound = self.coverage.best_shares(by_slot) @ self.coverage.demand
         return float(bound + lm.start_score + lm.end_score.max() + 1e-9 * (1 + abs(bound)))

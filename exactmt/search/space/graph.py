@@ -1,9 +1,9 @@
 """Every transition of the sentence, factored so that it stays small.
 
-A transition runs state -> opening -> state. A word arc reads an option's first word and leads to
-an opening; an option arc leaves the opening with the rest of the phrase. A word that a state has no
-arc for is found by following `fallback`. Where distortion matters, states and openings also hold
-the source position at which the last phrase ended.
+A state is a place (see menus.py) with a context of the language model. A transition runs
+state -> opening -> state. A word arc reads an option's first word and leads to an opening; an
+option arc leaves the opening with the rest of the phrase. A word that a state has no arc for is
+found by following `fallback`. The state of an exit has only turns, which lead to states of menus.
 """
 
 from typing import NamedTuple
@@ -12,12 +12,13 @@ import numpy as np
 
 from exactmt.kernel import inline, kernel
 from exactmt.search.budget import Budget
-from exactmt.search.sorting import group_by
+from exactmt.search.space.menus import Menus
 from exactmt.search.space.phrases import Phrases, read_rest
-from exactmt.search.space.problem import Problem
 from exactmt.search.space.sentence_lm import SentenceLm
 
 _BYTES_PER_ARC = 120  # with the sorted copies that the relaxation makes
+_SPREAD = np.uint64(0x9E3779B97F4A7C15)
+_STATES, _OPENINGS, _TURNS, _WORD_ARCS, _OPTION_ARCS, _KEYS = range(6)
 
 
 class Graph(NamedTuple):
@@ -25,170 +26,256 @@ class Graph(NamedTuple):
 
     context: np.ndarray
     """Per state: its node in the sentence's LM. A fallback has a lower one."""
-    position: np.ndarray
+    place: np.ndarray
     fallback: np.ndarray
-    """-1 for the empty context."""
+    """-1 for the empty context, and for an exit."""
     fallback_score: np.ndarray
     end_score: np.ndarray
     """Holds the start's own score too, so that it is paid once."""
+    first_turn: np.ndarray
+    turn_state: np.ndarray
+    turn_score: np.ndarray
     first_word_arc: np.ndarray
     word: np.ndarray
     word_opening: np.ndarray
     word_score: np.ndarray
+    opening_place: np.ndarray
     first_option_arc: np.ndarray
     option: np.ndarray
     option_slot: np.ndarray
     option_state: np.ndarray
     option_score: np.ndarray
+    position: np.ndarray
+    """Per place."""
     words: int
     """The size of the vocabulary. Its last word stands for an empty target phrase."""
 
 
-def build_graph(
-    problem: Problem, phrases: Phrases, lm: SentenceLm, options: np.ndarray, budget: Budget
-) -> Graph:
-    """The graph over the `options` given by index."""
-    words = int(lm.first_child[1])
-    empty = phrases.first_word[1:] == phrases.first_word[:-1]
-    leading = np.where(empty, words - 1, np.append(phrases.words, 0)[phrases.first_word[:-1]])
-    order, first_option = group_by(leading[options], words)
-    by_word = options[order].astype(np.uint32)
-    tracked = problem.tracks_position
-    positions = len(problem.words) + 1 if tracked else 1
-    reach = problem.longest_jump
-    contexts = int(lm.target.max()) + 1
-    opening_keys = words + contexts * (2 if empty.any() else 1)
-    budget.require(4 * positions * (contexts + opening_keys))
+class _Index(NamedTuple):
+    """The nodes made so far."""
 
+    keys: np.ndarray
+    """An open-addressing table of (place, context), with `nodes`; 0 marks a free entry."""
+    nodes: np.ndarray
+    counts: np.ndarray
+    last_context: np.ndarray
+    """Per option: the context that it last ended in, plus one, with its state and score."""
+    last_state: np.ndarray
+    last_paid: np.ndarray
+
+
+@inline
+def first_words(graph: Graph, state: int, turn: int) -> tuple[int, float]:
+    """The state that has the word arcs for one of `turns(graph, state)`, and the turn's score."""
+    if turn == graph.first_turn[state + 1]:
+        return np.int64(state), 0.0  # type: ignore[return-value]
+    return np.int64(graph.turn_state[turn]), graph.turn_score[turn]  # type: ignore[return-value]
+
+
+@inline
+def turns(graph: Graph, state: int) -> tuple[int, int]:
+    """The range of a state's turns. A menu's state counts as a turn to itself."""
+    first = graph.first_turn[state]
+    return first, max(first + 1, graph.first_turn[state + 1])
+
+
+def build_graph(phrases: Phrases, lm: SentenceLm, menus: Menus, budget: Budget) -> Graph:
     def build(capacity: int) -> Graph | None:
-        graph = _empty_graph(capacity + 1, words)
-        state_ids = np.zeros((positions, contexts), np.int32)
-        opening_ids = np.zeros((positions, opening_keys), np.int32)
-        weight = float(problem.distortion_weight) if tracked else 0.0
-        states, openings = _explore(
-            phrases, lm, by_word, first_option, weight, reach, state_ids, opening_ids, graph,
-            budget.stop,
-        )  # fmt: skip
-        if states < 0:
-            return None
-        return _trimmed(graph, states, openings)
+        graph, entries = _empty_graph(capacity + 1, menus), 1 << (capacity // 4).bit_length()
+        index = _Index(
+            keys=np.zeros(entries, np.uint64),
+            nodes=np.empty(entries, np.uint32),
+            counts=np.zeros(6, np.int64),
+            last_context=np.zeros(len(phrases.score), np.int64),
+            last_state=np.empty(len(phrases.score), np.int64),
+            last_paid=np.empty(len(phrases.score)),
+        )
+        if _explore(phrases, lm, menus, index, graph, budget.stop):
+            return _trimmed(graph, index.counts)
+        return None
 
-    guess = (len(lm.word) + len(phrases.score)) * (12 if tracked else 4) + 2 * words
-    return budget.grow(build, guess, _BYTES_PER_ARC)
+    # Tuned on real models, so that the first try mostly fits.
+    breadth = len(menus.option) / len(phrases.score)
+    guess = int(len(lm.word) * min(1 + breadth, 12) * (1 + len(phrases.score) / 2500))
+    return budget.grow(build, guess + 16 * (len(phrases.score) + len(lm.word[:4096])), _BYTES_PER_ARC)
 
 
-def _empty_graph(capacity: int, words: int) -> Graph:
+def _empty_graph(capacity: int, menus: Menus) -> Graph:
     def column(kind: type) -> np.ndarray:
         return np.empty(capacity, kind)
 
     return Graph(
         context=column(np.uint32),
-        position=column(np.uint32),
+        place=column(np.uint32),
         fallback=column(np.int32),
         fallback_score=column(np.float64),
         end_score=column(np.float64),
+        first_turn=column(np.uint32),
+        turn_state=column(np.uint32),
+        turn_score=column(np.float64),
         first_word_arc=column(np.uint32),
         word=column(np.uint32),
         word_opening=column(np.uint32),
         word_score=column(np.float64),
+        opening_place=column(np.uint32),
         first_option_arc=column(np.uint32),
         option=column(np.uint32),
         option_slot=column(np.uint16),
         option_state=column(np.uint32),
         option_score=column(np.float64),
-        words=words,
+        position=menus.position,
+        words=menus.reads.shape[1],
     )
 
 
-def _trimmed(graph: Graph, states: int, openings: int) -> Graph:
-    sizes = {"first_word_arc": states + 1, "first_option_arc": openings + 1}
-    sizes |= dict.fromkeys(
-        ["context", "position", "fallback", "fallback_score", "end_score"], states
-    )
-    sizes |= dict.fromkeys(["word", "word_opening", "word_score"], graph.first_word_arc[states])
-    sizes |= dict.fromkeys(
-        ["option", "option_slot", "option_state", "option_score"], graph.first_option_arc[openings]
-    )
-    return graph._replace(**{name: getattr(graph, name)[:size] for name, size in sizes.items()})
+def _trimmed(graph: Graph, counts: np.ndarray) -> Graph:
+    columns = [
+        (counts[_STATES], "context place fallback fallback_score end_score"),
+        (counts[_STATES] + 1, "first_turn first_word_arc"),
+        (counts[_TURNS], "turn_state turn_score"),
+        (counts[_WORD_ARCS], "word word_opening word_score"),
+        (counts[_OPENINGS], "opening_place"),
+        (counts[_OPENINGS] + 1, "first_option_arc"),
+        (counts[_OPTION_ARCS], "option option_slot option_state option_score"),
+    ]
+    cut = {name: getattr(graph, name)[:size] for size, names in columns for name in names.split()}
+    return graph._replace(**cut)
 
 
 @inline
-def _state_id(
-    graph: Graph, ids: np.ndarray, count: int, position: int, context: int
-) -> tuple[int, int]:
-    """The state's number and the new count of states. `ids` holds numbers plus one."""
-    if ids[position, context] == 0:
-        graph.context[count], graph.position[count] = context, position
-        count += 1
-        ids[position, context] = count
-    return ids[position, context] - 1, count
+def _claim(keys: np.ndarray, counts: np.ndarray, place: int, code: int) -> tuple[int, bool]:
+    """The table's entry for a node, and whether it is new."""
+    key = (np.uint64(place + 1) << np.uint64(36)) | np.uint64(code)
+    entry = np.int64((key * _SPREAD) >> np.uint64(32)) & (len(keys) - 1)
+    while keys[entry] != key:
+        if keys[entry] == 0:
+            keys[entry] = key
+            counts[_KEYS] += 1
+            return int(entry), True
+        entry = (entry + 1) & (len(keys) - 1)
+    return int(entry), False
+
+
+@kernel
+def _useful_context(
+    first_child: np.ndarray, word: np.ndarray, fallback: np.ndarray, reads: np.ndarray, context: int
+) -> int:
+    """The longest context on the way back that one of the words in `reads` extends."""
+    while context != 0 and not reads[-1]:
+        for child in range(first_child[context], first_child[context + 1]):
+            if reads[word[child]]:
+                return context
+        context = np.int64(fallback[context])  # type: ignore[assignment]
+    return context
+
+
+@inline
+def _state(
+    lm: SentenceLm, menus: Menus, index: _Index, graph: Graph, place: int, context: int
+) -> tuple[int, float]:
+    """A context that no next word extends backs off at once. Returns the state, and that cost."""
+    entry, new = _claim(index.keys, index.counts, place, 4 * context)
+    if new:
+        kept = _useful_context(lm.first_child, lm.word, lm.fallback, menus.reads[place], context)
+        twin = entry
+        if kept != context:
+            twin, new = _claim(index.keys, index.counts, place, 4 * kept)
+        if new:
+            index.nodes[twin] = count = index.counts[_STATES]
+            graph.context[count], graph.place[count] = kept, place
+            index.counts[_STATES] += 1
+        index.nodes[entry] = index.nodes[twin]
+    state, paid = index.nodes[entry], 0.0
+    while context != graph.context[state]:
+        paid += lm.fallback_score[context]
+        context = np.int64(lm.fallback[context])  # type: ignore[assignment]
+    return np.int64(state), paid  # type: ignore[return-value]
+
+
+@inline
+def _add_opening(
+    phrases: Phrases, lm: SentenceLm, menus: Menus, index: _Index, graph: Graph, menu: int,
+    word: int, context: int,
+) -> None:  # fmt: skip
+    """The arcs of the menu's options that begin with `word`, which has led to `context`."""
+    counts, items = index.counts, menu * graph.words + word
+    arc = counts[_OPTION_ARCS]
+    graph.opening_place[counts[_OPENINGS]], graph.first_option_arc[counts[_OPENINGS]] = menu, arc
+    for item in range(menus.first_item[items], menus.first_item[items + 1]):
+        option = menus.option[item]
+        reached, score = read_rest(phrases, lm, option, context)
+        if index.last_context[option] != reached + 1:
+            state, paid = _state(lm, menus, index, graph, menus.place_after[option], np.int64(reached))
+            index.last_context[option] = reached + 1
+            index.last_state[option], index.last_paid[option] = state, paid + phrases.score[option]
+        graph.option[arc], graph.option_slot[arc] = option, phrases.slot[option]
+        graph.option_state[arc] = index.last_state[option]
+        graph.option_score[arc] = score + index.last_paid[option] + menus.cost[item]
+        arc += 1
+    counts[_OPENINGS] += 1
+    counts[_OPTION_ARCS] = arc
+
+
+@inline
+def _add_word_arcs(
+    phrases: Phrases, lm: SentenceLm, menus: Menus, index: _Index, graph: Graph, state: int
+) -> None:
+    menu, context, counts = np.int64(graph.place[state]), graph.context[state], index.counts
+    first_item, last_child = menus.first_item[menu * graph.words :], lm.first_child[context + 1]
+    for child in range(lm.first_child[context], last_child + 1):
+        word = lm.word[child] if child < last_child else graph.words - 1
+        if first_item[word] == first_item[word + 1]:
+            continue
+        # The low bits tell the kinds of opening from each other, and from states.
+        after, score, code = np.int64(context), 0.0, 4 * np.int64(context) + 1
+        if child < last_child:
+            after, score = np.int64(lm.target[child]), lm.score[child]
+            code = 4 * after + 2 if after else 4 * np.int64(word) + 3
+        entry, new = _claim(index.keys, counts, menu, code)
+        if new:
+            index.nodes[entry] = counts[_OPENINGS]
+            _add_opening(phrases, lm, menus, index, graph, menu, word, after)
+        arc = counts[_WORD_ARCS]
+        graph.word[arc], graph.word_score[arc] = word, score
+        graph.word_opening[arc] = index.nodes[entry]
+        counts[_WORD_ARCS] += 1
 
 
 @kernel
 def _explore(
-    phrases: Phrases,
-    lm: SentenceLm,
-    by_word: np.ndarray,
-    first_option: np.ndarray,
-    distortion_weight: float,
-    reach: int,
-    state_ids: np.ndarray,
-    opening_ids: np.ndarray,
-    graph: Graph,
-    stop: np.ndarray,
-) -> tuple[int, int]:
-    """Fills `graph` breadth first. Returns the counts of states and openings, or -1 on overflow."""
-    tracked, contexts = state_ids.shape[0] > 1, state_ids.shape[1]
-    empty_word = graph.words - 1
-    has_empty = first_option[empty_word] < first_option[empty_word + 1]
-    room = len(graph.word) - len(phrases.score) - graph.words - 2
-    if room < 0:
-        return -1, -1
-    state, states = _state_id(graph, state_ids, 0, 0, lm.start)
-    openings = word_arcs = option_arcs = 0
-    while state < states:
-        if stop[0] or max(states, openings, word_arcs, option_arcs) > room:
-            return -1, -1
-        context, position = graph.context[state], graph.position[state]
+    phrases: Phrases, lm: SentenceLm, menus: Menus, index: _Index, graph: Graph, stop: np.ndarray
+) -> bool:
+    """Fills `graph` breadth first. Returns False on overflow."""
+    counts = index.counts
+    # One state adds at most a node or arc for each word, option and turn, and two keys for each.
+    step = len(phrases.score) + graph.words + 8
+    room, key_room = len(graph.word) - step, 0.8 * len(index.keys) - 2 * step
+    if min(room, key_room) < 0:
+        return False
+    entry, _ = _claim(index.keys, counts, menus.start, 4 * lm.start)
+    graph.context[0], graph.place[0] = lm.start, menus.start
+    index.nodes[entry], counts[_STATES] = 0, 1
+    state = 0
+    while state < counts[_STATES]:
+        arcs = max(counts[_TURNS], counts[_WORD_ARCS], counts[_OPTION_ARCS])
+        if stop[0] or max(counts[_STATES], arcs) > room or counts[_KEYS] > key_room:
+            return False
+        context, place = np.int64(graph.context[state]), graph.place[state]
         graph.end_score[state] = lm.end_score[context] + lm.start_score
-        graph.fallback_score[state] = lm.fallback_score[context]
-        graph.fallback[state] = -1
-        if context != 0:
-            shorter, states = _state_id(graph, state_ids, states, position, lm.fallback[context])
-            graph.fallback[state] = shorter
-        graph.first_word_arc[state] = word_arcs
-        last_child = lm.first_child[context + 1]
-        for child in range(lm.first_child[context], last_child + has_empty):
-            if child < last_child:
-                word, after, score = lm.word[child], lm.target[child], lm.score[child]
-                key = word if after == 0 else graph.words + after
-            else:
-                word, after, score = empty_word, context, 0.0
-                key = graph.words + contexts + context
-            if opening_ids[position, key] == 0:
-                graph.first_option_arc[openings] = option_arcs
-                for index in range(first_option[word], first_option[word + 1]):
-                    option = by_word[index]
-                    jump = abs(phrases.start[option] - position)
-                    # The word before `position` is covered, so no option may take it again.
-                    if jump > reach or phrases.start[option] < position <= phrases.end[option]:
-                        continue
-                    reached, total = read_rest(phrases, lm, option, after)
-                    total += phrases.score[option] - distortion_weight * jump
-                    end = phrases.end[option] if tracked else 0
-                    target, states = _state_id(graph, state_ids, states, end, reached)
-                    graph.option[option_arcs] = option
-                    graph.option_slot[option_arcs] = phrases.slot[option]
-                    graph.option_state[option_arcs] = target
-                    graph.option_score[option_arcs] = total
-                    option_arcs += 1
-                used = option_arcs > graph.first_option_arc[openings]
-                openings += used
-                opening_ids[position, key] = openings if used else -1
-            if opening_ids[position, key] > 0:
-                graph.word[word_arcs], graph.word_score[word_arcs] = word, score
-                graph.word_opening[word_arcs] = opening_ids[position, key] - 1
-                word_arcs += 1
+        graph.first_turn[state], graph.first_word_arc[state] = counts[_TURNS], counts[_WORD_ARCS]
+        graph.fallback[state], graph.fallback_score[state] = -1, 0.0
+        for turn in range(menus.first_turn[place], menus.first_turn[place + 1]):
+            target, paid = _state(lm, menus, index, graph, menus.turn_menu[turn], context)
+            graph.turn_state[counts[_TURNS]] = target
+            graph.turn_score[counts[_TURNS]] = menus.turn_score[turn] + paid
+            counts[_TURNS] += 1
+        if place < menus.menus:
+            if context != 0:
+                target, paid = _state(lm, menus, index, graph, place, np.int64(lm.fallback[context]))
+                graph.fallback[state] = target
+                graph.fallback_score[state] = lm.fallback_score[context] + paid
+            _add_word_arcs(phrases, lm, menus, index, graph, state)
         state += 1
-    graph.first_word_arc[states], graph.first_option_arc[openings] = word_arcs, option_arcs
-    return states, openings
+    graph.first_turn[state], graph.first_word_arc[state] = counts[_TURNS], counts[_WORD_ARCS]
+    graph.first_option_arc[counts[_OPENINGS]] = counts[_OPTION_ARCS]
+    return True

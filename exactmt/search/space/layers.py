@@ -27,6 +27,13 @@ class Layers(NamedTuple):
     base: np.ndarray
     """The layer's number before any counter was added."""
 
+    def live_positions(self, positions: np.ndarray) -> np.ndarray:
+        """[layer, position]: whether a path can be there, given the position after each slot."""
+        live = np.zeros((len(self.successor), int(positions.max(initial=0)) + 1), np.bool_)
+        layer, slot = np.nonzero(self.successor >= 0)
+        live[self.successor[layer, slot], positions[slot]] = live[0, 0] = True
+        return live
+
     def counting(self, counter: Counter) -> "Layers":
         """These layers with a copy for each count, so that only paths it accepts remain."""
         counts = len(counter.final)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exactmt.kernel import inline, kernel
+from exactmt.model.orientation import MONOTONE
 from exactmt.search.space.coverage import Coverage
 from exactmt.search.space.problem import Problem
 from exactmt.search.space.sentence_lm import SentenceLm, find_child, read_word, restrict_lm
@@ -18,6 +19,8 @@ class Phrases(NamedTuple):
     slot: np.ndarray
     start: np.ndarray
     end: np.ndarray
+    orientation: np.ndarray
+    """[option, direction, orientation]: the weighted scores of lexicalised reordering."""
     estimate: np.ndarray
     """The score, with that of the phrase's words read alone, out of any context."""
     lone_state: np.ndarray
@@ -35,6 +38,9 @@ def encode_phrases(problem: Problem, coverage: Coverage) -> tuple[Phrases, Sente
     ids = [known(word, unknown) for word in targets]
     vocabulary, words = np.unique([*ids, lm.bos, lm.eos], return_inverse=True)
     score = np.array([option.score for option in options], np.float64)
+    orientation = np.zeros((len(options), 2, 4))
+    if problem.orientations is not None:
+        orientation = problem.orientations.scores(options)
     phrases = Phrases(
         first_word=np.cumsum([0, *(len(option.target) for option in options)], dtype=np.uint32),
         words=words[:-2].astype(np.int32),
@@ -42,7 +48,8 @@ def encode_phrases(problem: Problem, coverage: Coverage) -> tuple[Phrases, Sente
         slot=coverage.option_slot,
         start=coverage.starts[coverage.option_slot],
         end=coverage.ends[coverage.option_slot],
-        estimate=score.copy(),
+        orientation=orientation,
+        estimate=score + orientation[:, :, MONOTONE].sum(axis=1),
         lone_state=np.empty(len(ids), np.uint32),
         lone_rest=np.empty(len(ids)),
         lone_end=np.empty(len(options), np.uint32),

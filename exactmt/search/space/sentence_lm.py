@@ -25,6 +25,7 @@ class SentenceLm(NamedTuple):
     fallback_score: np.ndarray
     end_score: np.ndarray
     """Per state: for ending the sentence there."""
+    end_word: int
     start: int
     start_score: float
 
@@ -52,17 +53,8 @@ def restrict_lm(lm: TrieModel, weight: float, vocabulary: np.ndarray) -> Sentenc
     _shorten(first_child, backoff, link, target, arrival, fallback, fallback_score)
     _score_ends(first_child, word, probability, fallback, fallback_score, local[lm.eos], end_score)
     begin = 1 + local[lm.bos]
-    return SentenceLm(
-        first_child,
-        word,
-        probability + arrival,
-        target,
-        fallback,
-        fallback_score,
-        end_score,
-        int(target[begin]),
-        float(arrival[begin]),
-    )
+    return SentenceLm(first_child=first_child, word=word, score=probability + arrival, target=target, fallback=fallback,
+        fallback_score=fallback_score, end_score=end_score, end_word=int(local[lm.eos]), start=int(target[begin]), start_score=float(arrival[begin]),)
 
 
 @kernel
