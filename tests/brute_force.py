@@ -197,7 +197,9 @@ def lexicalised_case(seed, rule=None, kind=None, **sizes):
         columns, directions, condition = each.split("-")
         width = (max(COLUMNS[columns].values()) + 1) * (1 + (directions == "bidirectional"))
         rows = {
-            (source, target if condition == "fe" else ""): [rng.uniform(-3, 0) for _ in range(width)]
+            (source, target if condition == "fe" else ""): [
+                rng.uniform(-3, 0) for _ in range(width)
+            ]
             for source, target, _ in case.entries
             if rng.random() < 0.8
         }

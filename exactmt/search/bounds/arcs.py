@@ -64,7 +64,9 @@ def flatten(graph: Graph, slots: int) -> Arcs:
     options = int(graph.option.max(initial=0)) + 1
     key = graph.option
     if positions > 1:
-        key = key + np.repeat(position[states:] * np.uint32(options), np.diff(graph.first_option_arc))
+        key = key + np.repeat(
+            position[states:] * np.uint32(options), np.diff(graph.first_option_arc)
+        )
     option_arcs = group_by(key, positions * options)[0]
     word_tail = np.repeat(nodes[:states], np.diff(graph.first_word_arc))
     rank = np.empty(openings, np.uint32)
@@ -73,7 +75,12 @@ def flatten(graph: Graph, slots: int) -> Arcs:
     turn_tail = np.repeat(nodes[:states], np.diff(graph.first_turn))
     turns = group_by(position.take(turn_tail), positions)[0]
 
-    tail = [option_tail.take(option_arcs), word_tail.take(word_arcs), backoffs, turn_tail.take(turns)]
+    tail = [
+        option_tail.take(option_arcs),
+        word_tail.take(word_arcs),
+        backoffs,
+        turn_tail.take(turns),
+    ]
     head = [
         graph.option_state.take(option_arcs),
         graph.word_opening.take(word_arcs) + np.uint32(states),

@@ -69,7 +69,9 @@ class Pricing:
         best = self.relaxation.best_path(prices.of_slot)
         self.bundle.evaluate(lambda _: best)
         self.bound = prices.bound(best[0])
-        self.guide = Guide(prices.of_slot, prices.offset, self.relaxation.ahead, self.relaxation.plan.row)
+        self.guide = Guide(
+            prices.of_slot, prices.offset, self.relaxation.ahead, self.relaxation.plan.row
+        )
 
     def _descend(self, part: Relaxation, goal: float) -> None:
         bundle = self.bundle

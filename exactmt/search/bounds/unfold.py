@@ -77,7 +77,9 @@ def _extend(
                 seen[word] = visit
                 if reached + read + bound[states + opening] < floor or hidden:
                     continue
-                for arc in range(graph.first_option_arc[opening], graph.first_option_arc[opening + 1]):
+                for arc in range(
+                    graph.first_option_arc[opening], graph.first_option_arc[opening + 1]
+                ):
                     slot, target = graph.option_slot[arc], graph.option_state[arc]
                     after, score = plan.successor[layer, slot], read + graph.option_score[arc]
                     priced = reached + score + price[slot]
@@ -128,7 +130,17 @@ def _unfold(
                 frontier.number[cell], lattice.origin[nodes] = nodes, base[layer] * states + state
                 if layer < last:
                     arcs = _extend(
-                        graph, plan, price, ahead, floor, frontier, lattice, arcs, nodes, layer, state
+                        graph,
+                        plan,
+                        price,
+                        ahead,
+                        floor,
+                        frontier,
+                        lattice,
+                        arcs,
+                        nodes,
+                        layer,
+                        state,
                     )
                 else:
                     lattice.tail[arcs], lattice.head[arcs], lattice.option[arcs] = nodes, end, END

@@ -258,7 +258,9 @@ def extend(
                     seen[word] = visit
                     if read + bound[states + opening] < need or hidden:
                         continue
-                    size = _add_options(graph, rules, made, size, outlooks, parent, opening, read, least)
+                    size = _add_options(
+                        graph, rules, made, size, outlooks, parent, opening, read, least
+                    )
                     if size < 0:
                         return -1
                 score += graph.fallback_score[state]

@@ -97,7 +97,9 @@ def build_graph(phrases: Phrases, lm: SentenceLm, menus: Menus, budget: Budget) 
     # Tuned on real models, so that the first try mostly fits.
     breadth = len(menus.option) / len(phrases.score)
     guess = int(len(lm.word) * min(1 + breadth, 12) * (1 + len(phrases.score) / 2500))
-    return budget.grow(build, guess + 16 * (len(phrases.score) + len(lm.word[:4096])), _BYTES_PER_ARC)
+    return budget.grow(
+        build, guess + 16 * (len(phrases.score) + len(lm.word[:4096])), _BYTES_PER_ARC
+    )
 
 
 def _empty_graph(capacity: int, menus: Menus) -> Graph:
@@ -205,7 +207,9 @@ def _add_opening(
         option = menus.option[item]
         reached, score = read_rest(phrases, lm, option, context)
         if index.last_context[option] != reached + 1:
-            state, paid = _state(lm, menus, index, graph, menus.place_after[option], np.int64(reached))
+            state, paid = _state(
+                lm, menus, index, graph, menus.place_after[option], np.int64(reached)
+            )
             index.last_context[option] = reached + 1
             index.last_state[option], index.last_paid[option] = state, paid + phrases.score[option]
         graph.option[arc], graph.option_slot[arc] = option, phrases.slot[option]
@@ -271,7 +275,9 @@ def _explore(
             counts[_TURNS] += 1
         if place < menus.menus:
             if context != 0:
-                target, paid = _state(lm, menus, index, graph, place, np.int64(lm.fallback[context]))
+                target, paid = _state(
+                    lm, menus, index, graph, place, np.int64(lm.fallback[context])
+                )
                 graph.fallback[state] = target
                 graph.fallback_score[state] = lm.fallback_score[context] + paid
             _add_word_arcs(phrases, lm, menus, index, graph, state)

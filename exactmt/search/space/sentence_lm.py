@@ -53,8 +53,18 @@ def restrict_lm(lm: TrieModel, weight: float, vocabulary: np.ndarray) -> Sentenc
     _shorten(first_child, backoff, link, target, arrival, fallback, fallback_score)
     _score_ends(first_child, word, probability, fallback, fallback_score, local[lm.eos], end_score)
     begin = 1 + local[lm.bos]
-    return SentenceLm(first_child=first_child, word=word, score=probability + arrival, target=target, fallback=fallback,
-        fallback_score=fallback_score, end_score=end_score, end_word=int(local[lm.eos]), start=int(target[begin]), start_score=float(arrival[begin]),)
+    return SentenceLm(
+        first_child=first_child,
+        word=word,
+        score=probability + arrival,
+        target=target,
+        fallback=fallback,
+        fallback_score=fallback_score,
+        end_score=end_score,
+        end_word=int(local[lm.eos]),
+        start=int(target[begin]),
+        start_score=float(arrival[begin]),
+    )
 
 
 @kernel

@@ -8,7 +8,7 @@ go on with its own best words, repeat source words, or back off freely only rais
 import numpy as np
 
 from exactmt.kernel import kernel
-from exactmt.search.bounds.relaxation import Arcs
+from exactmt.search.bounds.arcs import Arcs
 from exactmt.search.budget import Budget
 from exactmt.search.sums.log_space import log_add
 
@@ -44,11 +44,12 @@ def _sweep_sums(
     for layer in range(len(successor) - 2, -1, -1):
         if stop[0]:
             return
-        for slot in range(slots + 1):
+        for block in range(len(arcs.block_position)):
+            slot = arcs.slot[arcs.first_of_block[block]]
             after = successor[layer, slot] if slot < slots else layer
             if after < 0:
                 continue
-            for arc in range(arcs.first_of_slot[slot], arcs.first_of_slot[slot + 1]):
+            for arc in range(arcs.first_of_block[block], arcs.first_of_block[block + 1]):
                 old = ahead[layer, arcs.tail[arc]]
                 new = scale * (arcs.score[arc] + price[slot]) + ahead[after, arcs.head[arc]]
                 ahead[layer, arcs.tail[arc]] = log_add(old, new) if slot < summed else max(old, new)
