@@ -4,8 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exactmt.kernel import inline, kernel
+from exactmt.model.lm.language_model import MAX_ORDER
 from exactmt.search.sorting import group_by
 from exactmt.search.space.graph import Graph
+
+_LANES = 8
+_STAGES = MAX_ORDER + 2  # exits, states by the length of their back-off chain, and openings
 
 
 class Arcs(NamedTuple):
@@ -21,7 +26,6 @@ class Arcs(NamedTuple):
     score: np.ndarray
     slot: np.ndarray
     first_of_block: np.ndarray
-    block_position: np.ndarray
     by_tail: np.ndarray
     first_of_tail: np.ndarray
     end_score: np.ndarray
@@ -37,97 +41,100 @@ class Arcs(NamedTuple):
         used = np.zeros(len(self.end_score), np.bool_)
         used[tail] = used[head] = used[0] = True
         number = np.cumsum(used, dtype=np.uint32) - np.uint32(1)
-        return _indexed(
-            number[tail], number[head], self.score[kept], self.slot[kept], self.end_score[used],
-            self.position[used], number[self.forward[used[self.forward]]],
-            len(self.first_of_position) - 1,
-        )  # fmt: skip
+        tail, position = number[tail], self.position[used]
+        by_tail, first_of_tail = group_by(tail, len(position))
+        stays = used[self.forward]
+        return Arcs(
+            tail=tail,
+            head=number[head],
+            score=self.score[kept],
+            slot=self.slot[kept],
+            first_of_block=np.unique(np.searchsorted(kept, self.first_of_block)).astype(np.uint32),
+            by_tail=by_tail,
+            first_of_tail=first_of_tail,
+            end_score=self.end_score[used],
+            position=position,
+            forward=number[self.forward[stays]],
+            first_of_position=np.searchsorted(np.flatnonzero(stays), self.first_of_position),
+        )
 
 
 def flatten(graph: Graph, slots: int) -> Arcs:
-    states, openings = len(graph.context), len(graph.opening_place)
-    nodes = np.arange(states + openings, dtype=np.uint32)
     position = graph.position.take(np.append(graph.place, graph.opening_place))
-    positions = int(graph.position.max()) + 1
-
-    def by_position(order: np.ndarray) -> np.ndarray:
-        return order.take(group_by(position.take(order), positions)[0]) if positions > 1 else order
-
-    short_first = group_by(graph.context, int(graph.context.max()) + 1)[0]
-    has_turns = graph.first_turn[1:] > graph.first_turn[:-1]
-    short_first = np.append(short_first[~has_turns[short_first]], nodes[:states][has_turns])
-    backoffs = by_position(short_first[graph.fallback[short_first] >= 0])
-
-    # In these orders neighbouring arcs write to different nodes and do not wait for each other.
-    # Options are numbered slot by slot.
-    option_tail = np.repeat(nodes[states:], np.diff(graph.first_option_arc))
-    options = int(graph.option.max(initial=0)) + 1
-    key = graph.option
-    if positions > 1:
-        key = key + np.repeat(
-            position[states:] * np.uint32(options), np.diff(graph.first_option_arc)
-        )
-    option_arcs = group_by(key, positions * options)[0]
-    word_tail = np.repeat(nodes[:states], np.diff(graph.first_word_arc))
-    rank = np.empty(openings, np.uint32)
-    rank[by_position(nodes[states:]) - np.uint32(states)] = nodes[:openings]
-    word_arcs = group_by(rank.take(graph.word_opening), openings)[0]
-    turn_tail = np.repeat(nodes[:states], np.diff(graph.first_turn))
-    turns = group_by(position.take(turn_tail), positions)[0]
-
-    tail = [
-        option_tail.take(option_arcs),
-        word_tail.take(word_arcs),
-        backoffs,
-        turn_tail.take(turns),
-    ]
-    head = [
-        graph.option_state.take(option_arcs),
-        graph.word_opening.take(word_arcs) + np.uint32(states),
-        graph.fallback.take(backoffs).astype(np.uint32),
-        graph.turn_state.take(turns),
-    ]
-    score = [
-        graph.option_score.take(option_arcs),
-        graph.word_score.take(word_arcs),
-        graph.fallback_score.take(backoffs),
-        graph.turn_score.take(turns),
-    ]
-    staying = np.full(len(word_arcs) + len(backoffs) + len(turns), slots, np.uint16)
-    return _indexed(
-        np.concatenate(tail),
-        np.concatenate(head),
-        np.concatenate(score),
-        np.append(graph.option_slot.take(option_arcs), staying),
-        np.append(graph.end_score, np.full(openings, -np.inf)),
-        position,
-        by_position(np.append(short_first[::-1], nodes[states:])),
-        positions,
-    )
-
-
-def _indexed(
-    tail: np.ndarray, head: np.ndarray, score: np.ndarray, slot: np.ndarray, end_score: np.ndarray,
-    position: np.ndarray, forward: np.ndarray, positions: int,
-) -> Arcs:  # fmt: skip
-    begins = np.ones(len(tail) + 1, np.bool_)
-    begins[1:-1] = slot[1:] != slot[:-1]
-    if positions > 1:
-        leaves = position.take(tail)
-        begins[1:-1] |= leaves[1:] != leaves[:-1]
-    first_of_block = np.flatnonzero(begins).astype(np.uint32)
-    by_tail, first_of_tail = group_by(tail, len(end_score))
-    return Arcs(
-        tail=tail,
-        head=head,
-        score=score,
-        slot=slot,
-        first_of_block=first_of_block,
-        block_position=position[tail[first_of_block[:-1]]],
-        by_tail=by_tail,
-        first_of_tail=first_of_tail,
-        end_score=end_score,
+    positions, nodes = int(graph.position.max()) + 1, len(position)
+    size = len(graph.turn_state) + len(graph.word) + len(graph.option)
+    size += int(np.count_nonzero(graph.fallback >= 0))
+    blank = np.empty(0)
+    arcs = Arcs(
+        tail=np.empty(size, np.uint32),
+        head=np.empty(size, np.uint32),
+        score=np.empty(size),
+        slot=np.empty(0, np.uint16),
+        first_of_block=blank,
+        by_tail=np.empty(size, np.uint32),
+        first_of_tail=np.empty(nodes + 1, np.uint32),
+        end_score=np.append(graph.end_score, np.full(len(graph.opening_place), -np.inf)),
         position=position,
-        forward=forward,
-        first_of_position=np.append(0, np.cumsum(np.bincount(position, minlength=positions))),
+        forward=blank,
+        first_of_position=blank,
     )
+    cursor = np.zeros((positions, slots + 3, _LANES), np.uint32)
+    stage = np.empty(nodes, np.uint32)
+    _deal(graph, arcs, cursor, stage, False)
+    sizes = cursor.sum(axis=2, dtype=np.int64)
+    cursor = np.cumsum(cursor, dtype=np.uint32).reshape(cursor.shape) - cursor
+    first_of_block = np.unique(np.append(cursor[:, : slots + 1, 0], np.uint32(size)))
+    _deal(graph, arcs, cursor, stage, True)
+    slot = np.minimum(np.arange(slots + 3), slots).astype(np.uint16)
+    forward, first = group_by(stage, positions * _STAGES)
+    return arcs._replace(
+        slot=np.repeat(np.tile(slot, positions), sizes.ravel()),
+        first_of_block=first_of_block,
+        forward=forward,
+        first_of_position=first[::_STAGES].astype(np.int64),
+    )
+
+
+@inline
+def _put(
+    arcs: Arcs, cursor: np.ndarray, write: bool, count: int, kind: int, lane: int, tail: int,
+    head: int, score: float,
+) -> int:  # fmt: skip
+    at = cursor[kind, lane % _LANES]
+    cursor[kind, lane % _LANES] = at + 1
+    if write:
+        arcs.tail[at], arcs.head[at], arcs.score[at], arcs.by_tail[count] = tail, head, score, at
+    return count + 1
+
+
+@kernel
+def _deal(graph: Graph, arcs: Arcs, cursors: np.ndarray, stage: np.ndarray, write: bool) -> None:
+    """A counting sort by [position, kind, lane], where a kind is a slot, word, back-off or turn.
+
+    Lanes part the arcs of one tail, which would wait for each other in a sweep. The lane of a
+    back-off arc is the length of its chain. `stage` gets each node's key for `forward`.
+    """
+    states, slots, count = len(graph.context), cursors.shape[1] - 3, 0
+    for node in range(states):
+        cursor, arcs.first_of_tail[node] = cursors[arcs.position[node]], count
+        for arc in range(graph.first_word_arc[node], graph.first_word_arc[node + 1]):
+            head, score = states + graph.word_opening[arc], graph.word_score[arc]
+            count = _put(arcs, cursor, write, count, slots, head, node, head, score)
+        depth, shorter = 0, graph.fallback[node]
+        while shorter >= 0:
+            depth, shorter = depth + 1, graph.fallback[shorter]
+        if depth:
+            head, score = graph.fallback[node], graph.fallback_score[node]
+            count = _put(arcs, cursor, write, count, slots + 1, depth, node, head, score)
+        for arc in range(graph.first_turn[node], graph.first_turn[node + 1]):
+            head, score, depth = graph.turn_state[arc], graph.turn_score[arc], MAX_ORDER
+            count = _put(arcs, cursor, write, count, slots + 2, 0, node, head, score)
+        stage[node] = arcs.position[node] * _STAGES + MAX_ORDER - depth
+    for opening in range(len(graph.opening_place)):
+        node = states + opening
+        cursor, arcs.first_of_tail[node] = cursors[arcs.position[node]], count
+        for arc in range(graph.first_option_arc[opening], graph.first_option_arc[opening + 1]):
+            head, score = graph.option_state[arc], graph.option_score[arc]
+            count = _put(arcs, cursor, write, count, graph.option_slot[arc], arc, node, head, score)
+        stage[node] = arcs.position[node] * _STAGES + MAX_ORDER + 1
+    arcs.first_of_tail[-1] = count

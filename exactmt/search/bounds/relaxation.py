@@ -81,8 +81,9 @@ def _plan(arcs: Arcs, layers: Layers, positions: np.ndarray) -> Plan:
     successor = np.column_stack([layers.successor, numbers])
     live = layers.live_positions(positions)
     band = len(live) - live[::-1].argmax(axis=0) - live.argmax(axis=0)
-    block_slot = arcs.slot[arcs.first_of_block[:-1]]
-    layer, block = np.nonzero(live[:, arcs.block_position] & (successor >= 0)[:, block_slot])
+    leaders = arcs.first_of_block[:-1]
+    position, slot = arcs.position[arcs.tail[leaders]], arcs.slot[leaders]
+    layer, block = np.nonzero(live[:, position] & (successor >= 0)[:, slot])
     return Plan(
         successor=successor,
         row=(numbers % band[live.any(axis=0)].max()).astype(np.uint32),

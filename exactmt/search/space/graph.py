@@ -54,9 +54,8 @@ class Graph(NamedTuple):
 class _Index(NamedTuple):
     """The nodes made so far."""
 
-    keys: np.ndarray
-    """An open-addressing table of (place, context), with `nodes`; 0 marks a free entry."""
-    nodes: np.ndarray
+    table: np.ndarray
+    """Open addressing: rows of a key and its node. The key 0 marks a free row."""
     counts: np.ndarray
     last_context: np.ndarray
     """Per option: the context that it last ended in, plus one, with its state and score."""
@@ -81,10 +80,9 @@ def turns(graph: Graph, state: int) -> tuple[int, int]:
 
 def build_graph(phrases: Phrases, lm: SentenceLm, menus: Menus, budget: Budget) -> Graph:
     def build(capacity: int) -> Graph | None:
-        graph, entries = _empty_graph(capacity + 1, menus), 1 << (capacity // 4).bit_length()
+        graph, rows = _empty_graph(capacity + 1, menus), 1 << (capacity // 3).bit_length()
         index = _Index(
-            keys=np.zeros(entries, np.uint64),
-            nodes=np.empty(entries, np.uint32),
+            table=np.zeros((rows, 2), np.int64),
             counts=np.zeros(6, np.int64),
             last_context=np.zeros(len(phrases.score), np.int64),
             last_state=np.empty(len(phrases.score), np.int64),
@@ -94,12 +92,10 @@ def build_graph(phrases: Phrases, lm: SentenceLm, menus: Menus, budget: Budget) 
             return _trimmed(graph, index.counts)
         return None
 
-    # Tuned on real models, so that the first try mostly fits.
-    breadth = len(menus.option) / len(phrases.score)
-    guess = int(len(lm.word) * min(1 + breadth, 12) * (1 + len(phrases.score) / 2500))
-    return budget.grow(
-        build, guess + 16 * (len(phrases.score) + len(lm.word[:4096])), _BYTES_PER_ARC
-    )
+    # Pages that stay untouched cost nothing, and a second try costs much.
+    breadth = min(len(menus.option) / len(phrases.score), 12)
+    guess = int(len(lm.word) * (3 + breadth)) + 16 * (len(phrases.score) + len(menus.reads[0]))
+    return budget.grow(build, guess, _BYTES_PER_ARC)
 
 
 def _empty_graph(capacity: int, menus: Menus) -> Graph:
@@ -145,17 +141,19 @@ def _trimmed(graph: Graph, counts: np.ndarray) -> Graph:
 
 
 @inline
-def _claim(keys: np.ndarray, counts: np.ndarray, place: int, code: int) -> tuple[int, bool]:
-    """The table's entry for a node, and whether it is new."""
-    key = (np.uint64(place + 1) << np.uint64(36)) | np.uint64(code)
-    entry = np.int64((key * _SPREAD) >> np.uint64(32)) & (len(keys) - 1)
-    while keys[entry] != key:
-        if keys[entry] == 0:
-            keys[entry] = key
-            counts[_KEYS] += 1
-            return int(entry), True
-        entry = (entry + 1) & (len(keys) - 1)
-    return int(entry), False
+def _claim(index: _Index, graph: Graph, place: int, code: int) -> tuple[int, bool]:
+    """The table's row for a node, and whether it is new."""
+    table, key = index.table, ((np.int64(place) + 1) << 36) | code
+    # A context's places at one position lie side by side, and so share a cache line.
+    spread = np.uint64((code << 9) | graph.position[place]) * _SPREAD
+    row = np.int64(spread >> np.uint64(32)) & (len(table) - 1)
+    while table[row, 0] != key:
+        if table[row, 0] == 0:
+            table[row, 0] = key
+            index.counts[_KEYS] += 1
+            return int(row), True
+        row = (row + 1) & (len(table) - 1)
+    return int(row), False
 
 
 @kernel
@@ -176,18 +174,18 @@ def _state(
     lm: SentenceLm, menus: Menus, index: _Index, graph: Graph, place: int, context: int
 ) -> tuple[int, float]:
     """A context that no next word extends backs off at once. Returns the state, and that cost."""
-    entry, new = _claim(index.keys, index.counts, place, 4 * context)
+    row, new = _claim(index, graph, place, 4 * context)
     if new:
         kept = _useful_context(lm.first_child, lm.word, lm.fallback, menus.reads[place], context)
-        twin = entry
+        twin = row
         if kept != context:
-            twin, new = _claim(index.keys, index.counts, place, 4 * kept)
+            twin, new = _claim(index, graph, place, 4 * kept)
         if new:
-            index.nodes[twin] = count = index.counts[_STATES]
+            index.table[twin, 1] = count = index.counts[_STATES]
             graph.context[count], graph.place[count] = kept, place
             index.counts[_STATES] += 1
-        index.nodes[entry] = index.nodes[twin]
-    state, paid = index.nodes[entry], 0.0
+        index.table[row, 1] = index.table[twin, 1]
+    state, paid = index.table[row, 1], 0.0
     while context != graph.context[state]:
         paid += lm.fallback_score[context]
         context = np.int64(lm.fallback[context])  # type: ignore[assignment]
@@ -235,13 +233,13 @@ def _add_word_arcs(
         if child < last_child:
             after, score = np.int64(lm.target[child]), lm.score[child]
             code = 4 * after + 2 if after else 4 * np.int64(word) + 3
-        entry, new = _claim(index.keys, counts, menu, code)
+        row, new = _claim(index, graph, menu, code)
         if new:
-            index.nodes[entry] = counts[_OPENINGS]
+            index.table[row, 1] = counts[_OPENINGS]
             _add_opening(phrases, lm, menus, index, graph, menu, word, after)
         arc = counts[_WORD_ARCS]
         graph.word[arc], graph.word_score[arc] = word, score
-        graph.word_opening[arc] = index.nodes[entry]
+        graph.word_opening[arc] = index.table[row, 1]
         counts[_WORD_ARCS] += 1
 
 
@@ -253,12 +251,12 @@ def _explore(
     counts = index.counts
     # One state adds at most a node or arc for each word, option and turn, and two keys for each.
     step = len(phrases.score) + graph.words + 8
-    room, key_room = len(graph.word) - step, 0.8 * len(index.keys) - 2 * step
+    room, key_room = len(graph.word) - step, 0.8 * len(index.table) - 2 * step
     if min(room, key_room) < 0:
         return False
-    entry, _ = _claim(index.keys, counts, menus.start, 4 * lm.start)
+    row, _ = _claim(index, graph, menus.start, 4 * lm.start)
     graph.context[0], graph.place[0] = lm.start, menus.start
-    index.nodes[entry], counts[_STATES] = 0, 1
+    index.table[row, 1], counts[_STATES] = 0, 1
     state = 0
     while state < counts[_STATES]:
         arcs = max(counts[_TURNS], counts[_WORD_ARCS], counts[_OPTION_ARCS])

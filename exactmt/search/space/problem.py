@@ -29,7 +29,7 @@ class Problem:
 
     @property
     def longest_jump(self) -> int:
-        limit = 0 if self.reordering.in_order else self.reordering.jump_limit
+        limit = self.reordering.jump_limit
         return len(self.words) if limit is None else limit
 
     def score(self, derivation: Derivation) -> float:

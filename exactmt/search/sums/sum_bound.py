@@ -44,7 +44,7 @@ def _sweep_sums(
     for layer in range(len(successor) - 2, -1, -1):
         if stop[0]:
             return
-        for block in range(len(arcs.block_position)):
+        for block in range(len(arcs.first_of_block) - 1):
             slot = arcs.slot[arcs.first_of_block[block]]
             after = successor[layer, slot] if slot < slots else layer
             if after < 0:
