@@ -6,6 +6,7 @@ import math
 import pytest
 
 from exactmt.model.loading import load_moses
+from exactmt.model.moses.contents import IniContents
 from exactmt.model.moses.ini import read_moses_ini
 from exactmt.model.moses.tuned_ini import write_tuned_ini
 from exactmt.settings import SearchSpace
@@ -78,6 +79,7 @@ def test_only_irstlm_estimates_a_phrase_as_an_opening(load, kind, best):
     ("replacement", "reordering", "k"),
     [
         (("limit]\n4", "limit]\n-1"), "free", 20),
+        (("limit]\n4", "limit]\n-2"), "free", 20),
         (("[distortion-limit]\n4", ""), "free", 20),
         (("limit]\n4", "limit]\n0"), "distortion:0", 20),
         ((" table-limit=20", ""), "distortion:4", 20),
@@ -145,6 +147,8 @@ def test_only_srilm_floors_a_word_score(load, kind, cost):
         ("order=3", "order=3 lazyken=0 num-features=1 oov-feature=0"),
         (" num-features=2", "\tinput-factor=0  output-factor=0"),
         ("TM0= 0.2", "TM0=0.2"),
+        ("LM0= 0.5", "LM0= 0.5\nLM0= 0.50\n[distortion-limit]\n4"),
+        ("factors]\n0", "factors]\n0\n1"),
     ],
 )
 def test_harmless_settings_leave_the_model_as_it_is(load, caplog, replacement):
@@ -239,6 +243,8 @@ def test_a_table_that_disagrees_with_the_ini_is_named(load, entry, cause):
 def test_bars_are_letters_under_another_factor_delimiter(load):
     model = load(section("[factor-delimiter]\n+++"), table="a ||| x|y ||| 1 1\n")
     assert targets(model, ["a"]) == ["x|y"]
+    model = load(section("[factor-delimiter]\nnone"), table="a ||| x|nones ||| 1 1\n")
+    assert targets(model, ["a"]) == ["x|nones"]
 
 
 @pytest.mark.parametrize("folder", [".", "tuned/run 1"])
@@ -251,3 +257,28 @@ def test_a_tuned_ini_is_the_same_model_with_the_new_weights(tmp_path, folder):
     assert read_moses_ini(tuned).weights["TM0"] == (1 / 3, -0.7)
     assert "[stack]\n50 # kept\n" in tuned.read_text()
     assert ("path=lm " in tuned.read_text()) == (folder == ".")
+
+
+def test_a_tuned_ini_is_written_whatever_features_and_files_it_names(tmp_path):
+    ini = save_moses(tmp_path, feature("OpSequenceModel path=/gone/osm"), ("path=lm", "path=gone"))
+    write_tuned_ini(ini, {"LM0": [2], "sparse_a": [3]}, tmp_path / "tuned.ini")
+    tuned = IniContents(tmp_path / "tuned.ini")
+    assert tuned.features == IniContents(ini).features
+    assert tuned.weights == {**IniContents(ini).weights, "LM0": (2,), "sparse_a": (3,)}
+
+
+def test_single_weights_can_be_kept_from_tuning(load):
+    model = load(("path=table", "path=table tuneable-components=1,0"))
+    assert model.conventions.untuned == ("UnknownWordPenalty0", ("TM0", 1))
+    assert "per weight" in refusal(load, ("path=table", "path=table tuneable-components=1")).problem
+
+
+def test_of_two_values_the_one_that_moses_takes_counts(load, caplog):
+    model = load(("LM0= 0.5", "LM0= 0.5\nLM0= 2\n[distortion-limit]\n9"))
+    assert (model.weights["LM0"], model.conventions.reordering) == ((2,), "distortion:4")
+    assert "the later line counts" in caplog.text and "the first counts" in caplog.text
+
+
+def test_an_empty_target_gets_a_warning_that_names_its_source(load, caplog):
+    load(table=f"{MOSES_TABLE}ne ||| ||| 1 1\n")
+    assert "'ne' has an empty target; Moses scores no </s>" in caplog.text

@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from exactmt import SolveSettings, solve
 from exactmt.model.loading import load_moses
 from exactmt.model.option import total_jump
 from exactmt.model.source import read_source
@@ -97,3 +98,36 @@ def test_reordering_values_follow_from_moses2s_spans(shared_data, variant):
     assert len(lines) == 300
     for number, phrases, printed, total in lines:
         assert agrees(model, [options[number][phrase] for phrase in phrases], printed, total)
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_the_twenty_best_are_those_of_moses2(shared_data, variant):
+    folder = shared_data / "moses-baseline" / "variants"
+    sentences = read_source(folder / "test.src")
+    model = load_moses(folder / f"{variant}.ini", sentences=sentences)
+    lines = list(expected_lists(folder, variant))
+    for number, sentence in enumerate(sentences):
+        expected = [line[1:] for line in lines if line[0] == number]
+        result = solve(model, sentence, settings=SolveSettings(nbest=20))
+        totals = [total for _, _, total in expected]
+        assert result.status == "optimal"
+        # One of Moses2's lists holds three derivations twice, and lacks others in their place.
+        if len({tuple(phrases) for phrases, _, _ in expected}) == 20:
+            assert [each.score for each in result.nbest] == pytest.approx(
+                totals, rel=1e-5, abs=1e-5
+            )
+        found = {tuple(o[:3] for o in each.derivation): each.derivation for each in result.nbest}
+        for phrases, printed, total in expected:
+            # Derivations that tie with the last may take each other's place.
+            if total != totals[-1]:
+                assert agrees(model, found[tuple(phrases)], printed, total)
+
+
+@pytest.mark.parametrize("ini", ["lexicalised.ini", "old-format.ini"])
+def test_the_optima_are_the_scores_of_moses(shared_data, ini):
+    folder = shared_data / "moses" / "europarl"
+    sentences = read_source(folder / "input")
+    model = load_moses(folder / ini, sentences=sentences)
+    truth = re.findall(r"SCORE_\d = (\S+)", (folder / "lexicalised.truth").read_text("utf-8"))
+    scores = [solve(model, sentence).score for sentence in sentences]
+    assert scores == pytest.approx(list(map(float, truth)), abs=2e-3)
