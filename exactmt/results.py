@@ -1,12 +1,17 @@
 """What solving, beam search and scoring return for one sentence."""
 
+import html
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from exactmt.model.option import Derivation, target_words
+from exactmt.text.lines import tokenize
 
 TOLERANCE = 1e-4
 """A score is optimal when the upper bound is no further above it than this."""
+
+_SHOWN_CANDIDATES = 20
 
 Status = Literal["optimal", "feasible", "infeasible"]
 
@@ -34,6 +39,9 @@ class Candidate:
     @property
     def translation(self) -> str:
         return " ".join(target_words(self.derivation))
+
+    def __repr__(self) -> str:
+        return f"<Candidate {self.score:.4f} {self.translation!r}>"
 
 
 @dataclass(frozen=True)
@@ -63,6 +71,33 @@ class Result:
         bound = "none" if self.upper_bound is None else f"{self.upper_bound:.6f}"
         return f"{self.translation}\nscore {self.score:.6f}, upper bound {bound}, {self.status}"
 
+    def __repr__(self) -> str:
+        if self.score is None:
+            return f"<Result {self.status}: {self.note}>"
+        parts = [f"{self.status} {self.score:.4f} {self.translation!r}"]
+        if self.status == "feasible" and self.upper_bound is not None:
+            parts.append(f"upper bound {self.upper_bound:.4f}")
+        if self.nbest is not None:
+            parts.append(f"{len(self.nbest)}-best list")
+        return f"<Result {', '.join(parts)}>"
+
+    def _repr_html_(self) -> str:
+        facts = {
+            "source": self.source,
+            "translation": self.translation,
+            "status": self.status,
+            "score": self.score,
+            "upper bound": self.upper_bound,
+            "proven by": self.proof and self.proof.solver,
+            "note": self.note,
+        }
+        page = _facts_html(facts) + _derivation_html(self.source, self.derivation)
+        if self.nbest:
+            entries = enumerate(self.nbest[:_SHOWN_CANDIDATES], 1)
+            rows = [(rank, entry.translation, entry.score) for rank, entry in entries]
+            page += _table_html((f"rank of {len(self.nbest)}", "translation", "score"), rows)
+        return page
+
 
 @dataclass(frozen=True)
 class Score:
@@ -79,3 +114,40 @@ class Score:
     derivation: Derivation | None = None
     """The best derivation. If `viterbi` is None, any derivation found before the limit."""
     note: str | None = None
+
+    def __repr__(self) -> str:
+        values = {"lm": self.lm, "viterbi": self.viterbi, "marginal": self.marginal}
+        shown = [f"{name} {value:.4f}" for name, value in values.items() if value is not None]
+        return f"<Score {self.status} {self.translation!r}, {', '.join(shown)}>"
+
+    def _repr_html_(self) -> str:
+        names = ("source", "translation", "status", "lm", "viterbi", "marginal", "note")
+        facts = {name: getattr(self, name) for name in names}
+        return _facts_html(facts) + _derivation_html(self.source, self.derivation)
+
+
+def _facts_html(facts: dict[str, Any]) -> str:
+    return _table_html((), [fact for fact in facts.items() if fact[1] is not None])
+
+
+def _derivation_html(source: str, derivation: Derivation | None) -> str:
+    if not derivation:
+        return ""
+    words = tokenize(source)
+    rows = [
+        (f"{o.start}-{o.end - 1}", " ".join(words[o.start : o.end]), " ".join(o.target), o.score)
+        for o in derivation
+    ]
+    return _table_html(("words", "source", "translation", "phrase score"), rows)
+
+
+def _table_html(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    def line(tag: str, values: Sequence[object]) -> str:
+        texts = [f"{value:.4f}" if isinstance(value, float) else str(value) for value in values]
+        cells = [f'<{tag} style="text-align: left">{html.escape(text)}</{tag}>' for text in texts]
+        return f"<tr>{''.join(cells)}</tr>"
+
+    head = f"<thead>{line('th', headings)}</thead>" if headings else ""
+    body = "".join(line("td", row) for row in rows)
+    # These classes keep a notebook from reading text between two dollar signs as mathematics.
+    return f'<table class="tex2jax_ignore mathjax_ignore">{head}<tbody>{body}</tbody></table>'

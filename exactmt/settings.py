@@ -3,8 +3,10 @@
 import math
 import re
 from dataclasses import dataclass
-from typing import Literal, get_args
+from numbers import Real
+from typing import Any, Literal, get_args
 
+from exactmt.arguments import refuse
 from exactmt.errors import InputError
 
 MAX_WORDS = 256
@@ -22,6 +24,22 @@ DEFAULT_SOLVER: Solver = "cpsat"
 def _check_choice(name: str, value: object, choices: object) -> None:
     if value not in get_args(choices):
         raise InputError(f"{name} is {value!r}; choose one of {', '.join(get_args(choices))}")
+
+
+def _check_types(settings: object, **kinds: type) -> None:
+    """Makes each named field a plain int, float or bool. One whose default is None may be None."""
+    fixes = {int: "give a whole number", float: "give a number", bool: "give True or False"}
+    for name, kind in kinds.items():
+        value: Any = getattr(settings, name)
+        if value is None and getattr(type(settings), name) is None:
+            continue
+        if kind is bool:
+            fits = value in (True, False)
+        else:
+            fits = isinstance(value, Real) and (kind is float or value % 1 == 0)
+        if not fits:
+            refuse(name, value, fixes[kind])
+        object.__setattr__(settings, name, kind(value))
 
 
 def _check_positive(name: str, value: float | None) -> None:
@@ -42,8 +60,9 @@ class SearchSpace:
     """The base in which derivations are summed."""
 
     def __post_init__(self) -> None:
+        _check_types(self, k=int, log_base=float)
         rules = r"free|monotone|swap|ibm|distortion:[0-9]{1,9}"
-        if self.reordering is not None and not re.fullmatch(rules, self.reordering):
+        if self.reordering is not None and not re.fullmatch(rules, str(self.reordering)):
             raise InputError(
                 f"the reordering is {self.reordering!r}; choose free, monotone, swap, ibm "
                 "or distortion:N with N at least 0, such as distortion:6"
@@ -63,6 +82,7 @@ class Limits:
     gigabytes: float | None = None
 
     def __post_init__(self) -> None:
+        _check_types(self, seconds=float, gigabytes=float)
         _check_positive("the time limit", self.seconds)
         _check_positive("the memory limit", self.gigabytes)
 
@@ -79,6 +99,7 @@ class SolveSettings:
     """Whether a proven result comes with a certificate, which `verify` can check."""
 
     def __post_init__(self) -> None:
+        _check_types(self, presolve=bool, nbest=int, distinct=bool, certificate=bool)
         _check_choice("the solver", self.solver, Solver)
         _check_choice("the objective", self.objective, Objective)
         _check_positive("the n-best size", self.nbest)
@@ -108,6 +129,7 @@ class BeamSettings:
     heuristic: Heuristic = "future"
 
     def __post_init__(self) -> None:
+        _check_types(self, stack_size=int, threshold=float)
         _check_positive("the stack size", self.stack_size)
         if self.threshold is not None and not self.threshold >= 0:
             raise InputError(f"the threshold is {self.threshold}; give a score margin of 0 or more")

@@ -2,6 +2,7 @@
 
 DONE = 0
 SEARCH_ERROR = 1
+NOT_VERIFIED = 1
 UNUSABLE = 2
 """Bad arguments or input, or a fault that ended the run, such as a full disk."""
 INCOMPLETE = 3

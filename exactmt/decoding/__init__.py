@@ -5,6 +5,7 @@ Each function imports its kernels when first called, so that importing exactmt s
 
 from pathlib import Path
 
+from exactmt.arguments import Sentence, as_sentence, expect, expect_path, refuse
 from exactmt.errors import InputError
 from exactmt.model.model import Model
 from exactmt.results import Proof, Result, Score
@@ -19,8 +20,9 @@ _SOLVE_DEFAULTS = SolveSettings()
 _BEAM_DEFAULTS = BeamSettings()
 
 
-def build_problem(model: Model, source: str, space: SearchSpace) -> Problem:
-    words, space = tokenize(source), model.resolve(space)
+def build_problem(model: Model, source: Sentence, space: SearchSpace) -> Problem:
+    expect(model=(model, Model), space=(space, SearchSpace))
+    words, space = tokenize(as_sentence("source", source)), model.resolve(space)
     if len(words) > MAX_WORDS:
         raise InputError(
             f"the sentence has {len(words)} words, and the limit is {MAX_WORDS}; split it"
@@ -41,13 +43,14 @@ def build_problem(model: Model, source: str, space: SearchSpace) -> Problem:
 
 def solve(
     model: Model,
-    source: str,
+    source: Sentence,
     space: SearchSpace = _MODEL_DEFAULTS,
     settings: SolveSettings = _SOLVE_DEFAULTS,
     limits: Limits = _NO_LIMITS,
 ) -> Result:
     """The best translation with its proof or, at a limit, the best so far with a bound."""
     problem = build_problem(model, source, space)
+    expect(settings=(settings, SolveSettings), limits=(limits, Limits))
     if settings.objective == "marginal":
         from exactmt.decoding.marginal import solve_marginal
 
@@ -67,7 +70,7 @@ def solve(
 
 def beam(
     model: Model,
-    source: str,
+    source: Sentence,
     space: SearchSpace = _MODEL_DEFAULTS,
     settings: BeamSettings = _BEAM_DEFAULTS,
     limits: Limits = _NO_LIMITS,
@@ -75,25 +78,29 @@ def beam(
     """A stack decoder's translation. Only the dual heuristic gives an upper bound."""
     from exactmt.decoding.approximation import approximate
 
-    return approximate(build_problem(model, source, space), settings, limits)
+    problem = build_problem(model, source, space)
+    expect(settings=(settings, BeamSettings), limits=(limits, Limits))
+    return approximate(problem, settings, limits)
 
 
 def score(
     model: Model,
-    source: str,
-    translation: str,
+    source: Sentence,
+    translation: Sentence,
     space: SearchSpace = _MODEL_DEFAULTS,
     limits: Limits = _NO_LIMITS,
 ) -> Score:
     """The LM score of a translation, its best derivation, and the sum over its derivations."""
     from exactmt.decoding.scoring import score_translation
 
-    return score_translation(build_problem(model, source, space), tokenize(translation), limits)
+    problem = build_problem(model, source, space)
+    expect(limits=(limits, Limits))
+    return score_translation(problem, tokenize(as_sentence("translation", translation)), limits)
 
 
 def closest(
     model: Model,
-    source: str,
+    source: Sentence,
     reference: str,
     space: SearchSpace = _MODEL_DEFAULTS,
     limits: Limits = _NO_LIMITS,
@@ -109,7 +116,7 @@ def closest(
 
 def export_ilp(
     model: Model,
-    source: str,
+    source: Sentence,
     path: str | Path,
     space: SearchSpace = _MODEL_DEFAULTS,
     *,
@@ -119,7 +126,12 @@ def export_ilp(
     """Writes an ILP whose optimum is the sentence's, as `.lp` or `.mps`. Returns its size."""
     from exactmt.decoding.export import export_problem
 
-    return export_problem(build_problem(model, source, space), Path(path), presolve, limits)
+    problem = build_problem(model, source, space)
+    expect_path("path", path)
+    expect(limits=(limits, Limits))
+    if presolve not in (True, False):
+        refuse("presolve", presolve, "give True or False")
+    return export_problem(problem, Path(path), presolve, limits)
 
 
 def warm_up(*jobs: str) -> None:

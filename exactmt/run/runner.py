@@ -5,9 +5,13 @@ from collections.abc import Callable, Iterable, Iterator, Sized
 from contextlib import AbstractContextManager, ExitStack
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from itertools import zip_longest
+from numbers import Integral
+from typing import Any, Self, TypeVar
 
+from exactmt.arguments import Sentence, expect, iter_sentences, refuse
 from exactmt.errors import InputError
+from exactmt.model.model import Model
 from exactmt.results import Result, Score
 from exactmt.run import sentence_jobs
 from exactmt.run.batch import Batch, Work
@@ -15,9 +19,6 @@ from exactmt.run.inline import Inline
 from exactmt.run.store import Store
 from exactmt.run.tasks import Workers
 from exactmt.settings import BeamSettings, Limits, SearchSpace, SolveSettings
-
-if TYPE_CHECKING:
-    from exactmt.model.model import Model
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -38,7 +39,7 @@ class Runner:
 
     def __init__(
         self,
-        model: "Model",
+        model: Model,
         *,
         jobs: int = 1,
         cluster: str | None = None,
@@ -46,6 +47,11 @@ class Runner:
         progress: Progress | None = None,
         isolate: bool = False,
     ) -> None:
+        expect(model=(model, Model))
+        if not isinstance(jobs, Integral):
+            refuse("jobs", jobs, "give a whole number")
+        if not isinstance(cluster, str | None):
+            refuse("cluster", cluster, "give the scheduler's address, such as tcp://127.0.0.1:8786")
         if jobs < 1:
             raise InputError(f"the number of jobs is {jobs}; give 1 or more")
         self.model = model
@@ -74,7 +80,7 @@ class Runner:
 
     def map(
         self,
-        function: Callable[["Model", Item], Value],
+        function: Callable[[Model, Item], Value],
         items: Iterable[Item],
         label: str = "Working",
         *,
@@ -90,7 +96,7 @@ class Runner:
 
     def solve(
         self,
-        sources: Iterable[str],
+        sources: Iterable[Sentence],
         space: SearchSpace = _SPACE,
         settings: SolveSettings = _SOLVE,
         limits: Limits = _LIMITS,
@@ -102,6 +108,8 @@ class Runner:
         The default solver accepts any solver's stored proof, unless `cross_check` is set. Where
         the solver crashes, the result is the beam's translation, marked `feasible`.
         """
+        sources = _sentences("sources", sources)
+        expect(space=(space, SearchSpace), settings=(settings, SolveSettings))
         limits = self.share(limits, sources)
         given: dict[str, Any] = {"space": space, "settings": settings, "limits": limits}
         work = Work(
@@ -117,30 +125,37 @@ class Runner:
 
     def beam(
         self,
-        sources: Iterable[str],
+        sources: Iterable[Sentence],
         space: SearchSpace = _SPACE,
         settings: BeamSettings = _BEAM,
         limits: Limits = _LIMITS,
     ) -> Iterator[Result]:
+        sources = _sentences("sources", sources)
+        expect(space=(space, SearchSpace), settings=(settings, BeamSettings))
         limits = self.share(limits, sources)
         function = partial(sentence_jobs.beam, space=space, settings=settings, limits=limits)
         return self.map(function, sources, "Decoding", kernels=["beam"])
 
     def score(
         self,
-        sources: Iterable[str],
-        translations: Iterable[str],
+        sources: Iterable[Sentence],
+        translations: Iterable[Sentence],
         space: SearchSpace = _SPACE,
         limits: Limits = _LIMITS,
     ) -> Iterator[Score]:
+        sources = _sentences("sources", sources)
+        expect(space=(space, SearchSpace))
         function = partial(sentence_jobs.score, space=space, limits=self.share(limits, sources))
-        pairs: Iterable[tuple[str, str]] = zip(sources, translations, strict=True)
+        pairs: Iterable[tuple[str, str]] = _pairs(
+            sources, iter_sentences("translations", translations)
+        )
         if isinstance(sources, Sized):
             pairs = list(pairs)  # For the progress bar's total.
         return self.map(function, pairs, "Scoring", kernels=["score"])
 
     def share(self, limits: Limits, items: Iterable[object]) -> Limits:
         """`limits`, with one worker's share of the memory if it sets no memory limit."""
+        expect(limits=(limits, Limits))
         if limits.gigabytes is not None:
             return limits
         tasks = len(items) if isinstance(items, Sized) else sys.maxsize
@@ -187,6 +202,22 @@ class Runner:
             if job not in self._warm:
                 self._started().prepare(partial(sentence_jobs.warm_up, job))
                 self._warm.add(job)
+
+
+def _sentences(name: str, values: Iterable[Sentence]) -> Iterable[str]:
+    """A list stays one, for the progress bar's total. A stream is read as the work goes on."""
+    sentences = iter_sentences(name, values)
+    return list(sentences) if isinstance(values, Sized) else sentences
+
+
+def _pairs(sources: Iterable[str], translations: Iterable[str]) -> Iterator[tuple[str, str]]:
+    for source, translation in zip_longest(sources, translations):
+        if source is None or translation is None:
+            raise InputError(
+                f"there are {'more' if source is None else 'fewer'} translations than sources; "
+                "give one translation for each source"
+            )
+        yield source, translation
 
 
 def _text_length(item: object) -> int:

@@ -15,7 +15,7 @@ from exactmt.version import __version__
 FORMAT = 1
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class StoredResult(Result):
     """A result that was read from the store. `seconds` is what its proof took at the time."""
 
