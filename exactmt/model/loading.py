@@ -1,13 +1,16 @@
 """Loads a model from its files."""
 
 import math
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
+from exactmt.arguments import Sentence, as_sentences
 from exactmt.errors import InputError
 from exactmt.model.fit import warn_about_lm
+from exactmt.model.from_objects import lm_from_object, table_from_object
 from exactmt.model.lm.cache import load_lm
 from exactmt.model.lm.floor import with_floor
 from exactmt.model.lm.language_model import UNK, LanguageModel
@@ -29,26 +32,36 @@ WeightsSource = Mapping[str, Sequence[float]] | str | Path | None
 
 
 def load_model(
-    table: str | Path,
-    lm: str | Path,
+    table: object,
+    lm: object,
     *,
-    sentences: Iterable[str] | None = None,
+    sentences: Iterable[Sentence] | None = None,
     weights: WeightsSource = None,
 ) -> Model:
-    """A course-format model: a table of log scores and an ARPA file.
+    """A course-format model: a table of log10 scores and a language model.
 
-    With `sentences`, only the entries that those source lines can use are kept, and the model
+    Each is a file or a dict, and the table may also have the shape of NLTK's `PhraseTable`. With
+    `sentences`, only the entries of a file that those source lines can use are kept, and the model
     refuses other sentences. `weights`, a mapping or a weights file, override the model's own.
     """
-    model = Model.from_table(load_table(table, _source_filter(sentences)), _load_lm(lm))
-    warn_about_lm(model.table, model.lm, lm)
-    return _reweighted(model, weights)
+    lines = _lines(sentences)
+    if isinstance(table, str | os.PathLike):
+        phrases = load_table(os.fspath(table), _source_filter(lines))
+    else:
+        phrases = table_from_object(table, lines)
+    if isinstance(lm, str | os.PathLike):
+        language_model = _load_lm(os.fspath(lm))
+        warn_about_lm(phrases, language_model, os.fspath(lm))
+    else:
+        language_model = lm if isinstance(lm, LanguageModel) else lm_from_object(lm)
+        warn_about_lm(phrases, language_model, "lm")
+    return _reweighted(Model.from_table(phrases, language_model), weights)
 
 
 def load_moses(
     ini: str | Path | MosesConfig,
     *,
-    sentences: Iterable[str] | None = None,
+    sentences: Iterable[Sentence] | None = None,
     weights: WeightsSource = None,
     table: str | Path | None = None,
     lm: str | Path | None = None,
@@ -58,7 +71,7 @@ def load_moses(
     `sentences` and `weights` are as for `load_model`.
     """
     config = ini if isinstance(ini, MosesConfig) else read_moses_ini(ini, table=table, lm=lm)
-    conventions, needed = config.conventions, _source_filter(sentences)
+    conventions, needed = config.conventions, _source_filter(_lines(sentences))
     language_model = _moses_lm(config)
     layout = MosesFormat(len(config.weights[conventions.table]), config.factor_delimiter)
     phrases = load_table(config.table, needed, layout, language_model, conventions.ranks_after_bos)
@@ -114,15 +127,19 @@ def _moses_lm(config: MosesConfig) -> LanguageModel:
     return with_floor(lm, MOSES_FLOOR / math.log(10)) if config.lm_kind == "SRILM" else lm
 
 
-def _source_filter(sentences: Iterable[str] | None) -> SourceFilter | None:
+def _lines(sentences: Iterable[Sentence] | None) -> list[str] | None:
     if isinstance(sentences, str):
-        return SourceFilter([sentences])
-    return None if sentences is None else SourceFilter(sentences)
+        return [sentences]
+    return None if sentences is None else as_sentences("sentences", sentences)
+
+
+def _source_filter(lines: list[str] | None) -> SourceFilter | None:
+    return None if lines is None else SourceFilter(lines)
 
 
 def _reweighted(model: Model, weights: WeightsSource) -> Model:
     if not isinstance(weights, str | Path):
-        return model.with_weights(weights or {})
+        return model if weights is None else model.with_weights(weights)
     changes = read_weights(weights)
     try:
         return model.with_weights(changes)

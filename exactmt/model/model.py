@@ -1,16 +1,19 @@
 """A weighted translation model, whatever files it came from."""
 
 import hashlib
+import html
 import itertools
 import math
 import operator
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from exactmt.arguments import refuse
 from exactmt.errors import InputError
 from exactmt.model.conventions import Conventions
 from exactmt.model.lm.language_model import LanguageModel
@@ -58,6 +61,29 @@ class Model:
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, (self.table, self.lm, self.conventions, self.weights, self.reordering_tables)
 
+    def __repr__(self) -> str:
+        return f"<Model {'; '.join(f'{name}: {text}' for name, text in self._facts())}>"
+
+    def _repr_html_(self) -> str:
+        rows = "".join(
+            f"<tr><th>{html.escape(name)}</th><td>{html.escape(text)}</td></tr>"
+            for name, text in self._facts()
+        )
+        return f"<table>{rows}</table>"
+
+    def _facts(self) -> list[tuple[str, str]]:
+        table, conventions = self.table, self.conventions
+        size = f"{len(table.scores):,} entries for {len(table.sources):,} source phrases"
+        return [
+            ("phrase table", size + " of the given sentences" * (table.source_filter is not None)),
+            ("language model", f"order {self.lm.order}" if conventions.lm else "none"),
+            ("search space", f"reordering {conventions.reordering}, k {conventions.k or 'all'}"),
+            *(
+                (name, " ".join(f"{weight:g}" for weight in weights))
+                for name, weights in self.weights.items()
+            ),
+        ]
+
     @classmethod
     def from_table(cls, table: PhraseTable, lm: LanguageModel) -> "Model":
         """A course-format model, whose score is the table's plus the language model's."""
@@ -78,9 +104,9 @@ class Model:
         described = repr((*parts, sorted(self.weights.items()), *tables))
         return hashlib.sha256(described.encode()).hexdigest()
 
-    def with_weights(self, weights: Mapping[str, Sequence[float]]) -> "Model":
+    def with_weights(self, weights: Mapping[str, Sequence[float] | float]) -> "Model":
         """The model with these weights; features that they leave out keep theirs."""
-        merged = merge_weights(self.weights, weights)
+        merged = merge_weights(self.weights, _as_weights(weights))
         return Model(self.table, self.lm, self.conventions, merged, self.reordering_tables)
 
     def with_reordering(
@@ -205,3 +231,17 @@ class Model:
         )
         choices = self._choices[source, k] = list(ranked)
         return choices
+
+
+def _as_weights(weights: object) -> dict[str, list[float]]:
+    if not isinstance(weights, Mapping):
+        refuse("weights", weights, 'give a dict such as {"LM": 0.5, "TM": [0.2, 0.3]}')
+    checked = {}
+    for name, given in weights.items():
+        values = list(given) if isinstance(given, Iterable) else [given]
+        if not isinstance(name, str):
+            refuse("a key of weights", name, "give the name of a feature")
+        if not all(isinstance(value, Real) for value in values):
+            refuse(f"weights[{name!r}]", given, "give a number, or a list of numbers")
+        checked[name] = values
+    return checked

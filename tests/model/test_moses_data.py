@@ -111,7 +111,7 @@ def test_the_twenty_best_are_those_of_moses2(shared_data, variant):
         result = solve(model, sentence, settings=SolveSettings(nbest=20))
         totals = [total for _, _, total in expected]
         assert result.status == "optimal"
-        # One of Moses2's lists holds three derivations twice, and lacks others in their place.
+        # Two of Moses2's lists repeat derivations, and lack others in their place.
         if len({tuple(phrases) for phrases, _, _ in expected}) == 20:
             assert [each.score for each in result.nbest] == pytest.approx(
                 totals, rel=1e-5, abs=1e-5

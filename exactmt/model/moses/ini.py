@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
+from exactmt.arguments import expect_path
 from exactmt.errors import InputError
 from exactmt.model.conventions import Conventions
 from exactmt.model.moses.contents import IniContents
@@ -48,6 +49,10 @@ def read_moses_ini(
     path: str | Path, *, table: str | Path | None = None, lm: str | Path | None = None
 ) -> MosesConfig:
     """Refuses whatever else would change a score. `table` and `lm` replace the ini's files."""
+    expect_path("ini", path)
+    for name, replacement in (("table", table), ("lm", lm)):
+        if replacement is not None:
+            expect_path(name, replacement)
     ini = IniContents(path)
     values = _checked_values(ini)
     roles = {_role(feature): feature for feature in ini.features}

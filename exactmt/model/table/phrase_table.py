@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -62,7 +63,7 @@ class PhraseTable:
         cls, entries: Iterable[tuple[str, str, Sequence[float]]], width: int
     ) -> "PhraseTable":
         """A table of `(source, target, log scores)`, each with `width` scores."""
-        rows = [
+        rows: list[tuple[Any, ...]] = [
             (" ".join(tokenize(source)), " ".join(tokenize(target)), *map(float, scores))
             for source, target, scores in entries
         ]

@@ -1,5 +1,6 @@
 """Which source phrases a set of sentences can use."""
 
+import itertools
 from collections.abc import Iterable, Iterator, Sequence
 
 from exactmt.model.table.spellings import RESPELLINGS
@@ -28,6 +29,21 @@ class SourceFilter:
         if len(words) <= _WINDOW:
             return not words or " ".join(words) in self.runs
         return self.runs.issuperset(_runs(words, _WINDOW))
+
+
+class ExactSourceFilter(SourceFilter):
+    """Admits just the phrases of the sentences, for a table that was asked for each of them."""
+
+    def __init__(self, sentences: Sequence[str]) -> None:
+        super().__init__(sentences)
+        self.phrases = dict.fromkeys(
+            words[start:end]
+            for words in map(tokenize, sentences)
+            for start, end in itertools.combinations(range(len(words) + 1), 2)
+        )
+
+    def admit(self, words: Sequence[str]) -> bool:
+        return not words or tuple(words) in self.phrases
 
 
 def _runs(words: Sequence[str], length: int) -> Iterator[str]:
