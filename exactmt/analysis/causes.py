@@ -76,6 +76,11 @@ def _k_of(derivation: Derivation) -> int:
     return max((option.rank for option in derivation), default=0) + 1
 
 
+def lies_in(derivation: Derivation, space: SearchSpace) -> bool:
+    has_options = not space.k or _k_of(derivation) <= space.k
+    return has_options and _allows(space.reordering or "free", derivation)
+
+
 def _least(settings: Sequence[Setting], suffices: Callable[[Setting], bool]) -> Setting:
     """The first that suffices. The last is known to, and is usually the answer."""
     low, high = 0, len(settings) - 1

@@ -4,13 +4,15 @@ from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 
-from exactmt.analysis import causes, grading, metrics, reach
+from exactmt import arguments
+from exactmt.analysis import causes, grading, metrics, reach, remedies
 from exactmt.analysis import references as reference_grading
 from exactmt.analysis.closest import find_closest
 from exactmt.analysis.comparison import Comparison, GradedLine, Obstacle, Sentence, System
-from exactmt.analysis.grading import Column, Grader
+from exactmt.analysis.grading import Column, Grader, Texts
+from exactmt.analysis.submissions import Submission
+from exactmt.model.fit import warn_about_references
 from exactmt.model.model import Model
-from exactmt.results import TOLERANCE, Result
 from exactmt.run.runner import Runner
 from exactmt.settings import DEFAULT_SOLVER, Limits, SearchSpace, Solver, SolveSettings
 
@@ -19,10 +21,13 @@ CLOSEST_SECONDS = 3.0
 
 def compare(
     model: Model,
-    sources: Sequence[str],
-    systems: Mapping[str, Column],
+    sources: Sequence[arguments.Sentence],
+    systems: Mapping[str, Column | Submission],
     *,
     references: Column | None = None,
+    reference_sets: Sequence[Column] = (),
+    decoder_k: int | None = None,
+    decoder_reordering: str | None = None,
     space: SearchSpace | None = None,
     limits: Limits | None = None,
     solver: Solver = DEFAULT_SOLVER,
@@ -34,60 +39,74 @@ def compare(
 ) -> Comparison:
     """Grades each system's translations (None where missing) against the proven optima.
 
-    `references` add model errors and the BLEU and chrF ladder. The search for the reachable
-    translation closest to each gets `closest_seconds` (default: 3, or a lower time limit). With
+    `references`, and any number of further `reference_sets`, add model errors and the BLEU and
+    chrF ladder. The search for the reachable translation closest to them gets `closest_seconds`
+    (default: 3, or a lower time limit). `decoder_k` and `decoder_reordering` are the decoders'
+    own limits, by which the loss is split (default: those that each one's lines use). With
     `marginal`, the most probable translations are searched for too. `numbers` label the
     sentences. With `store`, proofs are kept between runs; a `runner` brings more cores, and
     decides for itself whether to store the optima.
     """
-    space, limits = model.resolve(space or SearchSpace()), limits or Limits()
+    space, limits = grading.settings(model, space, limits)
+    sources = arguments.as_sentences("sources", sources)
+    if not isinstance(systems, Mapping):
+        arguments.refuse(
+            "systems", systems, 'give a dict of names and lines, as in {"mine": lines}'
+        )
+    stated = remedies.stated_limits(space, decoder_k, decoder_reordering)
     if closest_seconds is None:
         closest_seconds = min(limits.seconds or CLOSEST_SECONDS, CLOSEST_SECONDS)
     closest_limits = replace(limits, seconds=closest_seconds)
     numbers = grading.numbered(sources, numbers)
-    columns = {name: grading.cleaned(sources, texts, name) for name, texts in systems.items()}
-    if references is not None:
-        references = grading.cleaned(sources, references, "the list of references")
+    files = {
+        name: each if isinstance(each, Submission) else Submission(each)
+        for name, each in systems.items()
+    }
+    columns = {name: grading.cleaned(sources, file.lines, name) for name, file in files.items()}
+    sets = [
+        grading.cleaned(sources, texts, "a set of references")
+        for texts in (references, *reference_sets)
+        if texts is not None
+    ]
 
     with nullcontext(runner) if runner else Runner(model, store=store) as runner:
         optima = list(runner.solve(sources, space, SolveSettings(solver), limits))
         grader = Grader(model, runner, sources, space, limits, optima, store)
-        extra = [] if references is None else [references]
+        grader.add([*columns.values(), *sets])
         if marginal:
             settings = SolveSettings(solver, objective="marginal")
             summed = list(runner.solve(sources, space, settings, limits))
-            extra.append([result.translation for result in summed])
-        grader.add([*columns.values(), *extra])
-        if references is not None:
-            own = [[] if text is None else [text] for text in references]
+            grader.add([[result.translation for result in summed]])
+        if sets:
+            own = reference_grading.by_sentence(sets)
             closest = find_closest(grader, own, closest_limits)
             grader.add([[each.text for each in closest]])
 
-        sentences = [grader.sentence(at, number) for at, number in enumerate(numbers)]
-        if marginal:
-            sentences = list(map(_with_marginal_proof, sentences, summed))
+        sentences = [
+            grader.sentence(at, number, summed[at] if marginal else None)
+            for at, number in enumerate(numbers)
+        ]
         graded = {
             name: [grader.line(at, text) for at, text in enumerate(column)]
             for name, column in columns.items()
         }
-        obstacles = _obstacles(grader, [*columns.values(), *extra])
+        judged = [reference_grading.best(grader, own)] if sets else []
+        obstacles = _obstacles(grader, [*columns.values(), *judged])
         sentences = reach.with_needs(grader, sentences, list(graded.values()))
-        if references is not None:
-            sentences = reference_grading.graded(grader, sentences, references, closest, obstacles)
-        done = [_system(name, sentences, lines, obstacles) for name, lines in graded.items()]
-        done = reach.with_reach(grader, sentences, done)
-    return Comparison(space, tuple(sentences), tuple(done), searched_marginal=marginal)
+        if sets:
+            sentences = reference_grading.graded(grader, sentences, own, closest, obstacles)
+        done = [_system(name, files[name], sentences, graded[name], obstacles) for name in files]
+        done = [
+            replace(system, limits=remedies.limits_of(system.uses, *stated))
+            for system in reach.with_uses(grader, sentences, done)
+        ]
+        done = remedies.with_losses(grader, done)
+    done = _with_ranks(metrics.with_file_bleu(sentences, done))
+    misfit = warn_about_references(model, sets, path=None) if sets else None
+    return Comparison(space, tuple(sentences), tuple(done), marginal, misfit)
 
 
-def _with_marginal_proof(sentence: Sentence, summed: Result) -> Sentence:
-    best = sentence.more_probable or sentence.optimum
-    if sentence.status != "optimal" or best is None or best.marginal is None:
-        return sentence
-    proven = summed.upper_bound is not None and summed.upper_bound - best.marginal <= TOLERANCE
-    return replace(sentence, marginal_proven=proven)
-
-
-def _obstacles(grader: Grader, columns: Sequence[Column]) -> dict[tuple[int, str], Obstacle]:
+def _obstacles(grader: Grader, columns: Sequence[Texts]) -> dict[tuple[int, str], Obstacle]:
     pairs = {
         (at, text): (grader.sources[at], text)
         for column in columns
@@ -100,6 +119,7 @@ def _obstacles(grader: Grader, columns: Sequence[Column]) -> dict[tuple[int, str
 
 def _system(
     name: str,
+    file: Submission,
     sentences: list[Sentence],
     lines: list[GradedLine],
     obstacles: Mapping[tuple[int, str], Obstacle],
@@ -111,4 +131,21 @@ def _system(
                 obstacle=obstacles.get((at, line.translation.text)),
                 translation=reference_grading.with_bleu(line.translation, sentences[at].reference),
             )
-    return replace(grading.system(name, sentences, lines), ladder=metrics.ladder(sentences, lines))
+    if file.error is not None:
+        lines = [GradedLine("missing")] * len(lines)
+    return replace(
+        grading.system(name, sentences, lines),
+        ladder=metrics.ladder(sentences, lines),
+        warnings=file.warnings,
+        error=None if file.error is None else str(file.error),
+    )
+
+
+def _with_ranks(systems: list[System]) -> list[System]:
+    """A file that leaves lines out loses less, so the number of scored lines comes first."""
+    readable = [system for system in systems if system.error is None]
+
+    def rank(system: System) -> int:
+        return 1 + sum(other.beats(system) for other in readable)
+
+    return [each if each.error else replace(each, rank=rank(each)) for each in systems]

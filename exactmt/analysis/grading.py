@@ -5,8 +5,17 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
 
+from exactmt import arguments
 from exactmt.analysis import verdicts
-from exactmt.analysis.comparison import Bucket, GradedLine, Sentence, System, Totals, Translation
+from exactmt.analysis.comparison import (
+    Bucket,
+    GradedLine,
+    MarginalGap,
+    Sentence,
+    System,
+    Totals,
+    Translation,
+)
 from exactmt.errors import InputError
 from exactmt.model.model import Model
 from exactmt.model.option import total_jump
@@ -15,8 +24,11 @@ from exactmt.run.runner import Runner
 from exactmt.settings import Limits, SearchSpace
 from exactmt.text.lines import tokenize
 
-Column = Sequence[str | None]
+Column = Sequence[arguments.Sentence | None]
 """One text for each sentence; None where it is missing."""
+
+Texts = Sequence[str | None]
+"""A column that has been `cleaned`."""
 
 Value = TypeVar("Value")
 
@@ -26,12 +38,24 @@ _MOST_BUCKETS = 10
 
 def cleaned(sources: Sequence[str], texts: Column, what: str) -> list[str | None]:
     """Single-spaced texts. An empty one is missing, unless its source is empty too."""
-    if isinstance(texts, str) or len(texts) != len(sources):
+    given = list(arguments.as_series(what, texts, "translations"))
+    if len(given) != len(sources):
         raise InputError(f"{what} needs one entry for each of the {len(sources)} sentences")
+    lines = ("" if text is None else arguments.as_sentence(what, text) for text in given)
     return [
-        " ".join(tokenize(text or "")) or (None if tokenize(source) else "")
-        for source, text in zip(sources, texts, strict=True)
+        " ".join(tokenize(line)) or (None if tokenize(source) else "")
+        for source, line in zip(sources, lines, strict=True)
     ]
+
+
+def settings(
+    model: Model, space: SearchSpace | None, limits: Limits | None
+) -> tuple[SearchSpace, Limits]:
+    """The space with the model's defaults, and the limits."""
+    space = SearchSpace() if space is None else space
+    limits = Limits() if limits is None else limits
+    arguments.expect(model=(model, Model), space=(space, SearchSpace), limits=(limits, Limits))
+    return model.resolve(space), limits
 
 
 def numbered(sources: Sequence[str], numbers: Sequence[int] | None) -> Sequence[int]:
@@ -57,7 +81,7 @@ class Grader:
         self._scores: dict[tuple[str, str], Score] = {}
         self._texts: list[dict[str, None]] = [{} for _ in self.sources]
 
-    def add(self, columns: Iterable[Column]) -> None:
+    def add(self, columns: Iterable[Texts]) -> None:
         """Scores these texts and the optima's. One that beats an unproven optimum replaces it."""
         for column in [[result.translation for result in self.optima], *columns]:
             for texts, text in zip(self._texts, column, strict=True):
@@ -95,17 +119,23 @@ class Grader:
 
     def _translation(self, score: Score) -> Translation:
         derivation = score.derivation or ()
+        lm = self.model.lm_weight * score.lm
+        table = sum((option.score for option in derivation), 0.0)
+        distortion = 0.0 - self.model.distortion_weight * total_jump(derivation)
+        if self.model.orientations is not None and score.viterbi is not None:
+            distortion = score.viterbi - lm - table
         return Translation(
             text=" ".join(tokenize(score.translation)),
             derivation=derivation,
             score=score.viterbi,
-            lm=self.model.lm_weight * score.lm,
-            table=sum((option.score for option in derivation), 0.0),
-            distortion=0.0 - self.model.distortion_weight * total_jump(derivation),
+            lm=lm,
+            table=table,
+            distortion=distortion,
             marginal=score.marginal,
         )
 
-    def sentence(self, at: int, number: int) -> Sentence:
+    def sentence(self, at: int, number: int, summed: Result | None = None) -> Sentence:
+        """`summed` is the result of the search for the most probable translation."""
         result, source = self.optima[at], self.sources[at]
         optimum = None
         if result.translation is not None:
@@ -114,11 +144,30 @@ class Grader:
                 replace(score, viterbi=result.score, derivation=result.derivation)
             )
         words = tokenize(source)
-        return Sentence(
+        sentence = Sentence(
             *(number, " ".join(words), len(words), result.status, optimum),
             upper_bound=result.upper_bound,
             note=result.note,
             more_probable=self._more_probable(at),
+        )
+        if summed is None:
+            return sentence
+        sums = [summed.score, *(self.score(at, text).marginal for text in self._texts[at])]
+        best = max((total for total in sums if total is not None), default=None)
+        bound = summed.upper_bound
+        proven = best is not None and bound is not None and bound - best <= TOLERANCE
+        shown = (sentence.more_probable or optimum) if result.status == "optimal" else None
+        is_best = (
+            shown is not None
+            and shown.marginal is not None
+            and best is not None
+            and best - shown.marginal <= TOLERANCE
+        )
+        return replace(
+            sentence,
+            marginal_proven=proven and is_best,
+            best_marginal=best,
+            marginal_bound=best if proven else bound,
         )
 
     def _more_probable(self, at: int) -> Translation | None:
@@ -156,7 +205,22 @@ def system(name: str, sentences: Sequence[Sentence], lines: Sequence[GradedLine]
     ]
     viterbi = Totals.of((ours.score, best.score) for ours, best in pairs)
     marginal = Totals.of((ours.marginal, best.marginal) for ours, best in pairs)
-    return System(name, tuple(lines), viterbi, marginal, _buckets(sentences, lines))
+    buckets, gap = _buckets(sentences, lines), _marginal_gap(sentences, lines)
+    return System(name, tuple(lines), viterbi, marginal, buckets, marginal_gap=gap)
+
+
+def _marginal_gap(sentences: Sequence[Sentence], lines: Sequence[GradedLine]) -> MarginalGap | None:
+    rows = [
+        (ours.marginal, each.best_marginal, each.marginal_bound)
+        for each, line in zip(sentences, lines, strict=True)
+        if (ours := line.translation) and None not in (ours.marginal, each.best_marginal)
+    ]
+    if not rows:
+        return None
+    scores, best, bounds = zip(*rows, strict=True)
+    bound = None if None in bounds else sum(bounds)
+    proven = sum(found == most for _, found, most in rows)
+    return MarginalGap(len(rows), sum(scores), sum(best), bound, proven)
 
 
 def _buckets(sentences: Sequence[Sentence], lines: Sequence[GradedLine]) -> tuple[Bucket, ...]:
@@ -173,7 +237,7 @@ def _buckets(sentences: Sequence[Sentence], lines: Sequence[GradedLine]) -> tupl
             shortest=index * width + 1,
             longest=(index + 1) * width,
             sentences=len(group),
-            judged=sum(line.verdict in ("optimal", "search_error") for line in group),
+            judged=sum(line.is_graded for line in group),
             search_errors=sum(line.verdict == "search_error" for line in group),
             score_lost=sum((line.loss or 0.0 for line in group), 0.0),
         )

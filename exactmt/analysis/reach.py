@@ -1,4 +1,4 @@
-"""Whether the optima that a decoder missed were within its reach.
+"""The settings that a missed optimum needs, and those that a decoder's lines use.
 
 Forced decoding finds what the optimum's text needs. Another text may tie with it and need less,
 so the next smaller setting is also solved, until that loses.
@@ -88,8 +88,8 @@ def with_needs(
     return [replace(sentence, needs=needs.get(at)) for at, sentence in enumerate(sentences)]
 
 
-def with_reach(grader: Grader, sentences: list[Sentence], systems: list[System]) -> list[System]:
-    """Adds the settings that each system seems to have had, and the optima proven beyond them."""
+def with_uses(grader: Grader, sentences: list[Sentence], systems: list[System]) -> list[System]:
+    """Adds the settings that each system seems to have had."""
     erring = [system for system in systems if system.search_errors]
     files = [
         [
@@ -101,48 +101,4 @@ def with_reach(grader: Grader, sentences: list[Sentence], systems: list[System])
     ]
     found = grader.probe(causes.needs_of_lines, files, "Inferring settings")
     uses = {system.name: needs for system, needs in zip(erring, found, strict=True)}
-    errors = {
-        (at, uses[system.name]): None
-        for system in erring
-        for at, line in enumerate(system.lines)
-        if line.verdict == "search_error"
-    }
-    beyond = _beyond(grader, sentences, list(errors))
-    return [
-        replace(
-            system,
-            uses=uses.get(system.name),
-            lines=tuple(
-                replace(line, out_of_reach=(at, uses[system.name]) in beyond)
-                if line.verdict == "search_error"
-                else line
-                for at, line in enumerate(system.lines)
-            ),
-        )
-        for system in systems
-    ]
-
-
-def _beyond(
-    grader: Grader, sentences: list[Sentence], errors: list[tuple[int, Needs]]
-) -> set[tuple[int, Needs]]:
-    """Those of the (sentence, settings) pairs where the settings cannot reach the optimum."""
-    beyond, questions = set(), {}
-    for at, uses in errors:
-        sentence, case = sentences[at], _case(sentences[at])
-        space = replace(grader.space, k=uses.k, reordering=uses.reordering)
-        needs = sentence.needs
-        if sentence.status == "optimal" and needs and needs.exact and needs.k > uses.k:
-            beyond.add((at, uses))
-        elif not _within(causes.needs_of_derivation(case.derivation, grader.space), uses):
-            questions[at, uses] = Question(sentence.source, space)
-    results = answers(grader, questions.values(), _limits(grader), "Testing reach")
-    return beyond | {
-        key
-        for key, question in questions.items()
-        if _falls_short(results[question], _case(sentences[key[0]]))
-    }
-
-
-def _within(needs: Needs, uses: Needs) -> bool:
-    return needs.k <= uses.k and reorderings.contains(uses.reordering, needs.reordering)
+    return [replace(system, uses=uses.get(system.name)) for system in systems]

@@ -2,44 +2,67 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, cast
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
 from exactmt.cli import status
-from exactmt.cli.html_option import HtmlOption, check_html_path, write_html
+from exactmt.cli.compare_files import ReportFiles
+from exactmt.cli.html_option import HtmlOption
 from exactmt.cli.job import Job, model_command
-from exactmt.cli.options import choice, option
+from exactmt.cli.options import option
 from exactmt.errors import InputError
+from exactmt.report.console import say
 from exactmt.settings import DEFAULT_SOLVER, Solver
 
+if TYPE_CHECKING:
+    from exactmt.analysis.comparison import Comparison
+
 _EXAMPLES = 3
+_FAULTS = ("search_error", "unreachable", "missing", "undecided")
+_CLASS = "Several files, and scripts"
 
 
 @model_command
 def compare(
     job: Job,
     files: Annotated[
-        list[str],
+        list[str] | None,
         typer.Argument(
-            metavar="FILE...", help="Each a decoder's output; - is stdin.", show_default=False
+            metavar="FILE", help="Each a decoder's output. Default: stdin.", show_default=False
         ),
-    ],
+    ] = None,
     ref: Annotated[
-        str | None,
+        list[str] | None,
         option(
             "--ref",
             metavar="FILE",
-            help="Human translations, for model errors and BLEU. Default: the data folder's ref.",
+            help="Human translations, for model errors and BLEU; repeat it for more sets. "
+            "Default: the data folder's ref.",
         ),
     ] = None,
     no_ref: Annotated[bool, option("--no-ref", help="Ignore the data folder's ref.")] = False,
+    decoder_k: Annotated[
+        int | None,
+        option(
+            "--decoder-k",
+            metavar="N",
+            help="The decoder's own options per phrase, by which its loss is split; 0 is all. "
+            "Default: as many as its lines use.",
+        ),
+    ] = None,
+    decoder_reordering: Annotated[
+        str | None,
+        option(
+            "--decoder-reordering",
+            metavar="R",
+            help="Its own reordering rule. Default: the tightest that its lines keep to.",
+        ),
+    ] = None,
     html: HtmlOption = None,
-    fail_on_search_error: Annotated[
-        bool, option("--fail-on-search-error", help="Exit with status 1 if there is one.")
-    ] = False,
     marginal: Annotated[
-        bool, option("--marginal", help="Also search for the most probable translations (slower).")
+        bool,
+        option("--marginal", help="Also find how far the summed score is from the best (slower)."),
     ] = False,
     closest_time_limit: Annotated[
         float | None,
@@ -50,38 +73,68 @@ def compare(
         ),
     ] = None,
     examples: Annotated[
-        int,
+        int | None,
         option(
             "--examples", metavar="N", help=f"Sentences shown of each kind. Default: {_EXAMPLES}."
         ),
-    ] = _EXAMPLES,
+    ] = None,
     solver: Annotated[
-        str, choice("--solver", Solver, f"What closes the proofs. Default: {DEFAULT_SOLVER}.")
+        str, option("--solver", metavar="NAME", help=f"As for solve. Default: {DEFAULT_SOLVER}.")
     ] = DEFAULT_SOLVER,
+    details: Annotated[
+        bool, option("--details", help="Follow the ranking with each file's report.", panel=_CLASS)
+    ] = False,
+    csv: Annotated[
+        Path | None,
+        option("--csv", metavar="FILE", help="Also write one row for each file.", panel=_CLASS),
+    ] = None,
+    pages: Annotated[
+        Path | None,
+        option(
+            "--pages", metavar="DIR", help="Also write a feedback page for each file.", panel=_CLASS
+        ),
+    ] = None,
+    fail_on: Annotated[
+        list[str] | None,
+        option(
+            "--fail-on",
+            metavar="LIST",
+            help=f"Exit with status 1 if a line has one of these verdicts: {', '.join(_FAULTS)}.",
+            panel=_CLASS,
+        ),
+    ] = None,
+    fail_on_search_error: Annotated[
+        bool,
+        option("--fail-on-search-error", help="The same as --fail-on search_error.", panel=_CLASS),
+    ] = False,
 ) -> None:
     """Grade any decoder's output: what a better search would gain, and what only a better model."""
     from exactmt.analysis import compare as analysis
-    from exactmt.analysis.decoder_output import read_decoder_output
     from exactmt.analysis.references import read_references
+    from exactmt.analysis.submissions import read_submissions, short_names
 
-    if ref is not None and no_ref:
+    files, ref = files or ["-"], ref or []
+    if ref and no_ref:
         raise InputError("--ref gives references and --no-ref wants none; drop one of them")
-    if examples < 0:
+    if examples is not None and examples < 0:
         raise InputError(f"--examples is {examples}; give 0 or more")
-    _check_stdin(job, [*files, ref])
-    check_html_path(html, job, [*files, ref])
-    reference_file = ref if ref is not None or no_ref else job.ref
-    references = None
-    if reference_file is not None:
-        references = read_references(reference_file, job.all_sources, job.numbers)
-    systems = {
-        name: read_decoder_output(file, job.all_sources, job.numbers, job.model)
-        for name, file in zip(_names(files), files, strict=True)
-    }
+    failing = _verdicts([*(fail_on or ()), *["search_error"] * fail_on_search_error])
+    _check_stdin(job, [*files, *ref])
+    if not ref and not no_ref and job.ref is not None:
+        ref = [str(job.ref)]
+    reports = ReportFiles(html, csv, pages)
+    reports.check(job, short_names(files), [*files, *ref])
+    references = [read_references(each, job.all_sources, job.numbers) for each in ref]
+    systems = read_submissions(files, job.all_sources, job.numbers, job.model)
+    errors = [each.error for each in systems.values() if each.error is not None]
+    if errors and len(files) == 1 and csv is None and pages is None:
+        raise errors[0]
     with job.runner() as runner:
         comparison = analysis.compare(
             *(job.model, job.sources, systems),
-            references=references,
+            reference_sets=references,
+            decoder_k=decoder_k,
+            decoder_reordering=decoder_reordering,
             space=job.space,
             limits=job.limits,
             solver=cast(Solver, solver),
@@ -92,11 +145,18 @@ def compare(
             store=not job.options.no_cache,
         )
 
-    # The page comes first: a reader that closes the pipe early should not lose it.
-    if html is not None:
-        from exactmt.report.html_page import comparison_page
+    # The files come first: a reader that closes the pipe early should not lose them.
+    reports.write(comparison, job.signature)
+    _print(comparison, job, examples, details)
+    for error in errors:
+        say(f"error: {error}", "red")
+    if errors:
+        raise typer.Exit(status.UNUSABLE)
+    if any(line.verdict in failing for system in comparison.systems for line in system.lines):
+        raise typer.Exit(status.SEARCH_ERROR)
 
-        write_html(html, comparison_page(comparison, job.signature))
+
+def _print(comparison: "Comparison", job: Job, examples: int | None, details: bool) -> None:
     if job.json:
         from exactmt.report.compare_json import comparison_document
         from exactmt.report.json_output import print_json
@@ -105,23 +165,22 @@ def compare(
     else:
         from exactmt.report.compare_terminal import print_comparison
 
-        print_comparison(comparison, examples)
-    if fail_on_search_error and any(system.search_errors for system in comparison.systems):
-        raise typer.Exit(status.SEARCH_ERROR)
+        shown = _EXAMPLES if examples is None else examples
+        print_comparison(comparison, shown, details or bool(examples))
 
 
-def _check_stdin(job: Job, files: Sequence[str | None]) -> None:
+def _verdicts(lists: Sequence[str]) -> list[str]:
+    verdicts = [each.strip().replace("-", "_") for text in lists for each in text.split(",")]
+    for verdict in verdicts:
+        if verdict not in ("optimal", *_FAULTS):
+            raise InputError(
+                f"--fail-on has {verdict!r}; give some of {', '.join(_FAULTS)}, with commas"
+            )
+    return verdicts
+
+
+def _check_stdin(job: Job, files: Sequence[str]) -> None:
     if files.count("-") > 1:
         raise InputError("only one file can be read from stdin; name the others")
     if "-" in files:
         job.reserve_stdin("translations")
-
-
-def _names(files: Sequence[str]) -> list[str]:
-    """File names, with their folders where the names alone are the same."""
-    short = ["stdin" if file == "-" else Path(file).name for file in files]
-    names = [name if short.count(name) == 1 else files[at] for at, name in enumerate(short)]
-    return [
-        f"{name} ({names[: at + 1].count(name)})" if name in names[:at] else name
-        for at, name in enumerate(names)
-    ]

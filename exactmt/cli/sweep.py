@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, cast
 
-from exactmt.cli.html_option import HtmlOption, check_html_path, write_html
+from exactmt.cli.html_option import HtmlOption, check_html_path, write_report
 from exactmt.cli.job import Job, model_command
 from exactmt.cli.options import choice, option
 from exactmt.errors import InputError
@@ -63,6 +63,7 @@ def sweep(
             limits=job.limits,
             numbers=job.numbers,
             runner=runner,
+            store=not job.options.no_cache,
         )
 
     from exactmt.report.json_output import print_json, signature
@@ -71,7 +72,7 @@ def sweep(
     if html is not None:
         from exactmt.report.html_page import sweep_page
 
-        write_html(html, sweep_page(result, signed))
+        write_report(html, sweep_page(result, signed))
     if job.json:
         from exactmt.report.compare_json import sweep_document
 

@@ -4,16 +4,17 @@ from typing import NamedTuple
 
 from exactmt.analysis.comparison import (
     Comparison,
+    Difference,
     GradedLine,
     GradedReference,
     Ladder,
-    Needs,
+    MarginalGap,
     Rungs,
     Sentence,
     System,
 )
+from exactmt.report.compare_remedies import amount, limits_in_words, listed, settings_in_words
 from exactmt.report.console import count
-from exactmt.settings import SearchSpace
 
 VERDICTS = {
     "optimal": "no translation scores higher",
@@ -23,7 +24,7 @@ VERDICTS = {
     "undecided": "a time or memory limit left the question open",
 }
 
-_BLEU = "BLEU (the match with the references, 0 to 100)"
+BLEU = "BLEU (the match with the references, 0 to 100)"
 
 
 class Finding(NamedTuple):
@@ -31,66 +32,79 @@ class Finding(NamedTuple):
     text: str
 
 
-def space_in_words(space: SearchSpace) -> str:
-    options = f"{count(space.k, 'option')} per phrase" if space.k else "all phrase options"
-    return f"{space.reordering} reordering and {options}"
+def stated(*findings: tuple[str, str | None]) -> list[Finding]:
+    """Those that have something to say."""
+    return [Finding(topic, text) for topic, text in findings if text]
 
 
 def headline(system: System) -> str:
-    total, optimal = len(system.lines), system.count("optimal")
-    sentences = count(total, "sentence")
-    if system.search_errors:
-        where = f"{system.search_errors:,} of {sentences}" if total > 1 else "this sentence"
-        kind = "a search error" if system.search_errors == 1 else "search errors"
-        return f"{system.name} missed the model's best translation on {where} ({kind})."
-    if optimal == total:
-        where = f"all {sentences}" if total > 1 else "this sentence"
-        return f"{system.name} found the model's best translation on {where}: no search error."
-    return (
-        f"{system.name} has the model's best translation on {optimal:,} of {sentences}; "
-        f"{'the rest' if optimal else 'its lines'} could not be graded."
+    name, total, graded, errors = (
+        system.name,
+        len(system.lines),
+        system.graded,
+        system.search_errors,
     )
+    if system.error is not None:
+        return f"{name} could not be read, so none of its lines was graded."
+    if not graded:
+        return f"{name} has no line that could be graded (0 of {total:,})."
+    if graded == total:
+        lines = count(total, "sentence")
+        extent = f"All {total:,} lines were graded." if total > 1 else "1 line was graded."
+    else:
+        lines = count(graded, "graded line")
+        extent = f"Only {graded:,} of {total:,} lines could be graded."
+    if errors:
+        kind = "a search error" if errors == 1 else "search errors"
+        found = f"missed the model's best translation on {errors:,} of {lines} ({kind})"
+    else:
+        found = f"found the model's best translation on {'all ' * (graded > 1)}{lines}"
+        found += ": no search error" if graded == total else ""
+    return f"{name} {found}. {extent}"
 
 
 def about_system(comparison: Comparison, system: System) -> list[Finding]:
-    findings = [
-        Finding("Search", _search(comparison, system)),
-        Finding("Not graded", _not_graded(system)),
-        Finding("Cause", _cause(system)),
-        Finding("Quality", _quality(system)),
-    ]
-    return [finding for finding in findings if finding.text]
-
-
-def about_model(comparison: Comparison) -> list[Finding]:
-    findings = [
-        Finding("Model", _model(comparison)),
-        Finding("Summed score", _summed(comparison)),
-        Finding("Proof", proofs(comparison)),
-    ]
-    return [finding for finding in findings if finding.text]
-
-
-def _search(comparison: Comparison, system: System) -> str:
-    if not system.search_errors:
-        if system.count("optimal") < len(system.lines):
-            return ""
-        return "No better search can raise its score. Any fault that is left is the model's."
-    pairs = list(zip(comparison.sentences, system.lines, strict=True))
-    open_ended = any(s.status == "feasible" for s, _ in pairs) or system.count("undecided")
-    totals = system.viterbi
-    part = "" if totals.sentences == len(pairs) else f" on {count(totals.sentences, 'sentence')}"
-    return (
-        f"An exact search always finds the best one (the optimum). With the same model it would "
-        f"raise the total score{part} by "
-        f"{'at least ' if open_ended else ''}{amount(system.score_lost)}, "
-        f"from {totals.score:.2f} to {totals.optimum:.2f}."
+    if system.error is not None:
+        return [Finding("Error", f"{system.error}.")]
+    return stated(
+        ("Limits", limits_in_words(system)),
+        ("Not graded", _not_graded(system)),
+        ("Reading", " ".join(system.warnings)),
+        ("Score", _score(comparison, system)),
+        ("Summed score", _summed(comparison, system)),
+        ("Quality", _quality(comparison, system)),
     )
 
 
-def amount(loss: float) -> str:
-    """A loss that does not round to nothing."""
-    return f"{loss:.4f}" if 0 < loss < 0.005 else f"{loss:.2f}"
+def about_model(comparison: Comparison) -> list[Finding]:
+    return stated(
+        ("Model", _model(comparison)),
+        ("References", reference_warning(comparison)),
+        ("Proof", proofs(comparison)),
+    )
+
+
+def _on(sentences: int, system: System) -> str:
+    """Says so where a figure leaves sentences out."""
+    return "" if sentences == len(system.lines) else f" on {count(sentences, 'sentence')}"
+
+
+def _score(comparison: Comparison, system: System) -> str:
+    totals = system.viterbi
+    if totals.score is None:
+        return ""
+    part = _on(totals.sentences, system)
+    if not system.search_errors:
+        text = f"Its total model score{part} is {totals.score:.2f}."
+        if system.graded < len(system.lines):
+            return text
+        return f"{text} No better search can raise it: any fault that is left is the model's."
+    bound = "" if comparison.loss_proven(system) else "at least "
+    return (
+        "An exact search always finds the translation that the model scores highest (the "
+        f"optimum). It would raise the total score{part} by {bound}{amount(system.score_lost)}, "
+        f"from {totals.score:.2f} to {bound}{totals.optimum:.2f}."
+    )
 
 
 def _not_graded(system: System) -> str:
@@ -109,58 +123,91 @@ def _not_graded(system: System) -> str:
     return text
 
 
-def _cause(system: System) -> str:
-    if system.uses is None:
+def course_grader(comparison: Comparison) -> str:
+    """The course's grader knows no limit on options or on order."""
+    if comparison.space.reordering == "free" and not comparison.space.k:
+        return "the total that the course's grader prints"
+    return "as the course's grader does, but within this search space"
+
+
+def _summed(comparison: Comparison, system: System) -> str:
+    totals = system.marginal
+    if totals.score is None:
         return ""
-    beyond, errors = system.out_of_reach, system.search_errors
-    text = f"Its own lines need no more than {settings_in_words(system.uses)}. "
-    if not beyond:
-        missed = "the missed translation" if errors == 1 else "any missed translation"
-        return f"{text}Nothing shows that {missed} needs more, so try a larger beam."
-    if beyond == errors:
-        missed = "The missed translation needs" if errors == 1 else "Every missed translation needs"
-    else:
-        missed = f"Of the {errors:,} missed translations, {beyond:,} need{'s' * (beyond == 1)}"
-    text += f"{missed} more: out of its reach if those were its limits, or else lost to pruning."
-    return text + (" For the rest, try a larger beam." if beyond < errors else "")
+    text = (
+        f"{totals.score:.2f}{_on(totals.sentences, system)}, adding up all the ways to build "
+        f"each line from phrases: {course_grader(comparison)}."
+    )
+    if system.marginal_gap is not None:
+        return f"{text} {_distance(system.marginal_gap, system)}"
+    text += f" The optima sum to {totals.optimum:.2f}."
+    if beaten := sum(sentence.more_probable is not None for sentence in comparison.sentences):
+        text += f" On at least {count(beaten, 'sentence')} another translation sums higher."
+    return f"{text} --marginal searches for the best possible sum."
 
 
-def settings_in_words(needs: Needs) -> str:
-    return f"-k {needs.k} (options per phrase) and {needs.reordering} reordering"
+def best_sum(gap: MarginalGap) -> str:
+    if gap.proven == gap.sentences:
+        return f"{gap.best:.2f} (proven)"
+    most = "" if gap.bound is None else f" and at most {gap.bound:.2f}"
+    return (
+        f"at least {gap.best:.2f}{most} (proven for {gap.proven:,} of {gap.sentences:,} sentences)"
+    )
 
 
-def _quality(system: System) -> str:
+def _distance(gap: MarginalGap, system: System) -> str:
+    text = f"The best possible sum{_on(gap.sentences, system)} is {best_sum(gap)}"
+    short = amount(gap.at_least) if gap.at_least >= 5e-5 else ""
+    most = "" if gap.at_most is None else f"at most {amount(gap.at_most)}"
+    if gap.proven == gap.sentences:
+        return f"{text}, so this file is {short} below it." if short else f"{text}: this file's."
+    bounds = [*[f"at least {short}"] * bool(short), *[most] * bool(most)]
+    return f"{text}, so this file is {listed(bounds)} below it." if bounds else f"{text}."
+
+
+def _quality(comparison: Comparison, system: System) -> str:
     ladder = system.ladder
     if ladder is None:
         return ""
-    bleu = ladder.bleu
-    part = "" if ladder.sentences == len(system.lines) else f" on {count(ladder.sentences, 'line')}"
+    bleu, part = ladder.bleu, _on(ladder.sentences, system)
+    search = "An exact search" if comparison.loss_proven(system) else "The best known translations"
     if round(bleu.decoder, 1) == round(bleu.optimum, 1):
-        text = f"An exact search would leave {_BLEU}{part} at {bleu.optimum:.1f}."
+        text = f"{search} would leave {BLEU}{part} at {bleu.optimum:.1f}."
     else:
         verb = "raise" if bleu.lost_to_search > 0 else "lower"
         text = (
-            f"An exact search would {verb} {_BLEU}{part} from {bleu.decoder:.1f} to "
+            f"{search} would {verb} {BLEU}{part} from {bleu.decoder:.1f} to "
             f"{bleu.optimum:.1f}, {_significance(bleu)}."
         )
+    if comparison.reference_warning is not None:
+        text += " These figures are too low: see the warning about the references."
+    text += _fortune(ladder)
     if bleu.lost_to_model >= 0.05:
-        text += f" The phrases allow {bleu.closest:.1f}, but the model prefers other translations."
-    return text + _fortune(system, ladder)
+        text += (
+            f" Its phrases could reach at least {bleu.closest:.1f}, but the model prefers other "
+            "translations."
+        )
+    if (other := system.against_first) is not None:
+        text += (
+            f" The whole file's BLEU differs from {other.baseline}'s by {other.bleu:+z.1f}, "
+            f"{_significance(other)}."
+        )
+    return text
 
 
-def _significance(rungs: Rungs) -> str:
-    if rungs.p_value is None:
+def _significance(test: Rungs | Difference) -> str:
+    if test.p_value is None:
         return "on too few sentences to tell that from chance"
-    verdict = "which is unlikely to be chance" if rungs.significant else "which could be chance"
-    return f"{verdict} (p = {rungs.p_value:.3f})"
+    verdict = "which is unlikely to be chance" if test.significant else "which could be chance"
+    return f"{verdict} (p = {test.p_value:.3f})"
 
 
-def _fortune(system: System, ladder: Ladder) -> str:
-    if not system.search_errors:
+def _fortune(ladder: Ladder) -> str:
+    if not ladder.fortuitous:
         return ""
     return (
-        f" Search errors further from the reference than the optimum: {ladder.harmful:,}; "
-        f"closer by luck (fortuitous): {ladder.fortuitous:,}."
+        f" By luck, {count(ladder.fortuitous, 'search error')} came closer to the reference than "
+        f"the optimum does, and {ladder.harmful:,} ended further from it."
     )
 
 
@@ -169,52 +216,38 @@ def _model(comparison: Comparison) -> str:
     if not total:
         return "Give human translations with --ref FILE to measure what the model itself loses."
     errors = comparison.count_references("model_error")
-    parts = [
-        f"ranks {comparison.count_references('optimal'):,} best",
-        f"can produce {errors:,} but prefers another translation "
-        f"({'a proven model error' if errors == 1 else 'proven model errors'})",
-        f"and cannot produce {comparison.count_references('unreachable'):,}",
-    ]
-    text = f"Of {count(total, 'reference translation')}, the model {', '.join(parts)}."
-    for verdict, name in (("undecided", "Undecided"), ("missing", "Empty")):
-        if number := sum(each.verdict == verdict for each in comparison.references):
-            text += f" {name}: {number:,}."
+    several = any(len(each.texts) > 1 for each in comparison.references)
+    some, none = ("a reference", "none of them") if several else ("the reference", "it")
+    text = (
+        f"The model scores {some} highest on {comparison.count_references('optimal'):,} of "
+        f"{count(total, 'sentence')}. On {errors:,} it can produce {'one' if several else 'it'} "
+        f"but prefers another translation ({'a model error' if errors == 1 else 'model errors'})"
+        f", and on {comparison.count_references('unreachable'):,} it "
+        f"{'can' if several else 'cannot'} produce {none}."
+    )
+    if undecided := comparison.count_references("undecided"):
+        text += f" A limit left {undecided:,} undecided."
+    if empty := comparison.count_references("missing"):
+        text += f" For {empty:,} there is no reference."
     return text
 
 
-def _summed(comparison: Comparison) -> str:
-    beaten = sum(sentence.more_probable is not None for sentence in comparison.sentences)
-    if not comparison.searched_marginal:
-        if not beaten:
-            return ""
-        more = " --marginal searches for more."
-    else:
-        proven = sum(sentence.marginal_proven for sentence in comparison.sentences)
-        more = f" The most probable translation is proven for {count(proven, 'sentence')}."
-    if not beaten:
-        return f"No translation was found that is more probable than the optimum.{more}"
-    return (
-        f"On {count(beaten, 'sentence')} the optimum is not the most probable translation: "
-        f"another scores higher once all the ways to derive it are added up.{more}"
-    )
+def reference_warning(comparison: Comparison) -> str:
+    if comparison.reference_warning is None:
+        return ""
+    return f"Warning: {comparison.reference_warning}. Until then, do not blame the phrase table."
 
 
 def proofs(comparison: Comparison) -> str:
-    total, proven = len(comparison.sentences), comparison.count("optimal")
+    total, proven, space = len(comparison.sentences), comparison.count("optimal"), comparison.space
     text = (
-        f"The best translation (the optimum) is proven for {proven:,} of "
-        f"{count(total, 'sentence')}, under {space_in_words(comparison.space)}."
+        f"The optimum is proven for {proven:,} of {count(total, 'sentence')}, with "
+        f"{settings_in_words(space.k, space.reordering)}."
     )
     if unproven := comparison.count("feasible"):
-        text += f" For {unproven:,}, the best one found before a limit stands in for it."
+        text += f" For {unproven:,}, a limit ended the proof, and the best known stands in for it."
     if infeasible := comparison.count("infeasible"):
         text += f" For {infeasible:,}, the model has no translation at all."
-    closest = [each for each in comparison.references if each.closest is not None]
-    if closest:
-        text += (
-            " The reachable translation closest to the reference is proven for "
-            f"{sum(each.closest_proven for each in closest):,} of {len(closest):,}."
-        )
     return text
 
 
@@ -223,6 +256,14 @@ def remark(line: GradedLine | GradedReference) -> str:
     if line.obstacle is not None:
         return line.obstacle.message
     return (line.note or "") if isinstance(line, GradedLine) else ""
+
+
+def error_in_words(sentence: Sentence, line: GradedLine) -> str:
+    loses = "loses" if sentence.status == "optimal" else "loses at least"
+    return (
+        f"Sentence {sentence.number} {loses} {amount(line.loss or 0.0)}; "
+        f"the {optimum_label(sentence)} {optimum_needs(sentence)}."
+    )
 
 
 def optimum_needs(sentence: Sentence) -> str:

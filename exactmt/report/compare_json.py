@@ -8,12 +8,12 @@ from exactmt.analysis.comparison import (
     GradedLine,
     GradedReference,
     Ladder,
+    MarginalGap,
     Obstacle,
     ReferenceVerdict,
     Rungs,
     Sentence,
     System,
-    Totals,
     Translation,
     Verdict,
 )
@@ -34,6 +34,7 @@ def comparison_document(comparison: Comparison, signature: str) -> Document:
         "signature": signature,
         "proven": comparison.count("optimal"),
         "references": references,
+        "reference_warning": comparison.reference_warning,
         "more_probable": sum(each.more_probable is not None for each in comparison.sentences),
         "systems": [_system(comparison, system) for system in comparison.systems],
         "sentences": [_sentence(sentence) for sentence in comparison.sentences],
@@ -64,20 +65,21 @@ def _run(comparison: Comparison, run: Run) -> Document:
         "k": run.k,
         "reordering": run.reordering,
         "seconds": run.seconds,
-        "score": _complete(system.viterbi, comparison),
         "beam_score": run.beam_score,
-        **_counts(system),
+        "cut_short": run.cut_short,
+        "note": run.note,
+        **_counts(comparison, system),
     }
 
 
-def _complete(totals: Totals, comparison: Comparison) -> float | None:
-    return totals.score if totals.sentences == len(comparison.sentences) else None
-
-
-def _counts(system: System) -> Document:
+def _counts(comparison: Comparison, system: System) -> Document:
     return {
+        "score": system.viterbi.over(len(comparison.sentences)),
+        "graded": system.graded,
         "search_errors": system.search_errors,
         "score_lost": system.score_lost,
+        "loss": asdict(system.loss),
+        "loss_proven": comparison.loss_proven(system) and system.split_proven,
         "out_of_reach": system.out_of_reach,
         "verdicts": {verdict: system.count(verdict) for verdict in get_args(Verdict)},
         "totals": {"viterbi": asdict(system.viterbi), "marginal": asdict(system.marginal)},
@@ -86,15 +88,31 @@ def _counts(system: System) -> Document:
 
 
 def _system(comparison: Comparison, system: System) -> Document:
+    shortest = comparison.shortest_error(system)
+    figures = {
+        **_counts(comparison, system),
+        "uses": system.uses and asdict(system.uses),
+        "limits": system.limits and asdict(system.limits),
+        "shortest_error": shortest and shortest[0].number,
+        "marginal_gap": system.marginal_gap and _gap(system.marginal_gap),
+        "bleu": system.bleu,
+        "against_first": system.against_first and asdict(system.against_first),
+        "ladder": system.ladder and _ladder(system.ladder),
+    }
     return {
         "name": system.name,
+        "rank": system.rank,
+        "error": system.error,
+        "warnings": list(system.warnings),
         "finding": compare_findings.headline(system),
-        "score": _complete(system.viterbi, comparison),
-        **_counts(system),
-        "uses": system.uses and asdict(system.uses),
-        "ladder": system.ladder and _ladder(system.ladder),
-        "sentences": list(map(_line, comparison.sentences, system.lines)),
+        # No search error in an unreadable file must not look like a flawless one.
+        **(dict.fromkeys(figures) if system.error else figures),
+        "sentences": [] if system.error else list(map(_line, comparison.sentences, system.lines)),
     }
+
+
+def _gap(gap: MarginalGap) -> Document:
+    return {**asdict(gap), "at_least": gap.at_least, "at_most": gap.at_most}
 
 
 def _ladder(ladder: Ladder) -> Document:
@@ -118,6 +136,7 @@ def _line(sentence: Sentence, line: GradedLine) -> Document:
         "optimum": sentence.optimum and sentence.optimum.score,
         "proven": sentence.status == "optimal",
         "loss": line.loss,
+        "split": asdict(line.split) if line.is_graded else None,
         "out_of_reach": line.out_of_reach,
         "obstacle": _obstacle(line.obstacle),
         "note": line.note,
@@ -136,6 +155,8 @@ def _sentence(sentence: Sentence) -> Document:
         "reference": sentence.reference and _reference(sentence.reference),
         "more_probable": sentence.more_probable and _translation(sentence.more_probable),
         "marginal_proven": sentence.marginal_proven,
+        "best_marginal": sentence.best_marginal,
+        "marginal_bound": sentence.marginal_bound,
     }
 
 
@@ -147,6 +168,7 @@ def _reference(reference: GradedReference) -> Document:
         "obstacle": _obstacle(reference.obstacle),
         "closest": reference.closest and _translation(reference.closest),
         "closest_proven": reference.closest_proven,
+        "texts": list(reference.texts),
     }
 
 

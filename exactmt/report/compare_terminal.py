@@ -1,122 +1,123 @@
-"""The summary that `compare` prints: the finding first, then the figures behind it."""
+"""The summary that `compare` prints: what to change first, then the figures behind it."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
-from rich import box
-from rich.console import Group, RenderableType
-from rich.table import Table
+from rich.console import RenderableType
+from rich.text import Text
 
-from exactmt.analysis.comparison import Comparison, Sentence, System, Translation
+from exactmt.analysis.comparison import Comparison, GradedLine, Loss, Sentence, System, Translation
 from exactmt.report import compare_findings as findings
+from exactmt.report import compare_remedies as remedies
 from exactmt.report import compare_tables as tables
-from exactmt.report.compare_findings import Finding
-from exactmt.report.console import count, literal, stdout_console
+from exactmt.report.compare_differences import as_edits, stretches
+from exactmt.report.compare_layout import grid, heading, labelled, print_blocks
+from exactmt.report.compare_ranking_terminal import ranking_blocks
+from exactmt.report.console import literal, stdout_console
 
-_ENDLESS = 100_000
-
-
-def print_comparison(comparison: Comparison, examples: int) -> None:
-    """`examples`: how many sentences to show of each kind."""
-    print_blocks(_blocks(comparison, examples))
-
-
-def print_blocks(blocks: Iterable[RenderableType]) -> None:
-    console = stdout_console()
-    if console.is_terminal:
-        console.print(Group(*blocks))
-        return
-    # In a file or a pipe each sentence stays on one line, where grep finds it.
-    options = console.options.update(width=_ENDLESS)
-    for line in console.render_lines(Group(*blocks), options, pad=False):
-        print("".join(segment.text for segment in line).rstrip())
+_BAR_CELLS = 72
+# The fills tell the parts apart where there is no colour.
+_FILLS = {"pruning": ("▒", "red"), "reordering": ("█", "blue"), "options": ("░", "yellow")}
 
 
-def _blocks(comparison: Comparison, examples: int) -> Iterator[RenderableType]:
-    systems = comparison.systems
-    for system in systems:
-        yield literal(findings.headline(system), "bold")
-    for system in systems:
-        if about := findings.about_system(comparison, system):
-            yield heading(system.name) if len(systems) > 1 else ""
-            yield labelled(about)
-    if len(systems) > 1:
-        yield heading("All files")
-    yield labelled(findings.about_model(comparison))
-    yield from grid(tables.verdicts(comparison))
-    yield from grid(tables.totals(comparison))
-    for ladder in tables.ladders(comparison):
-        title = f"From the decoder to the reference ({count(ladder.sentences, 'sentence')})"
-        rows = list(map(_rung, ladder.rungs))
-        yield from grid(tables.Grid(title, ["", "BLEU", "chrF", "BLEU lost"], rows), last="left")
-    if any(system.search_errors for system in systems):
-        yield from grid(tables.lengths(comparison))
+def print_comparison(comparison: Comparison, examples: int, details: bool = True) -> None:
+    """`examples`: how many sentences to show of each kind.
+
+    Several files get a ranked table, and each its own report only with `details`.
+    """
+    if len(comparison.systems) == 1:
+        print_blocks(_report(comparison, comparison.systems[0], examples, alone=True))
+    else:
+        print_blocks(ranking_blocks(comparison, stdout_console().width), wrap=True)
+        if not details:
+            hint = "For each file's own report, add --details, or --pages DIR for web pages."
+            print_blocks([literal(hint, "dim")], wrap=True)
+            return
+        for system in comparison.ranked:
+            print_blocks(["", "", *_report(comparison, system, examples, alone=False)])
+        print_blocks([heading("All files"), labelled(findings.about_model(comparison))])
     if examples:
-        for system in systems:
-            yield from _worst(comparison, system, examples)
-            yield from _ungraded(comparison, system, examples)
-        yield from _unsolved(comparison, examples)
-        yield from _more_probable(comparison, examples)
+        print_blocks([*_unsolved(comparison, examples), *_more_probable(comparison, examples)])
 
 
-def _rung(rung: tables.Rung) -> list[str]:
-    step = f"{rung.step}, {rung.p_values}" if rung.p_values else rung.step
-    return [rung.name, f"{rung.bleu:.1f}", f"{rung.chrf:.1f}", step]
+def _report(
+    comparison: Comparison, system: System, examples: int, alone: bool
+) -> Iterator[RenderableType]:
+    yield literal(findings.headline(system), "bold")
+    if system.search_errors:
+        yield heading(remedies.in_words(comparison, system))
+        yield from _bar(system.loss)
+    about = findings.about_system(comparison, system)
+    yield ""
+    yield labelled(about + (findings.about_model(comparison) if alone else []))
+    shortest = comparison.shortest_error(system)
+    if examples and shortest:
+        yield heading("Debug this first: the shortest sentence that fails")
+        yield from _search_error(*shortest)
+    if ladder := tables.ladder(comparison, system):
+        rows = [
+            [each.name, f"{each.bound}{each.bleu:.1f}", f"{each.bound}{each.chrf:.1f}", each.step]
+            for each in ladder.rungs
+        ]
+        yield from grid(tables.Grid(ladder.title, ["", "BLEU", "chrF", "BLEU lost"], rows), "left")
+        yield literal(ladder.note, "dim")
+    if system.search_errors > 1:
+        yield from grid(tables.lengths(comparison, system))
+    if examples and (others := [pair for pair in comparison.worst(system) if pair != shortest]):
+        yield _some("The costliest of the other search errors", examples, len(others))
+        for at, pair in enumerate(others[:examples]):
+            yield from [""] * bool(at)
+            yield from _search_error(*pair)
+    if examples:
+        yield from _ungraded(comparison, system, examples)
 
 
-def heading(text: str) -> RenderableType:
-    return literal(f"\n{text}", "bold")
-
-
-def labelled(rows: Iterable[Finding]) -> Table:
-    table = Table.grid(padding=(0, 2))
-    table.add_column(style="cyan", min_width=12, no_wrap=True)
-    table.add_column(overflow="fold")
-    for topic, text in rows:
-        table.add_row(literal(topic), literal(text))
-    return table
-
-
-def grid(figures: tables.Grid, last: str = "right") -> Iterator[RenderableType]:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, header_style="dim")
-    for at, name in enumerate(figures.header):
-        left = at == 0 or (at == len(figures.header) - 1 and last == "left")
-        table.add_column(literal(name), justify="left" if left else "right", overflow="fold")
-    for row in figures.rows:
-        table.add_row(*map(literal, row))
-    yield heading(figures.title)
-    yield table
+def _bar(loss: Loss) -> Iterator[Text]:
+    """One stacked bar and its legend. Any part that is above 0 gets a cell."""
+    parts = remedies.parts(loss)
+    total, room = sum(part.lost for part in parts), min(_BAR_CELLS, stdout_console().width)
+    cells = [max(round(room * part.lost / total), part.lost > 0) for part in parts]
+    cells[0] += room - sum(cells)
+    bar, legend = Text(), Text()
+    for part, size in zip(parts, cells, strict=True):
+        fill, colour = _FILLS[part.kind]
+        bar.append(fill * size, colour)
+        legend.append(fill, colour).append(f" {part.remedy} {remedies.amount(part.lost)}   ")
+    legend.rstrip()
+    yield from (bar, legend)
 
 
 def _some(title: str, shown: int, total: int) -> RenderableType:
     return heading(title if total <= shown else f"{title} ({shown} of {total:,})")
 
 
-def _scored(label: str, translation: Translation) -> Iterator[Finding]:
-    parts = f"language model {tables.number(translation.lm)}"
-    parts += f", phrase table {tables.number(translation.table)}"
-    if translation.distortion:
-        parts += f", distortion {tables.number(translation.distortion)}"
-    yield Finding(f"  {label}", translation.text)
-    yield Finding("", f"  score {tables.number(translation.score)} ({parts})")
+def _scored(label: str, ours: Translation, words: Text) -> list[tuple[str, str | Text]]:
+    score = f"  score {tables.number(ours.score)} ({tables.score_parts(ours)})"
+    return [(f"  {label}", words), ("", literal(score, "dim"))]
 
 
-def _worst(comparison: Comparison, system: System, examples: int) -> Iterator[RenderableType]:
-    errors = comparison.worst(system)
-    if errors:
-        yield _some(f"Worst search errors of {system.name}", examples, len(errors))
-    for sentence, line in errors[:examples]:
-        assert line.translation and sentence.optimum and line.loss
-        loses = "loses" if sentence.status == "optimal" else "loses at least"
-        label = findings.optimum_label(sentence)
-        yield literal(
-            f"Sentence {sentence.number} {loses} {findings.amount(line.loss)}; "
-            f"the {label} {findings.optimum_needs(sentence)}."
-        )
-        rows = [Finding("  source", sentence.source)]
-        rows += [*_scored("decoder", line.translation), *_scored(label, sentence.optimum)]
-        if sentence.reference and sentence.reference.translation:
-            rows.append(Finding("  reference", sentence.reference.translation.text))
-        yield labelled(rows)
+def _marked(pieces: Sequence[tuple[str, bool]], colour: str) -> Text:
+    style = f"bold underline {colour}"
+    return Text(" ").join(literal(text, style * differs) for text, differs in pieces if text)
+
+
+def _search_error(sentence: Sentence, line: GradedLine) -> Iterator[RenderableType]:
+    ours, best = line.translation, sentence.optimum
+    assert ours and best
+    pieces = stretches(ours.text, best.text)
+    rows = [
+        ("  source", sentence.source),
+        *_scored("decoder", ours, _marked([(each.ours, each.differs) for each in pieces], "red")),
+        *_scored(
+            findings.optimum_label(sentence),
+            best,
+            _marked([(each.theirs, each.differs) for each in pieces], "green"),
+        ),
+        ("  difference", as_edits(ours.text, best.text)),
+    ]
+    if sentence.reference and sentence.reference.translation:
+        rows.append(("  reference", sentence.reference.translation.text))
+    yield literal(findings.error_in_words(sentence, line))
+    yield labelled([*rows, ("  remedy", remedies.of_line(line))])
 
 
 def _listed(
@@ -133,10 +134,10 @@ def _ungraded(comparison: Comparison, system: System, examples: int) -> Iterator
     for verdict in ("unreachable", "undecided"):
         rows = [
             (sentence, f"{findings.remark(line)}.\n  {line.translation.text}")
-            for sentence, line in pairs
+            for sentence, line in sorted(pairs, key=lambda pair: pair[0].length)
             if line.verdict == verdict and line.translation
         ]
-        yield from _listed(f"{verdict.capitalize()} lines of {system.name}", rows, examples)
+        yield from _listed(f"{verdict.capitalize()} lines, the shortest first", rows, examples)
 
 
 def _unsolved(comparison: Comparison, examples: int) -> Iterator[RenderableType]:
@@ -158,4 +159,4 @@ def _more_probable(comparison: Comparison, examples: int) -> Iterator[Renderable
         for sentence in comparison.sentences
         if (better := sentence.more_probable) and (best := sentence.optimum)
     ]
-    return _listed("More probable than the optimum", rows, examples)
+    return _listed("Translations whose summed score beats the optimum's", rows, examples)

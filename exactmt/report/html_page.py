@@ -1,6 +1,7 @@
 """One self-contained web page for a comparison or a sweep."""
 
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -8,8 +9,16 @@ from markupsafe import Markup
 
 from exactmt.analysis.comparison import Comparison, Sentence, Translation
 from exactmt.analysis.sweep import Sweep
-from exactmt.report import compare_findings, compare_tables, html_plots, sweep_findings
+from exactmt.report import (
+    compare_findings,
+    compare_ranking,
+    compare_remedies,
+    compare_tables,
+    html_plots,
+    sweep_findings,
+)
 from exactmt.report.alignment_drawing import drawing
+from exactmt.report.compare_differences import stretches
 from exactmt.report.console import count, printable
 
 
@@ -23,21 +32,30 @@ class _Version:
     remarks: list[str] = field(default_factory=list)
 
 
-def comparison_page(comparison: Comparison, signature: str) -> str:
-    plots = [html_plots.errors_by_length(comparison.systems)] if comparison.systems else []
-    return _render("compare.html", comparison, signature, plots=plots)
+def comparison_page(comparison: Comparison, signature: str = "") -> str:
+    """One file's report, or the ranking of several. `signature` goes at the foot."""
+    if len(comparison.systems) != 1:
+        return _render("ranking.html", comparison, signature)
+    (system,) = comparison.systems
+    plots = [html_plots.errors_by_length([system])] if system.graded else []
+    return _render("compare.html", comparison, signature, system=system, plots=plots)
 
 
-def sweep_page(sweep: Sweep, signature: str) -> str:
-    widest = sweep.runs[-1]
+def sweep_page(sweep: Sweep, signature: str = "") -> str:
+    last = sweep.runs[-1]
     # One bar for every run would be unreadable.
-    shown = [run.system for run in sweep.runs if run.k == widest.k]
-    shown = shown[-len({run.stack_size for run in sweep.runs}) :]
-    plots = [*html_plots.against_stack_size(sweep), html_plots.errors_by_length(shown)]
+    shown = [
+        run.system
+        for run in sweep.runs
+        if (run.k, run.reordering) == (last.k, last.reordering) and not run.cut_short
+    ]
+    plots = html_plots.against_stack_size(sweep)
+    plots += [html_plots.errors_by_length(shown)] if shown else []
     return _render("sweep.html", sweep.comparison, signature, plots=plots, sweep=sweep)
 
 
-def _render(template: str, comparison: Comparison, signature: str, **values: Any) -> str:
+@cache
+def _environment() -> Environment:
     environment = Environment(
         loader=PackageLoader("exactmt.report"),
         autoescape=True,
@@ -52,9 +70,16 @@ def _render(template: str, comparison: Comparison, signature: str, **values: Any
         sweep_findings=sweep_findings,
         count=count,
         drawing=drawing,
-        versions=lambda at: _versions(comparison, at),
+        ranking=compare_ranking,
+        remedies=compare_remedies,
+        stretches=stretches,
+        versions=_versions,
     )
-    page = environment.get_template(template)
+    return environment
+
+
+def _render(template: str, comparison: Comparison, signature: str, **values: Any) -> str:
+    page = _environment().get_template(template)
     return page.render(comparison=comparison, signature=signature, **values)
 
 
@@ -81,14 +106,20 @@ def _versions(comparison: Comparison, at: int) -> list[_Version]:
     add(sentence.optimum, compare_findings.optimum_label(sentence), kind, needs)
     for system in comparison.systems:
         line = system.lines[at]
-        add(line.translation, system.name, line.verdict, compare_findings.remark(line))
+        remark = compare_findings.remark(line)
+        if line.verdict == "search_error" and len(comparison.systems) == 1:
+            remark = f"remedy: {compare_remedies.of_line(line)}"
+        add(line.translation, system.name, line.verdict, remark)
     add(sentence.more_probable, "more probable", "plain", "its summed score beats the optimum's")
     if reference := sentence.reference:
         remark = compare_findings.remark(reference)
         if reference.verdict == "model_error":
             remark = "a model error: reachable, but scored lower"
         if reference.closest != reference.translation:
-            label = "closest reachable" if reference.closest_proven else "closest found"
+            label = "closest" if reference.closest_proven else "closest found"
             add(reference.closest, label, "plain")
         add(reference.translation, "reference", "plain", remark)
+        for text in reference.texts:
+            if reference.translation and text != reference.translation.text:
+                add(Translation(text), "other reference", "plain")
     return list(versions.values())

@@ -60,8 +60,7 @@ def against_stack_size(sweep: Sweep) -> list[Plot]:
 
     def complete_total(run: Run) -> float | None:
         """A total that leaves sentences out would plot as a better one."""
-        totals = run.system.viterbi
-        return totals.score if totals.sentences == sentences else None
+        return run.system.viterbi.over(sentences)
 
     return [
         _curves(sweep, "Total score against stack size", complete_total, sweep.optimum),
@@ -79,7 +78,8 @@ def _curves(
 
     def draw(axes: Axes) -> None:
         for index, runs in enumerate(series.values()):
-            points = [(run.stack_size, y) for run in runs if (y := value(run)) is not None]
+            finished = [run for run in runs if not run.cut_short]
+            points = [(run.stack_size, y) for run in finished if (y := value(run)) is not None]
             axes.plot(
                 *([point[0] for point in points], [point[1] for point in points]),
                 color=colour(index),

@@ -2,7 +2,7 @@
 
 from exactmt.analysis.sweep import Sweep
 from exactmt.report import sweep_findings
-from exactmt.report.compare_terminal import grid, labelled, print_blocks
+from exactmt.report.compare_layout import grid, labelled, print_blocks
 from exactmt.report.console import literal
 
 

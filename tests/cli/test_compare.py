@@ -33,7 +33,8 @@ def unwrapped(text):
 def test_the_summary_leads_with_the_finding_and_says_what_the_total_leaves_out(exactmt):
     status, out, _ = exactmt("compare", "mixed.out")
     assert status == 0
-    assert out.startswith("mixed.out missed the model's best translation on 1 of 4 sentences")
+    assert out.startswith("mixed.out missed the model's best translation on 1 of 2 graded lines")
+    assert "Only 2 of 4 lines could be graded" in out.splitlines()[0]
     for part in (
         "would raise the total score on 2 sentences by 4.50, from -9.50 to -5.00",
         "The totals cover only 2 of 4",

@@ -55,3 +55,10 @@ if (bodies.some((body) => Number(body.dataset.loss) > 0)) {
   sortBy(headings.findIndex((heading) => heading.classList.contains("system")), true);
 }
 if (bodies.length) toggle(table.tBodies[0]);
+
+// A file's name in the ranking opens its report.
+for (const link of document.querySelectorAll(".ranking a")) {
+  link.addEventListener("click", () => {
+    document.querySelector(link.hash).parentElement.open = true;
+  });
+}
