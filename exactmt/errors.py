@@ -23,3 +23,11 @@ class InputError(ExactMTError, ValueError):
 
 class SolverError(ExactMTError):
     """An ILP solver crashed, is missing or returned nonsense."""
+
+
+class Stopped(BaseException):
+    """A signal asked the run to end. Unlike KeyboardInterrupt, no library catches it by name."""
+
+    def __init__(self, number: int) -> None:
+        super().__init__(number)
+        self.status = 128 + number

@@ -48,4 +48,4 @@ def beam(
     with job.runner() as runner:
         results = runner.beam(job.sources, job.space, settings, job.limits)
         numbered = zip(job.numbers, results, strict=True)
-        job.output().results(numbered, proving=False, segmentation=segmentation)
+        job.output().results(numbered, objective=None, segmentation=segmentation)

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NoReturn
 
 from exactmt.cli import process, status
-from exactmt.errors import ExactMTError
+from exactmt.errors import ExactMTError, Stopped
 from exactmt.report.console import say, showing_log
 from exactmt.version import __version__
 
@@ -33,7 +33,7 @@ def run(arguments: Sequence[str]) -> int:
                 return _dispatch(list(arguments))
         finally:
             sys.stdout.flush()
-    except (process.Stopped, KeyboardInterrupt) as stop:
+    except (Stopped, KeyboardInterrupt) as stop:
         return _fail("Interrupted.", getattr(stop, "status", status.INTERRUPTED))
     except BrokenPipeError:
         return status.CLOSED_PIPE

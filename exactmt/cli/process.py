@@ -11,19 +11,13 @@ import threading
 import time
 from typing import NoReturn
 
+from exactmt.errors import Stopped
+
 _GRACE_SECONDS = 1.0
 _STOP_SIGNALS = [
     getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
 ]
 _SHOW_CURSOR = b"\x1b[?25h"
-
-
-class Stopped(BaseException):
-    """A signal asked the run to end. Unlike KeyboardInterrupt, no library catches it by name."""
-
-    def __init__(self, number: int) -> None:
-        super().__init__(number)
-        self.status = 128 + number
 
 
 def set_up() -> None:

@@ -65,10 +65,11 @@ def solve(
         )
         tally = job.output().results(
             zip(job.numbers, results, strict=True),
-            proving=objective == "viterbi",
+            objective=settings.objective,
             nbest=nbest is not None,
             segmentation=segmentation,
             certificates=certificate,
+            best_so_far=lambda: [(i, job.numbers[i], each) for i, each in runner.best_so_far()],
         )
     unproven = objective == "viterbi" and tally.statuses["feasible"]
     uncertified = settings.certificate and tally.certified < tally.statuses["optimal"]

@@ -26,9 +26,8 @@ def result_json(model: "Model", number: int, result: Result, nbest: bool) -> dic
         "proof": None if result.proof is None else asdict(result.proof),
         "stored": isinstance(result, StoredResult),
         "note": result.note,
+        "certificate": result.certificate,
     }
-    if result.certificate is not None:
-        sentence["certificate"] = result.certificate
     if nbest:
         sentence["nbest"] = [
             {

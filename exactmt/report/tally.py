@@ -36,6 +36,9 @@ class ResultTally:
     statuses: Counter[str] = field(default_factory=Counter)
     stored: int = 0
     certified: int = 0
+    cut_short: int = 0
+    """Unproven results with a note. A beam has one only if a limit ended it."""
+    provers: Counter[str] = field(default_factory=Counter)
 
     def add(self, result: Result) -> None:
         self.score.add(result.score)
@@ -43,6 +46,9 @@ class ResultTally:
         self.statuses[result.status] += 1
         self.stored += isinstance(result, StoredResult)
         self.certified += result.certificate is not None
+        self.cut_short += result.status == "feasible" and result.note is not None
+        if result.proof is not None:
+            self.provers[result.proof.solver] += 1
 
 
 @dataclass

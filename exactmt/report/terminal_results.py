@@ -1,15 +1,17 @@
 """What `solve`, `beam` and `score` tell the user about their results."""
 
+import math
 from pathlib import Path
 
 from exactmt.report.console import count, literal, stderr_console
 from exactmt.report.tally import SCORE_KINDS, ResultTally, ScoreTally, Total
-from exactmt.results import Result
+from exactmt.results import Proof, Result
 from exactmt.run.store_format import StoredResult
 from exactmt.text.lines import tokenize
 
 SCORE_HEADER = "\t".join(["sentence", *SCORE_KINDS, "status"])
 
+_PROVERS = {"presolve": "the presolve alone"}
 _STATUS = {
     "optimal": ("optimal: proven to be the best", "bold green"),
     "feasible": ("feasible: not proven to be the best", "bold yellow"),
@@ -49,13 +51,43 @@ def _facts(result: Result) -> dict[str, str]:
         facts["score"] = f"{result.score:.6f}"
     if result.upper_bound is not None:
         facts["upper bound"] = f"{result.upper_bound:.6f}"
-    if (proof := result.proof) is not None:
-        facts["solver"] = proof.solver
-        size = f"{count(proof.variables, 'variable')}, {count(proof.constraints, 'constraint')}"
-        facts["ILP"] = size if proof.variables else "none was needed"
+    if result.status == "feasible" and result.note is not None:
+        facts["why"] = result.note
+    if result.proof is not None:
+        facts |= _division_of_work(result.proof)
     stored = " when first proven; this is the stored result (--no-cache solves it again)"
     facts["time"] = f"{result.seconds:.2f} s{stored if isinstance(result, StoredResult) else ''}"
     return facts
+
+
+def _division_of_work(proof: Proof) -> dict[str, str]:
+    facts = {"solver": proof.solver}
+    if not proof.variables:
+        facts["solver"] += " (no ILP solver was called)"
+    if proof.whole_variables and proof.whole_variables > proof.variables:
+        rounded = round(proof.whole_variables, 2 - len(str(proof.whole_variables)))
+        facts["whole ILP"] = f"about {count(rounded, 'variable')}"
+    if proof.variables:
+        size = f"{count(proof.variables, 'variable')}, {count(proof.constraints, 'constraint')}"
+        presolved = proof.floor is not None and proof.floor > -math.inf
+        facts["ILP"] = f"{size}, left to the solver by the presolve" if presolved else size
+        if presolved:
+            facts["floor"] = f"{proof.floor:.6f}: every derivation outside this ILP scores less"
+    return facts
+
+
+def score_and_bound(result: Result) -> str:
+    values = {"score": result.score, "upper bound": result.upper_bound}
+    return ", ".join(f"{name} {value:.4f}" for name, value in values.items() if value is not None)
+
+
+def best_so_far(number: int, result: Result) -> str:
+    if result.translation is None:
+        return f"Sentence {number} has no translation yet."
+    return (
+        f"Sentence {number} is unproven ({score_and_bound(result)}). "
+        f"The best so far: {result.translation}"
+    )
 
 
 def result_summary(tally: ResultTally, seconds: float, proving: bool) -> str:
@@ -67,6 +99,11 @@ def result_summary(tally: ResultTally, seconds: float, proving: bool) -> str:
     if statuses["infeasible"]:
         parts.append(f"{statuses['infeasible']:,} infeasible")
     text = f"{count(statuses.total(), 'sentence')} in {seconds:.1f} s: {', '.join(parts)}."
+    if tally.cut_short and not proving:
+        text += f" A limit cut {tally.cut_short:,} short, so the total understates this beam."
+    if tally.provers:
+        shares = [f"{_PROVERS.get(name, name)} {n:,}" for name, n in tally.provers.most_common()]
+        text += f" Proofs: {', '.join(shares)}."
     if tally.stored:
         text += f" {tally.stored:,} came from stored results (--no-cache solves them again)."
     text += f"\n{_total('score', tally.score)}"

@@ -1,6 +1,8 @@
 """Keeps the workers busy with a stream of items, and hands the results back in input order."""
 
 import logging
+import math
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -8,6 +10,7 @@ from functools import partial
 from typing import Any
 
 from exactmt.errors import SolverError
+from exactmt.run.standing import Standing
 from exactmt.run.tasks import Outcome, Task, WorkerError, Workers
 
 LOOKAHEAD = 16
@@ -39,10 +42,16 @@ class Work:
 
 @dataclass(eq=False)
 class _Slot:
+    place: int
     item: Any
     function: Callable[[Any, Any], Any]
     outcome: Outcome | None = None
     retried: bool = False
+    standing: Standing | None = None
+    started: float = math.inf
+
+    def move(self, standing: Standing) -> None:
+        self.standing = standing
 
 
 class Batch:
@@ -50,13 +59,14 @@ class Batch:
 
     def __init__(self, work: Work, items: Iterable[Any], workers: Workers) -> None:
         self._work = work
-        self._items = iter(items)
+        self._items = enumerate(items)
         self._workers = workers
         self._slots: deque[_Slot] = deque()  # Read, and not yet handed back.
         self._waiting: list[_Slot] = []  # Read, and not yet started.
         self._all_read = False
         self._prepared = False
         self._finished = 0
+        self._running: list[_Slot] = []
 
     def results(self, report: Callable[[int], None]) -> Iterator[Any]:
         """The results in order. `report` often gets the number of finished items."""
@@ -74,6 +84,19 @@ class Batch:
                     raise outcome.error
                 yield outcome.value
 
+    def standings(self, seconds: float) -> list[Standing]:
+        """Of the searches that have been running for so long."""
+        since = time.monotonic() - seconds
+        return [slot.standing for slot in self._running if slot.standing and slot.started <= since]
+
+    def best_so_far(self) -> Iterator[tuple[int, Any]]:
+        """The place and result of each item that is finished or has news, but was not yielded."""
+        for slot in self._slots:
+            if slot.outcome is not None and slot.outcome.error is None:
+                yield slot.place, slot.outcome.value
+            elif slot.standing is not None:
+                yield slot.place, slot.standing.result()
+
     def _read(self) -> None:
         capacity = self._workers.capacity()
         while (
@@ -82,7 +105,7 @@ class Batch:
             and len(self._slots) < BACKLOG * capacity
         ):
             try:
-                slot = _Slot(next(self._items), self._work.function)
+                slot = _Slot(*next(self._items), self._work.function)
             except StopIteration:
                 self._all_read = True
                 return
@@ -104,7 +127,9 @@ class Batch:
             if self._all_read and self._workers.capacity() > 1:
                 slot = max(self._waiting, key=lambda slot: self._work.cost(slot.item))
             self._waiting.remove(slot)
-            self._workers.submit(Task(slot.function, slot.item, partial(self._finish, slot)))
+            self._running.append(slot)
+            slot.started, finish = time.monotonic(), partial(self._finish, slot)
+            self._workers.submit(Task(slot.function, slot.item, finish, slot.move))
 
     def _collect(self, timeout: float) -> None:
         ended = self._workers.collect(timeout)
@@ -115,6 +140,7 @@ class Batch:
                 task.finish(outcome)
 
     def _finish(self, slot: _Slot, outcome: Outcome) -> None:
+        self._running.remove(slot)
         error, rescue = outcome.error, self._work.rescue
         crashed = isinstance(error, SolverError | WorkerError)
         if isinstance(error, WorkerError) and not slot.retried:

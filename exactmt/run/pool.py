@@ -19,6 +19,7 @@ from multiprocessing.connection import Connection, wait
 from typing import TYPE_CHECKING, Any
 
 from exactmt.machine import memory_share, usable_gigabytes
+from exactmt.run.standing import Standing
 from exactmt.run.tasks import Outcome, Task, WorkerError
 from exactmt.run.worker import serve, signals_held
 
@@ -129,8 +130,10 @@ class Pool:
             return Outcome(error=WorkerError(f"a worker process died ({self._retire(worker)})"))
         if isinstance(message, Outcome):
             return message
-        level, text = message
-        log.log(level, "%s", text)
+        if not isinstance(message, Standing):
+            log.log(message[0], "%s", message[1])
+        elif worker.task is not None:
+            worker.task.moved(message)
         return None
 
     def _retire(self, worker: _Worker) -> str:

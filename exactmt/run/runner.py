@@ -16,6 +16,7 @@ from exactmt.results import Result, Score
 from exactmt.run import sentence_jobs
 from exactmt.run.batch import Batch, Work
 from exactmt.run.inline import Inline
+from exactmt.run.standing import ShowsSearches
 from exactmt.run.store import Store
 from exactmt.run.tasks import Workers
 from exactmt.settings import BeamSettings, Limits, SearchSpace, SolveSettings
@@ -26,6 +27,7 @@ Value = TypeVar("Value")
 Progress = Callable[[str, int | None], AbstractContextManager[Callable[[int], None]]]
 """`progress(label, total)` opens a display and gives the function that sets its count."""
 
+_LONG_SECONDS = 0.5
 _SPACE, _SOLVE, _BEAM, _LIMITS = SearchSpace(), SolveSettings(), BeamSettings(), Limits()
 
 
@@ -61,6 +63,7 @@ class Runner:
         self._progress = progress
         self._isolate = isolate
         self._workers: Workers | None = None
+        self._batch: Batch | None = None
         self._closed = False
         self._warm: set[str] = set()
         self._display = ExitStack()
@@ -119,7 +122,7 @@ class Runner:
             prepare=partial(self._warm_up, sentence_jobs.solve_kernels(settings)),
         )
         if self._store:
-            store = Store(self.model.fingerprint, self.model.resolve(space), settings, cross_check)
+            store = Store.of(self.model, space, settings, cross_check)
             work = replace(work, recall=store.get, keep=store.put)
         return self._run(work, sources, "Solving")
 
@@ -153,6 +156,13 @@ class Runner:
             pairs = list(pairs)  # For the progress bar's total.
         return self.map(function, pairs, "Scoring", kernels=["score"])
 
+    def best_so_far(self) -> list[tuple[int, Result]]:
+        """After an interrupted `solve`: what it had found and not yet given, by index in `sources`.
+
+        A search that was under way in a worker process gives a `feasible` result.
+        """
+        return [] if self._batch is None else list(self._batch.best_so_far())
+
     def share(self, limits: Limits, items: Iterable[object]) -> Limits:
         """`limits`, with one worker's share of the memory if it sets no memory limit."""
         expect(limits=(limits, Limits))
@@ -170,7 +180,10 @@ class Runner:
             report: Callable[[int], None] = _ignore
             if self._progress is not None:
                 report = display.enter_context(self._progress(label, total))
-            for number, value in enumerate(Batch(work, items, workers).results(report), 1):
+            batch = self._batch = Batch(work, items, workers)
+            if isinstance(report, ShowsSearches):
+                report = partial(_report_with_searches, report, batch)
+            for number, value in enumerate(batch.results(report), 1):
                 if number == total:
                     display.close()  # A caller that counts its items never asks for more.
                 yield value
@@ -225,6 +238,11 @@ def _text_length(item: object) -> int:
     if isinstance(item, tuple):
         return sum(map(_text_length, item))
     return len(item) if isinstance(item, str) else 0
+
+
+def _report_with_searches(display: Any, batch: Batch, finished: int) -> None:
+    display.show_searches([each.result() for each in batch.standings(_LONG_SECONDS)])
+    display(finished)
 
 
 def _ignore(finished: int) -> None:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from exactmt.results import Proof, Result, Score
+from exactmt.run.standing import Standing, latest
 from exactmt.settings import BeamSettings, Limits, SearchSpace, SolveSettings
 
 if TYPE_CHECKING:
@@ -33,9 +34,14 @@ def solve(
     model: "Model", source: str, space: SearchSpace, settings: SolveSettings, limits: Limits
 ) -> Result:
     from exactmt import decoding
+    from exactmt.search.record import observer
 
     warm_up(solve_kernels(settings))
-    return decoding.solve(model, source, space, settings, limits)
+    before = observer.set(lambda *news: latest.append(Standing(source, *news)))
+    try:
+        return decoding.solve(model, source, space, settings, limits)
+    finally:
+        observer.reset(before)
 
 
 def beam(

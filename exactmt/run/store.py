@@ -8,11 +8,14 @@ import hashlib
 import json
 import logging
 import os
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
+from exactmt.model.model import Model
 from exactmt.results import Result
+from exactmt.run.store_audit import Audit
 from exactmt.run.store_format import FORMAT, StoredResult, decode_entry, encode_entry
 from exactmt.settings import DEFAULT_SOLVER, SearchSpace, Solver, SolveSettings
 from exactmt.text.files import cache_dir
@@ -37,7 +40,9 @@ class Store:
         space: SearchSpace,
         settings: SolveSettings,
         cross_check: bool = False,
+        audit: Callable[[StoredResult, int], StoredResult] = lambda result, revision: result,
     ) -> None:
+        self._audit = audit
         self._folder = cache_dir() / "results" / f"v{FORMAT}"
         self._method = settings.solver + ("" if settings.presolve else _NO_PRESOLVE)
         self._accepted = [self._method]
@@ -55,43 +60,65 @@ class Store:
             "distinct": settings.distinct,
         }
         self._certified = settings.certificate
-        self._warned = False
+        self.unwritable = False
+
+    @classmethod
+    def of(
+        cls,
+        model: Model,
+        space: SearchSpace,
+        settings: SolveSettings,
+        cross_check: bool = False,
+        *,
+        purpose: str | None = None,
+        scored: bool = True,
+    ) -> "Store":
+        """The store whose results are checked against `model` as they are read.
+
+        A `purpose` keeps them apart from those of `solve`. For `scored`, see `Audit`.
+        """
+        space = model.resolve(space)
+        name = model.fingerprint if purpose is None else f"{model.fingerprint} {purpose}"
+        return cls(name, space, settings, cross_check, Audit(model, space, settings, scored))
 
     def get(self, source: str) -> StoredResult | None:
         question = self._question(source)
         stem = self._stem(question)
         for method in self._accepted:
+            path = Path(f"{stem}.{method}.json")
             try:
-                with open(f"{stem}.{method}.json", "rb") as file:
-                    result = decode_entry(file.read(), question)
+                result = self._audit(*decode_entry(path.read_bytes(), question))
             except OSError:
                 continue
-            except ValueError as error:
-                log.info("Ignoring the stored result %s.%s.json: %s.", stem, method, error)
+            except (ValueError, TypeError, KeyError, AttributeError) as error:
+                reason = error if isinstance(error, ValueError) else "it is damaged"
+                log.info("Ignoring the stored result %s: %s.", path, reason)
                 continue
-            if not self._certified:
-                return replace(result, source=source, certificate=None)
-            if result.certificate is not None:
-                return replace(result, source=source)
+            if self._certified and result.certificate is None and result.status == "optimal":
+                continue
+            certificate = result.certificate if self._certified else None
+            return replace(result, source=source, certificate=certificate)
         return None
 
     def put(self, result: Result) -> None:
         """Stores `result` if it is proven. A cache that cannot be written is only a warning."""
         if result.status == "feasible":
             return
+        if result.status == "optimal":
+            result = replace(result, note=None)  # It speaks of this run's limits.
         question = self._question(result.source)
         path = Path(f"{self._stem(question)}.{self._method}.json")
         try:
             _publish(path, encode_entry(result, question))
         except OSError as error:
-            if not self._warned:
+            if not self.unwritable:
                 log.warning(
                     "cannot store results in %s (%s), so the next run will solve them again; "
                     "EXACTMT_CACHE can name another folder",
                     self._folder,
                     error.strerror or error,
                 )
-            self._warned = True
+            self.unwritable = True
 
     def _question(self, source: str) -> dict[str, Any]:
         return {**self._setting, "source": " ".join(tokenize(source))}

@@ -1,6 +1,6 @@
 """The bytes of one stored result: a JSON object with a checksum.
 
-Users keep these files across releases. A change of layout or meaning needs a new `FORMAT`.
+Users keep these files across releases. Keys may be added; any other change needs a new `FORMAT`.
 """
 
 import hashlib
@@ -13,6 +13,10 @@ from exactmt.results import Candidate, Proof, Result
 from exactmt.version import __version__
 
 FORMAT = 1
+
+PROVER = 2
+"""The prover's revision; an entry without one is of revision 1. Raise it with each mended false
+proof, and have `Audit` refuse the earlier entries that the fault could have spoilt."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -35,12 +39,13 @@ def encode_entry(result: Result, question: dict[str, Any]) -> bytes:
         "certificate": result.certificate,
         "nbest": nbest and [[entry.score, _rows(entry.derivation)] for entry in nbest],
     }
-    entry = {"format": FORMAT, "exactmt": __version__, "question": question, "answer": answer}
+    versions = {"format": FORMAT, "exactmt": __version__, "prover": PROVER}
+    entry = {**versions, "question": question, "answer": answer}
     return _canonical({**entry, "sha256": _checksum(entry)}) + b"\n"
 
 
-def decode_entry(data: bytes, question: dict[str, Any]) -> StoredResult:
-    """The stored answer to `question`. Raises ValueError if `data` is anything else."""
+def decode_entry(data: bytes, question: dict[str, Any]) -> tuple[StoredResult, int]:
+    """The answer to `question` and its prover's revision. Raises ValueError for anything else."""
     try:
         entry = json.loads(data)
         intact = entry.pop("sha256") == _checksum(entry)
@@ -58,7 +63,7 @@ def decode_entry(data: bytes, question: dict[str, Any]) -> StoredResult:
         proof = Proof(*proof[:3], answer.get("floor"), answer.get("whole_variables"))
     if nbest is not None:
         nbest = tuple(Candidate(_derivation(entry_rows), score) for score, entry_rows in nbest)
-    return StoredResult(
+    result = StoredResult(
         source=question["source"],
         status=answer["status"],
         derivation=None if rows is None else _derivation(rows),
@@ -70,6 +75,7 @@ def decode_entry(data: bytes, question: dict[str, Any]) -> StoredResult:
         note=answer["note"],
         certificate=answer.get("certificate"),
     )
+    return result, entry.get("prover", 1)
 
 
 def _rows(derivation: Derivation) -> list[list[Any]]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from exactmt.errors import ExactMTError
+from exactmt.run.standing import Standing
 
 if TYPE_CHECKING:
     from exactmt.model.model import Model
@@ -26,6 +27,8 @@ class Task:
     item: Any
     finish: Callable[[Outcome], None]
     """Called in the submitting process. A worker's death arrives as a `WorkerError`."""
+    moved: Callable[[Standing], None] = lambda standing: None
+    """Called there with news of a long search. Only a pool has any."""
 
 
 class Workers(Protocol):

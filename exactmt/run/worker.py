@@ -10,23 +10,26 @@ import signal
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Iterator
 from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING
 
+from exactmt.run import standing
 from exactmt.run.tasks import Outcome, attempt
 
 if TYPE_CHECKING:
     from exactmt.model.model import Model
 
 _HELD = {signal.SIGINT, signal.SIGTERM}
+_STANDING_SECONDS = 0.1
 
 
 def serve(model: "Model", connection: Connection, lifeline: Connection, scratch: str) -> None:
     """Answers each `(function, item)` on `connection` with an `Outcome`, until it is killed.
 
-    Log messages travel the same way, as `(level, text)`. Nothing is ever written to `lifeline`:
-    it closes when the parent ends.
+    Log messages travel the same way, as `(level, text)`, and so does a search's `Standing`.
+    Nothing is ever written to `lifeline`: it closes when the parent ends.
     """
     _leave_signals_to_parent()
     _die_with_parent(lifeline)
@@ -35,13 +38,15 @@ def serve(model: "Model", connection: Connection, lifeline: Connection, scratch:
     gc.freeze()  # Collections would otherwise walk, and so copy, every inherited page.
     _keep_freed_memory()
     log = logging.getLogger("exactmt")
-    log.handlers = [_Forwarder(connection)]
+    outbox = _Outbox(connection)
+    log.handlers = [outbox]
     log.propagate = False
     log.setLevel(logging.INFO)
+    threading.Thread(target=outbox.send_standings, daemon=True).start()
     with contextlib.suppress(EOFError, ConnectionError):
         while True:
             function, item = connection.recv()
-            connection.send_bytes(_pickled(attempt(function, model, item)))
+            outbox.send_outcome(attempt(function, model, item))
 
 
 @contextlib.contextmanager
@@ -97,13 +102,32 @@ def _watch(lifeline: Connection) -> None:
     os._exit(1)
 
 
-class _Forwarder(logging.Handler):
+class _Outbox(logging.Handler):
+    """All that goes to the parent, one message at a time."""
+
     def __init__(self, connection: Connection) -> None:
         super().__init__()
         self._connection = connection
+        self._sending = threading.Lock()
+        standing.latest.clear()  # It may be inherited.
 
     def emit(self, record: logging.LogRecord) -> None:
-        self._connection.send((record.levelno, record.getMessage()))
+        with self._sending:
+            self._connection.send((record.levelno, record.getMessage()))
+
+    def send_outcome(self, outcome: Outcome) -> None:
+        with self._sending:
+            standing.latest.clear()
+            self._connection.send_bytes(_pickled(outcome))
+
+    def send_standings(self) -> None:
+        """At a fixed pace, so that a quick search sends none and a long one's last is not lost."""
+        with contextlib.suppress(OSError):
+            while True:
+                time.sleep(_STANDING_SECONDS)
+                with self._sending:
+                    if standing.latest:
+                        self._connection.send(standing.latest.pop())
 
 
 def _keep_freed_memory() -> None:
