@@ -4,6 +4,7 @@ import itertools
 import math
 import pickle
 import random
+import re
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from exactmt.model.lm.arpa import read_arpa
 from exactmt.model.lm.cache import load_lm
 from exactmt.model.lm.estimates import estimate_phrases
 from exactmt.model.lm.floor import with_floor
+from exactmt.model.lm.irstlm import load_irstlm
 from exactmt.model.lm.language_model import LanguageModel
 from exactmt.text.packed_lines import PackedLines
 from tests.model.samples import random_ngrams, refusal, save, textbook_scores, to_arpa
@@ -102,6 +104,40 @@ def test_a_floor_holds_for_each_word_after_back_off(order, floor):
     for words in (words for words in sentences if "<s>" not in words):
         floored = [max(score, floor) for score in sentence_scores(ngrams, order, words)]
         assert lm.score(words) == pytest.approx(sum(floored))
+
+
+@pytest.mark.parametrize("order", ORDERS)
+def test_irstlm_pads_the_start_and_never_takes_an_unknown_word_for_unk(tmp_path, order):
+    ngrams, sentences = random_case(order)
+    draw, start = random.Random(0), ["<s>"] * (order - 1)
+    for run, rest in itertools.product(range(1, order + 1), ["", "a", "b", "ab", "abc"]):
+        if run + len(rest) <= order and draw.random() < 0.7:
+            ngrams[("<s>",) * run + tuple(rest)] = (-draw.random(), -draw.random())
+    lm = load_irstlm(save(tmp_path, to_arpa(ngrams, order)))
+    ngrams["other",] = (-7.0, 0.0)
+    sentences += map(list, itertools.product(["a", "b", "c", "<s>", "other"], repeat=3))
+    for words in sentences:
+        scores = textbook_scores(ngrams, order, [*start, *words, "</s>"], start=len(start))
+        assert lm.score(words) == pytest.approx(sum(scores))
+    # Moses estimates a phrase after a single <s>.
+    expected = [sum(textbook_scores(ngrams, order, ["<s>", *words], 1)) for words in sentences]
+    phrases = PackedLines.pack(map(" ".join, sentences))
+    assert estimate_phrases(lm, phrases, after_bos=True).tolist() == pytest.approx(expected)
+
+
+def test_irstlm_charges_for_a_missing_end_marker_as_for_any_unknown_word(tmp_path):
+    path = save(tmp_path, to_arpa({("<s>",): (-99, 0), ("a",): (-1, 0)}, 1))
+    assert (load_lm(path).score("a"), load_irstlm(path).score("a")) == (-1, -8)
+
+
+def test_irstlm_scores_as_in_moses(shared_data):
+    folder = shared_data / "moses/irstlm"
+    lm = load_irstlm(folder / "mini.irstlm.en.3g.lm")
+    truth = (folder / "truth").read_text(encoding="utf-8")
+    listed = re.findall(r"NBEST_\d=(.*?) \|\|\| IRSTLM0= (\S+)", truth)
+    assert len(listed) == 5
+    for sentence, value in listed:
+        assert lm.score(sentence.split()) * math.log(10) == pytest.approx(float(value), abs=1e-3)
 
 
 def test_ngrams_that_do_not_fit_are_refused():

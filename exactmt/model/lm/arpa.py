@@ -28,10 +28,15 @@ _HEADING = re.compile(rb"^[ \t]*\\(data\\|end\\|[0-9]{1,4}-grams:)[ \t]*\n", re.
 _COUNT = re.compile(rb"ngram\s+([0-9]{1,4})\s*=\s*([0-9]{1,18})", re.I)
 
 
-def read_arpa(path: str | Path, warn: Warn | None = None) -> TrieModel:
-    """Parses the file without the cache. Warnings go to `warn`, or else to the log."""
+def read_arpa(
+    path: str | Path, warn: Warn | None = None, lacking: float | None = None
+) -> TrieModel:
+    """Parses the file without the cache. Warnings go to `warn`, or else to the log.
+
+    `lacking` is the log probability of `<unk>`, `<s>` or `</s>` if the file has none.
+    """
     warn = warn or warner(path)
-    reader = _Reader(display_name(path), warn)
+    reader = _Reader(display_name(path), warn, lacking)
     for line, block in iter_blocks(path, WHAT, warn):
         for text, heading in _split_at_headings(block.encode()):
             reader.read_text(text, line)
@@ -52,8 +57,8 @@ def _split_at_headings(block: bytes) -> Iterator[tuple[bytes, str | None]]:
 
 
 class _Reader:
-    def __init__(self, name: str, warn: Warn) -> None:
-        self.name, self.warn = name, warn
+    def __init__(self, name: str, warn: Warn, lacking: float | None) -> None:
+        self.name, self.warn, self.lacking = name, warn, lacking
         self.section: int | None = None
         """None before `\\data\\`, 0 among the counts, and then the order being read."""
         self.ended = False
@@ -168,6 +173,8 @@ class _Reader:
             (EOS, 0.0, "ending a sentence costs only back-off weights"),
         ]:
             if word not in vocabulary.ids:
+                if self.lacking is not None:
+                    logprob, effect = self.lacking, f"it gets the log probability {self.lacking:g}"
                 self.warn(f"the {WHAT} has no {word}, so {effect}")
                 words = np.full((1, 1), vocabulary.add(word), np.int32)
                 section = Section(words, np.full(1, logprob), np.zeros(1))

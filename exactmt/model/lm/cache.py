@@ -18,19 +18,23 @@ _SUFFIX = ".lm1"
 _SLOW_BYTES = 2_000_000
 
 
-def load_lm(path: str | Path) -> LanguageModel:
-    """The model in an ARPA file. Warnings about the file are logged on every load."""
+def load_lm(path: str | Path, lacking: float | None = None) -> LanguageModel:
+    """The model in an ARPA file. Warnings about the file are logged on every load.
+
+    `lacking` is as for `read_arpa`.
+    """
     if not array_cache.is_rereadable(path):
-        return read_arpa(path)
-    facts, arrays = array_cache.load(path, WHAT, _SUFFIX, lambda warn: _compile(path, warn))
+        return read_arpa(path, None, lacking)
+    suffix = _SUFFIX if lacking is None else f"{lacking:+g}{_SUFFIX}"
+    facts, arrays = array_cache.load(path, WHAT, suffix, lambda warn: _compile(path, warn, lacking))
     trie = Trie(*(arrays[field] for field in Trie._fields))
     vocabulary = list(PackedLines(arrays["vocabulary"]))
     return TrieModel(vocabulary, trie, facts["order"], facts["fingerprint"])
 
 
-def _compile(path: str | Path, warn: Warn) -> array_cache.Compiled:
+def _compile(path: str | Path, warn: Warn, lacking: float | None) -> array_cache.Compiled:
     if os.path.getsize(path) > _SLOW_BYTES:
         logger.info("Compiling the language model %s; later runs load it from the cache", path)
-    lm = read_arpa(path, warn)
+    lm = read_arpa(path, warn, lacking)
     arrays = {**lm.trie._asdict(), "vocabulary": PackedLines.pack(lm.vocabulary).codes}
     return array_cache.Compiled({"order": lm.order, "fingerprint": lm.fingerprint}, arrays)

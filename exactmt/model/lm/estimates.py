@@ -13,20 +13,21 @@ def estimate_phrases(
     lm: LanguageModel, phrases: PackedLines, after_bos: bool = False
 ) -> np.ndarray:
     """The log10 probability of each phrase on its own, or else as a sentence's opening."""
-    assert isinstance(lm, TrieModel)
-    index = WordIndex(lm.ids)
+    held = None
     estimates = np.zeros(len(phrases))
     for first in range(0, len(phrases), _BATCH):
         end = min(first + _BATCH, len(phrases))
         text = phrases.text(first, end)
         if after_bos:
             text = "".join(f"{BOS} {line}\n" for line in text[:-1].split("\n"))
+        if (part := lm.along(text)) is not held:
+            held, index = part, WordIndex(part.ids)
         tokens, lengths = Tokens.split(text.encode())
-        words = index.look_up(tokens, lm.unk)
+        words = index.look_up(tokens, part.unk)
         owner = np.repeat(np.arange(end - first), lengths)
-        scores = word_scores(lm, words, owner)
+        scores = word_scores(part, words, owner)
         # Moses takes an opening <s> as context, not as a word to predict.
-        scores[(words == lm.bos) & (np.diff(owner, prepend=-1) > 0)] = 0.0
+        scores[(words == part.ids[BOS]) & (np.diff(owner, prepend=-1) > 0)] = 0.0
         estimates[first:end] = np.bincount(owner, scores, end - first)
     return estimates
 
@@ -46,6 +47,13 @@ def word_scores(lm: TrieModel, words: np.ndarray, owner: np.ndarray) -> np.ndarr
         listed = ~np.isnan(lm.logprob[nodes])
         scores[ends[listed]] = lm.logprob[nodes[listed]]
     return scores
+
+
+def last_word_scores(lm: TrieModel, ngrams: np.ndarray) -> np.ndarray:
+    """log10 p of the last word id in each row, given the others."""
+    count, length = ngrams.shape
+    scores = word_scores(lm, ngrams.ravel(), np.repeat(np.arange(count), length))
+    return scores[length - 1 :: length]
 
 
 def _children(lm: TrieModel, parents: np.ndarray, words: np.ndarray) -> np.ndarray:

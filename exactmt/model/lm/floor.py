@@ -1,9 +1,11 @@
 """Puts a floor under every word's score, as Moses does for an SRILM feature."""
 
+from functools import partial
+
 import numpy as np
 
 from exactmt.errors import InputError
-from exactmt.model.lm.estimates import word_scores
+from exactmt.model.lm.estimates import last_word_scores
 from exactmt.model.lm.language_model import LanguageModel, TrieModel
 from exactmt.model.lm.trie import Section, build_trie
 
@@ -16,7 +18,10 @@ def with_floor(lm: LanguageModel, floor: float) -> LanguageModel:
     Every pair of context and word that might fall below the floor becomes an n-gram of its own.
     Any other pair backs off only through pairs that cannot either, so its score stays.
     """
-    assert isinstance(lm, TrieModel)
+    return lm.rewritten(partial(_floored, floor=floor))
+
+
+def _floored(lm: TrieModel, floor: float) -> TrieModel:
     lowest = np.full(len(lm.vocabulary), np.inf)
     np.fmin.at(lowest, lm.word[1:], lm.logprob[1:])
     lowest[lm.bos] = np.inf
@@ -52,15 +57,9 @@ def _merged(
     """One order of the model. Where an n-gram is both added and listed, the listed row wins."""
     logprob = lm.logprob[nodes].copy()
     omitted = np.isnan(logprob)
-    logprob[omitted] = _last_word_scores(lm, listed[omitted])
+    logprob[omitted] = last_word_scores(lm, listed[omitted])
     return Section(
         np.concatenate([added, listed]),
-        np.maximum(np.concatenate([_last_word_scores(lm, added), logprob]), floor),
+        np.maximum(np.concatenate([last_word_scores(lm, added), logprob]), floor),
         np.concatenate([np.zeros(len(added)), lm.backoff[nodes]]),
     )
-
-
-def _last_word_scores(lm: TrieModel, ngrams: np.ndarray) -> np.ndarray:
-    count, length = ngrams.shape
-    scores = word_scores(lm, ngrams.ravel(), np.repeat(np.arange(count), length))
-    return scores[length - 1 :: length]

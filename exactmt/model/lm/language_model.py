@@ -4,7 +4,7 @@ import hashlib
 import math
 from abc import ABC, abstractmethod
 from bisect import bisect_left
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +14,9 @@ from exactmt.errors import InputError
 from exactmt.model.lm.trie import Section, Trie, build_trie
 
 BOS, EOS, UNK = "<s>", "</s>", "<unk>"
+PADDED_BOS, UNSEEN = "<s> <s>", "<unseen word>"
+"""In a model that has them, these start a sentence and stand for unknown words, while `<s>` and
+`<unk>` are plain words. The blank keeps any text from spelling them."""
 MAX_ORDER = 6
 LOG_ZERO = -99.0
 """How ARPA files write the logarithm of 0."""
@@ -72,6 +75,14 @@ class LanguageModel(ABC):
         """
 
     @abstractmethod
+    def along(self, text: str) -> "TrieModel":
+        """Like `over`, but only for runs of words that occur within a line of the text."""
+
+    @abstractmethod
+    def rewritten(self, rewrite: "Rewrite") -> "LanguageModel":
+        """The model that `rewrite` makes of this one. It must pickle."""
+
+    @abstractmethod
     def score(self, words: Iterable[str]) -> float:
         """The log10 probability of a sentence, from `<s>` to `</s>`."""
 
@@ -96,7 +107,8 @@ class TrieModel(LanguageModel):
         self.trie = Trie(*map(_frozen, trie))
         self.word, self.logprob, self.backoff, self.first_child = self.trie
         self.ids = dict(zip(vocabulary, range(len(vocabulary)), strict=True))
-        self.bos, self.eos, self.unk = self.ids[BOS], self.ids[EOS], self.ids[UNK]
+        self.bos, self.eos = self.ids.get(PADDED_BOS, self.ids[BOS]), self.ids[EOS]
+        self.unk = self.ids.get(UNSEEN, self.ids[UNK])
         # A memoryview gives plain Python numbers, several times as fast as indexing an array.
         self._views: list[Any] = [array.data for array in self.trie]
         if fingerprint is not None:
@@ -118,6 +130,12 @@ class TrieModel(LanguageModel):
 
     def over(self, words: Iterable[str]) -> "TrieModel":
         return self
+
+    def along(self, text: str) -> "TrieModel":
+        return self
+
+    def rewritten(self, rewrite: "Rewrite") -> "TrieModel":
+        return rewrite(self)
 
     def score(self, words: Iterable[str]) -> float:
         ids = [self.bos, *map(self.index, words), self.eos]
@@ -159,6 +177,9 @@ class TrieModel(LanguageModel):
             if node == end or labels[node] != word:
                 return 0
         return node
+
+
+Rewrite = Callable[[TrieModel], TrieModel]
 
 
 def _frozen(array: np.ndarray) -> np.ndarray:
