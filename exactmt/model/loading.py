@@ -13,6 +13,7 @@ from exactmt.model.fit import warn_about_lm
 from exactmt.model.from_objects import lm_from_object, table_from_object
 from exactmt.model.lm.cache import load_lm
 from exactmt.model.lm.floor import with_floor
+from exactmt.model.lm.irstlm import load_irstlm
 from exactmt.model.lm.language_model import UNK, LanguageModel
 from exactmt.model.model import Model
 from exactmt.model.moses.ini import MosesConfig, ReorderingConfig, read_moses_ini
@@ -50,7 +51,8 @@ def load_model(
     else:
         phrases = table_from_object(table, lines)
     if isinstance(lm, str | os.PathLike):
-        language_model = _load_lm(os.fspath(lm))
+        with holding(os.fspath(lm), "language model"):
+            language_model = load_lm(os.fspath(lm))
         warn_about_lm(phrases, language_model, os.fspath(lm))
     else:
         language_model = lm if isinstance(lm, LanguageModel) else lm_from_object(lm)
@@ -109,22 +111,20 @@ def _warn_about_empty_targets(table: PhraseTable, path: Path) -> None:
         )
 
 
-def _load_lm(path: str | Path) -> LanguageModel:
-    with holding(path, "language model"):
-        return load_lm(path)
-
-
 def _moses_lm(config: MosesConfig) -> LanguageModel:
     if config.lm is None:
         return LanguageModel.from_ngrams({(UNK,): (0.0, 0.0)}, 1)
-    lm = _load_lm(config.lm)
-    if config.lm_kind != "KENLM":
-        lm = lm.truncated(config.lm_order or lm.order)
-    elif config.lm_order and config.lm_order < lm.order:
+    with holding(config.lm, "language model"):
+        if config.lm_kind == "IRSTLM":
+            return load_irstlm(config.lm, config.lm_order)
+        lm = load_lm(config.lm)
+        if config.lm_kind == "SRILM":
+            return with_floor(lm.truncated(config.lm_order or lm.order), MOSES_FLOOR / math.log(10))
+    if config.lm_order and config.lm_order < lm.order:
         warner(config.lm)(
             f"using all {lm.order} orders: as in Moses, KENLM ignores order={config.lm_order}"
         )
-    return with_floor(lm, MOSES_FLOOR / math.log(10)) if config.lm_kind == "SRILM" else lm
+    return lm
 
 
 def _lines(sentences: Iterable[Sentence] | None) -> list[str] | None:

@@ -131,3 +131,13 @@ def test_the_optima_are_the_scores_of_moses(shared_data, ini):
     truth = re.findall(r"SCORE_\d = (\S+)", (folder / "lexicalised.truth").read_text("utf-8"))
     scores = [solve(model, sentence).score for sentence in sentences]
     assert scores == pytest.approx(list(map(float, truth)), abs=2e-3)
+
+
+def test_the_five_best_under_irstlm_are_those_of_moses(shared_data):
+    folder = shared_data / "moses" / "irstlm"
+    sentence = re.sub(r"\|\S*", "", read_lines(folder / "input", "input")[0])
+    model = load_moses(folder / "moses.ini", sentences=[sentence])
+    lines = [line.split("|||") for line in read_lines(folder / "truth", "list") if "NBEST" in line]
+    found = solve(model, sentence, settings=SolveSettings(nbest=5)).nbest
+    for candidate, (_, features, total, *_) in zip(found, lines, strict=True):
+        assert agrees(model, candidate.derivation, parse_weights(features), float(total))
