@@ -95,7 +95,7 @@ class Result:
         if self.nbest:
             entries = enumerate(self.nbest[:_SHOWN_CANDIDATES], 1)
             rows = [(rank, entry.translation, entry.score) for rank, entry in entries]
-            page += _table_html((f"rank of {len(self.nbest)}", "translation", "score"), rows)
+            page += table_html((f"rank of {len(self.nbest)}", "translation", "score"), rows)
         return page
 
 
@@ -127,7 +127,7 @@ class Score:
 
 
 def _facts_html(facts: dict[str, Any]) -> str:
-    return _table_html((), [fact for fact in facts.items() if fact[1] is not None])
+    return table_html((), [fact for fact in facts.items() if fact[1] is not None])
 
 
 def _derivation_html(source: str, derivation: Derivation | None) -> str:
@@ -138,12 +138,16 @@ def _derivation_html(source: str, derivation: Derivation | None) -> str:
         (f"{o.start}-{o.end - 1}", " ".join(words[o.start : o.end]), " ".join(o.target), o.score)
         for o in derivation
     ]
-    return _table_html(("words", "source", "translation", "phrase score"), rows)
+    return table_html(("words", "source", "translation", "phrase score"), rows)
 
 
-def _table_html(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+def table_html(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A table for a notebook, with its text escaped."""
+
     def line(tag: str, values: Sequence[object]) -> str:
-        texts = [f"{value:.4f}" if isinstance(value, float) else str(value) for value in values]
+        texts = [
+            f"{v:.4f}" if isinstance(v, float) else "" if v is None else str(v) for v in values
+        ]
         cells = [f'<{tag} style="text-align: left">{html.escape(text)}</{tag}>' for text in texts]
         return f"<tr>{''.join(cells)}</tr>"
 

@@ -6,7 +6,7 @@ import importlib
 import sys
 import traceback
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from exactmt.cli import process, status
 from exactmt.errors import ExactMTError, Stopped
@@ -48,11 +48,28 @@ def run(arguments: Sequence[str]) -> int:
         return _fail(f"{traceback.format_exc()}error: this is a bug in exactmt", status.BUG)
 
 
+class _WithoutTypes:
+    """Keeps Typer's help from showing a Python type, such as <list[str]>, beside a parameter."""
+
+    def get_params(self, ctx: Any) -> list[Any]:
+        parameters = super().get_params(ctx)  # type: ignore[misc]
+        for parameter in parameters:
+            if parameter.param_type_name == "argument" or not parameter.metavar:
+                parameter.display_type_rich = lambda ctx: ""
+        return parameters
+
+
 def build_app(commands: Iterable[str] = COMMANDS) -> "typer.Typer":
     import typer
 
+    class Group(_WithoutTypes, typer.core.TyperGroup):
+        pass
+
+    class Command(_WithoutTypes, typer.core.TyperCommand):
+        pass
+
     app = typer.Typer(
-        add_completion=False, context_settings={"help_option_names": ["-h", "--help"]}
+        cls=Group, add_completion=False, context_settings={"help_option_names": ["-h", "--help"]}
     )
 
     @app.callback()
@@ -65,7 +82,8 @@ def build_app(commands: Iterable[str] = COMMANDS) -> "typer.Typer":
         """
 
     for name in commands:
-        app.command(name)(getattr(importlib.import_module(f"exactmt.cli.{name}"), name))
+        module = importlib.import_module(f"exactmt.cli.{name}")
+        app.command(name, cls=Command)(getattr(module, name))
     return app
 
 

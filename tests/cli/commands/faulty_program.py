@@ -7,12 +7,16 @@ import ctypes
 import os
 import random
 import resource
+import threading
 from pathlib import Path
 
-from exactmt import decoding
+from exactmt import SolveSettings, decoding
 from exactmt.cli.main import main
 from exactmt.errors import SolverError
 from exactmt.model import loading
+from tests.run.support import tiny_model
+
+REAL_SOLVE = decoding.solve
 
 
 def segfault():
@@ -41,6 +45,11 @@ def kernel():
     spin(1)
 
 
+def after_search():
+    REAL_SOLVE(tiny_model(), "le chat noir", settings=SolveSettings("lattice"))
+    threading.Event().wait()
+
+
 def cbc():
     """A market-split program, which branch and bound cannot finish."""
     import pulp
@@ -54,10 +63,10 @@ def cbc():
     program.solve(pulp.PULP_CBC_CMD(msg=False))
 
 
-def solve(model, source, *rest, real=decoding.solve):
+def solve(model, source, *rest):
     if source == "le chat noir":
         globals()[os.environ["FAULT"]]()
-    return real(model, source, *rest)
+    return REAL_SOLVE(model, source, *rest)
 
 
 if __name__ == "__main__":

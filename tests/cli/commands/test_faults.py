@@ -2,9 +2,11 @@
 
 import os
 import resource
+import select
 import signal
 import subprocess
 import sys
+import time
 from contextlib import closing, contextmanager
 from pathlib import Path
 
@@ -62,6 +64,31 @@ def test_a_stopped_run_keeps_its_proofs_and_leaves_no_process(exactmt, fault, st
     resumed = exactmt("solve", "--json")
     assert resumed.column("stored") == [False, True, True, True]
     assert resumed.column("translation") == OPTIMA
+
+
+def test_a_long_proof_shows_where_it_stands_and_ctrl_c_prints_the_best_so_far(task):
+    terminal, far_end = os.openpty()
+    screen = b""
+    with subprocess.Popen(
+        [*FAULTY, *QUICK_SOLVE, "-n", "1"],
+        env=os.environ | {"FAULT": "after_search", "TERM": "xterm"},
+        stdout=subprocess.PIPE,
+        stderr=far_end,
+    ) as run:
+        try:
+            deadline = time.monotonic() + HANG_SECONDS
+            while b"score -2.6000, bound -2.6000, gap 0.0000: le chat noir" not in screen:
+                assert time.monotonic() < deadline
+                if select.select([terminal], [], [], 1)[0]:
+                    screen += os.read(terminal, 1 << 16)
+            run.send_signal(signal.SIGINT)
+            assert run.communicate(timeout=HANG_SECONDS)[0] == b"the black cat\n"
+        finally:
+            run.kill()
+    assert run.returncode == 130
+    assert b"Sentence 1 is unproven (score -2.6000" in os.read(terminal, 1 << 16)
+    os.close(terminal)
+    os.close(far_end)
 
 
 def test_ctrl_c_ends_a_kernel_in_the_main_process(task):

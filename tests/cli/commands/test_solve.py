@@ -7,6 +7,7 @@ import subprocess
 
 import pytest
 
+from exactmt.cli.main import COMMANDS
 from exactmt.settings import DEFAULT_SOLVER
 from tests.cli.commands.tiny_task import OPTIMA, PROGRAM, SCORES, SOURCES, run_program
 
@@ -174,3 +175,20 @@ def test_a_terminal_gets_a_progress_bar_and_its_cursor_back(exactmt):
     assert ended.out.splitlines() == OPTIMA
     assert "Solving" in screen
     assert screen.rindex("\x1b[?25h") > screen.rindex("\x1b[?25l")
+
+
+def test_what_a_limit_cut_short_is_said_on_screen_and_in_the_json(exactmt):
+    beam = exactmt("beam", "--sentence", "1,3", "--time-limit", 1e-6, "--json")
+    assert (beam.json["cut_short"], exactmt("beam", "--json").json["cut_short"]) == (2, 0)
+    assert re.search("sentence 1 was cut short.*time limit", beam.err)
+    listed = exactmt("solve", "-n", 1, "--nbest", 5, "--time-limit", 1e-6, "--json")
+    assert (listed.status, listed.column("status")) == (3, ["feasible"])
+    assert "time limit" in listed.column("note")[0]
+    assert "n-best list is cut short at 1 line" in listed.err
+
+
+@pytest.mark.parametrize("command", [[], *([name] for name in COMMANDS)])
+def test_help_shows_no_python_type(exactmt, command):
+    ended = exactmt(*command, "--help")
+    assert "Show this message" in ended.out
+    assert not re.search(r"<\w|\b(INTEGER|FLOAT)\b", ended.out)
