@@ -1,13 +1,17 @@
 """The options that `rerank`, `tune` and `bleu` share."""
 
-from typing import TYPE_CHECKING, Annotated
+import logging
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 from exactmt.cli.options import option
 from exactmt.errors import InputError
 
 if TYPE_CHECKING:
-    from exactmt.model.weights import Weights
+    from exactmt.model.weights import WeightFile, Weights
     from exactmt.rerank.nbest import NBestList
+    from exactmt.rerank.tuning import Fixed
+
+log = logging.getLogger("exactmt")
 
 References = Annotated[
     list[str] | None,
@@ -38,37 +42,102 @@ def check_stdin(*files: object) -> None:
         raise InputError("only one file can be read from stdin; name the others")
 
 
-def gather_weights(files: list[object], texts: list[str] | None) -> "Weights":
-    """The weights of the files that were given and then of `-w`; later ones win."""
-    from exactmt.model.weights import read_weights
+def typed_weights(texts: list[str] | None) -> "Weights":
+    """The weights of `-w`; later ones win."""
     from exactmt.text.feature_text import parse_features
 
-    weights: Weights = {}
-    for file in files:
-        if file is not None:
-            weights |= read_weights(str(file))
-    for text in texts or ():
-        try:
-            weights |= parse_features(text)
-        except InputError as error:
-            raise InputError(error.problem, "-w") from None
-    return weights
+    try:
+        return {name: row for text in texts or () for name, row in parse_features(text).items()}
+    except InputError as error:
+        raise InputError(error.problem, "-w") from None
 
 
-def load_nbest(
-    path: str, weights: "Weights", length: bool, untranslated: bool, source: str | None
-) -> "NBestList":
-    """The list with the added features that are asked for, by a flag or by a weight."""
-    from exactmt.rerank.added_features import LENGTH, UNTRANSLATED, add_length, add_untranslated
+class ListOptions(NamedTuple):
+    path: str
+    weight_files: list[object]
+    """Later ones win. None stands for an option that was not given."""
+    weight_text: list[str] | None
+    length: bool
+    untranslated: bool
+    source: str | None
+    ref: list[str] | None
+    first: int | None
+
+
+class WeightedList(NamedTuple):
+    nbest: "NBestList"
+    """The chosen sentences, with the features that a flag or a weight adds."""
+    weights: "Weights"
+    spare: "Weights"
+    """The files' weights for features that the list does not have."""
+    fixed: "Fixed"
+    references: list[list[str]]
+
+
+def load_list(options: ListOptions) -> WeightedList:
+    from exactmt.rerank import numbering, totals, weighting
     from exactmt.rerank.nbest_file import read_nbest
+    from exactmt.text.feature_text import some_names
+
+    if options.first is not None and options.first < 1:
+        raise InputError(f"-n is {options.first}; give 1 or more")
+    typed = typed_weights(options.weight_text)
+    whole = read_nbest(options.path)
+    files = [(str(path), _read_weights(str(path), whole)) for path in options.weight_files if path]
+    named = {name for _, file in files for name in file.weights} | typed.keys()
+    nbest = _with_added(whole.first(options.first or len(whole)), whole, named, options)
+    numbering.warn_about_absent(nbest.ids)
+
+    fixed = [untuned for _, file in files for untuned in file.untuned]
+    layers, spare = [], {}
+    for path, file in files:
+        layers.append(weighting.fit_weights(nbest, file, path, fixed, named))
+        if file.form != "bare":
+            spare |= {name: row for name, row in file.weights.items() if name not in layers[-1]}
+    weights = {name: row for layer in [*layers, typed] for name, row in layer.items()}
+    weighting.weight_vector(nbest, weights)
+    if absent := weighting.absent_names(nbest, typed):
+        log.warning(f"-w: no candidate has {some_names(absent)}; check the spelling.")
+
+    # The first file is the likeliest to hold the decoder's weights, which knew no added feature.
+    added = dict.fromkeys(nbest.features.keys() - whole.features.keys(), (0.0,))
+    nbest = totals.reconcile(nbest, (layers[0] if layers else weights) | added)
+    return WeightedList(nbest, weights, spare, fixed, _references(whole, len(nbest), options))
+
+
+def _read_weights(path: str, nbest: "NBestList") -> "WeightFile":
+    from exactmt.model.moses.contents import IniContents
+    from exactmt.model.weights import WeightFile, is_moses_ini, read_weight_file
+
+    if is_moses_ini(path):
+        ini = IniContents(path)
+        # An old file goes with the labels of an old list, or with the names that we give it.
+        if ini.weights and (not ini.is_old or ini.weights.keys() & nbest.features.keys()):
+            return WeightFile(ini.weights, "ini", ini.untuned)
+    return read_weight_file(path)
+
+
+def _with_added(
+    nbest: "NBestList", whole: "NBestList", weighted: set[str], options: ListOptions
+) -> "NBestList":
+    from exactmt.rerank.added_features import LENGTH, UNTRANSLATED, add_length, add_untranslated
     from exactmt.rerank.parallel_text import read_sources
 
-    nbest = read_nbest(path)
-    weighted = weights.keys() - nbest.features.keys()
-    if length or LENGTH in weighted:
+    weighted = weighted - nbest.features.keys()
+    if options.length or LENGTH in weighted:
         nbest = add_length(nbest)
-    if untranslated or UNTRANSLATED in weighted:
-        if source is None:
+    if options.untranslated or UNTRANSLATED in weighted:
+        if options.source is None:
             raise InputError(f"{UNTRANSLATED} needs the source sentences; give them with -i FILE")
-        nbest = add_untranslated(nbest, read_sources(source, nbest))
+        nbest = add_untranslated(nbest, read_sources(options.source, whole)[: len(nbest)])
     return nbest
+
+
+def _references(whole: "NBestList", chosen: int, options: ListOptions) -> list[list[str]]:
+    from exactmt.rerank.numbering import matching_lines
+    from exactmt.rerank.parallel_text import read_translations
+
+    return [
+        matching_lines(read_translations(path, "reference file"), whole.ids, chosen, path)
+        for path in options.ref or ()
+    ]

@@ -22,7 +22,7 @@ def rerank(
     weight_text: shared.WeightText = None,
     weights_file: Annotated[
         str | None,
-        option("--weights", "-f", metavar="FILE", help="Weights from tune, or a moses.ini."),
+        option("--weights", "-f", metavar="FILE", help="Weights from tune, Moses, cdec or Joshua."),
     ] = None,
     length: shared.LengthFlag = False,
     untranslated: shared.UntranslatedFlag = False,
@@ -36,15 +36,20 @@ def rerank(
     ] = None,
     oracle: Annotated[bool, option("--oracle", help="Choose by corpus BLEU; needs --ref.")] = False,
     ref: shared.References = None,
+    first: Annotated[
+        int | None, option("-n", metavar="N", help="Only the first N sentences.")
+    ] = None,
     lowercase: shared.Lowercase = False,
     json: JsonFlag = False,
     quiet: QuietFlag = False,
 ) -> None:
     """Print the best candidate of each sentence in an n-best list.
 
-    A candidate scores the weighted sum of its features. A feature without a weight has weight 1.
+    A candidate scores the weighted sum of its features. A feature without a weight has weight 1,
+    or 0 if it is sparse and others have weights.
     """
-    from exactmt.rerank import evaluation, parallel_text, reranking, weighting
+    from exactmt.rerank import evaluation, numbering, parallel_text, reranking, weighting
+    from exactmt.text.feature_text import some_names
 
     show_log(quiet)
     if mbr and oracle:
@@ -54,12 +59,15 @@ def rerank(
     if scale is not None and not mbr:
         raise InputError("--scale applies to minimum Bayes risk; add --mbr")
     shared.check_stdin(file, weights_file, source, *(ref or ()))
-    weights = shared.gather_weights([weights_file], weight_text)
-    nbest = shared.load_nbest(file, weights, length, untranslated, source)
-    references = parallel_text.read_references(ref or (), len(nbest), "the n-best list")
+    options = shared.ListOptions(
+        file, [weights_file], weight_text, length, untranslated, source, ref, first
+    )
+    nbest, weights, *_, references = shared.load_list(options)
     used = weighting.named_weights(nbest, weighting.weight_vector(nbest, weights))
-    if unweighted := [name for name in used if name not in weights]:
-        log.info(f"No weight is given for {', '.join(unweighted)}; using 1.")
+    for default in (1, 0):
+        if names := [name for name in used if name not in weights and used[name][0] == default]:
+            log.info(f"No weight is given for {some_names(names)}; using {default}.")
+    lines = numbering.output_lines(nbest.ids)
 
     if oracle:
         choices = reranking.rerank_oracle(nbest, references, weights, lowercase=lowercase)
@@ -78,8 +86,12 @@ def rerank(
         log.info(score.summary())
     if json:
         method = "oracle" if oracle else "mbr" if mbr else "linear"
-        sentences = [{"sentence": n, **asdict(choice)} for n, choice in enumerate(choices, 1)]
+        sentences = [
+            {"sentence": line, **asdict(choice)}
+            for line, choice in zip(lines, choices, strict=True)
+        ]
         print_json({"method": method, **document, "sentences": sentences})
     else:
-        for translation in translations:
-            print_line(translation)
+        by_line = dict(zip(lines, translations, strict=True))
+        for line in range(1, lines[-1] + 1):
+            print_line(by_line.get(line, ""))

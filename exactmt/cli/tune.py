@@ -97,7 +97,18 @@ def tune(
     elif given:
         raise InputError(f"--{min(given)} applies to decoding; drop it, or drop the n-best list")
     else:
-        weights, figures = on_list(job, file, ref, weight_text, length, untranslated, settings)
+        files: list[object] = [job.moses_ini, job.options.weights]
+        options = shared.ListOptions(
+            file,
+            files,
+            weight_text,
+            length,
+            untranslated,
+            job.options.input,
+            ref,
+            job.options.first,
+        )
+        weights, figures = on_list(job, options, settings, tuned_ini is not None)
 
     log.info(f"BLEU on these sentences: {figures['start_bleu']:.2f} -> {figures['bleu']:.2f}.")
     write_results(job, weights, output, tuned_ini)

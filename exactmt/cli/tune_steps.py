@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from exactmt.cli.job import Job
-from exactmt.cli.nbest_options import gather_weights, load_nbest
+from exactmt.cli.nbest_options import ListOptions, load_list, typed_weights
 from exactmt.errors import InputError
 from exactmt.report.console import count, print_line
 from exactmt.rerank.settings import TuneSettings
@@ -24,46 +24,52 @@ _DECODING_FLAGS = {
     "k": "-k",
     "reordering": "--reordering",
     "sentence": "--sentence",
-    "first": "-n",
     "time_limit": "--time-limit",
 }
 
 
 def on_list(
-    job: Job,
-    file: str,
-    ref: list[str] | None,
-    weight_text: list[str] | None,
-    length: bool,
-    untranslated: bool,
-    settings: TuneSettings,
+    job: Job, options: ListOptions, settings: TuneSettings, writes_ini: bool
 ) -> tuple["Weights", dict[str, Any]]:
     """The tuned weights, and the figures for the JSON document."""
     from exactmt.rerank import parallel_text, tuning
+    from exactmt.text.feature_text import some_names
 
     for name, flag in _DECODING_FLAGS.items():
         if getattr(job.options, name) is not None:
             raise InputError(f"{flag} applies to decoding; drop it, or drop the n-best list")
-    if not ref:
+    if not options.ref:
         raise InputError("tuning needs references; add --ref FILE")
-    start = gather_weights([job.moses_ini, job.options.weights], weight_text)
-    nbest = load_nbest(file, start, length, untranslated, job.options.input)
-    references = parallel_text.read_references(ref, len(nbest), "the n-best list")
+    nbest, start, spare, fixed, references = load_list(options)
+    if writes_ini:
+        _check_names(job.moses_ini, nbest.dense_names)
     if not settings.lowercase:
         parallel_text.warn_about_case(nbest.translations, references)
     candidates = count(len(nbest.translations), "candidate")
     log.info(f"Tuning on {candidates} of {count(len(nbest), 'sentence')}.")
-    found = tuning.tune(nbest, references, start, settings)
+    found = tuning.tune(nbest, references, start, settings, fixed=fixed)
     if len(found.untuned) == len(nbest.features):
         raise InputError(
-            "no feature tells the candidates of a sentence apart, so nothing can be tuned; "
+            "no free feature tells the candidates of a sentence apart, so nothing can be tuned; "
             "write the list with several candidates a sentence",
-            file,
+            options.path,
         )
     if found.untuned:
-        log.info(f"The list gives no ground to tune {', '.join(found.untuned)}.")
+        log.info(f"Not tuned: {some_names(found.untuned)}.")
     figures = {"start_bleu": found.start_bleu, "bleu": found.bleu, "untuned": found.untuned}
-    return found.weights, figures
+    return spare | found.weights, figures
+
+
+def _check_names(moses_ini: Any, names: list[str]) -> None:
+    """Moses would take a weight under any other name for that of a sparse feature."""
+    from exactmt.model.moses.contents import IniContents
+
+    if not IniContents(moses_ini).weights.keys() & set(names):
+        raise InputError(
+            "the n-best list names its features otherwise, so --tuned-ini cannot place their "
+            "weights; write them with -o, or write the list with a present Moses",
+            moses_ini,
+        )
 
 
 def on_model(
@@ -77,7 +83,7 @@ def on_model(
         raise InputError("tuning needs references; add --ref FILE")
     sets = read_references(ref or [str(job.ref)], len(job.all_sources), "the input")
     references = [[lines[number - 1] for number in job.numbers] for lines in sets]
-    model = job.model.with_weights(gather_weights([], weight_text))
+    model = job.model.with_weights(typed_weights(weight_text))
     found = tune_model(
         model, job.sources, references, settings, job.space, job.limits, runner=job.runner
     )
@@ -113,7 +119,8 @@ def write_results(
         for name, values in weights.items():
             print_line(format_weight_line(name, values))
     if tuned_ini is not None and job.moses_ini is not None:
-        from exactmt.model.moses.ini import write_tuned_ini
+        from exactmt.model.moses.tuned_ini import write_tuned_ini
 
-        write_tuned_ini(job.moses_ini, weights, tuned_ini)
+        table, lm = job.options.table, job.options.lm
+        write_tuned_ini(job.moses_ini, weights, tuned_ini, table=table, lm=lm)
         log.info(f"Wrote {tuned_ini}.")

@@ -1,14 +1,22 @@
 """Feature weights, as text and as files."""
 
 import math
+import os
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Literal, NamedTuple
 
 from exactmt.errors import InputError
 from exactmt.text.files import write_atomically
-from exactmt.text.lines import BLANKS, quote, read_lines, tokenize
-from exactmt.text.numerals import MAX_MAGNITUDE, number_advice, parse_number
+from exactmt.text.lines import BLANKS, iter_blocks, quote, read_lines, tokenize
+from exactmt.text.numerals import (
+    MAX_MAGNITUDE,
+    has_decimal_comma,
+    is_number,
+    number_advice,
+    parse_number,
+)
 from exactmt.text.streams import display_name
 
 Weights = dict[str, tuple[float, ...]]
@@ -17,6 +25,19 @@ Weights = dict[str, tuple[float, ...]]
 _FORMAT = 1
 _HEADER = re.compile(r"#\s*exactmt weights, format (\S+)")
 _EXAMPLE = "write weights as 'LM=0.5 TM= 0.2 0.3'"
+_SECTION = re.compile(r"\[[\w-]+\]")
+# The sections of an old moses.ini, and how that Moses labels their features in a list.
+_OLD_LABELS = {"[weight-d]": "d", "[weight-l]": "lm", "[weight-t]": "tm", "[weight-w]": "w"}
+_OLD_JOSHUA = re.compile(r"phrasemodel\s+\S+\s+[0-9]+\s+\S+")
+_JOSHUA_MODEL = re.compile(r"(tm|feature[-_]function)\s*=\s*[A-Za-z]+\s")
+
+
+class WeightFile(NamedTuple):
+    weights: Weights
+    form: Literal["named", "ini", "pairs", "bare"]
+    """Lines of `name= 1`; a moses.ini; lines of `name 1`, as cdec and Joshua write; or numbers."""
+    untuned: tuple[str | tuple[str, int], ...] = ()
+    """The features, and the components by name and index, that a moses.ini holds fixed."""
 
 
 def parse_weights(text: str) -> Weights:
@@ -56,26 +77,86 @@ def add_weights(weights: Weights, text: str, path: object, line: int) -> None:
 
 
 def read_weights(path: str | Path) -> Weights:
-    """Reads our own files, plain `Name0= 1 2` lines, or the [weight] section of a moses.ini."""
+    """Reads our own files and those of Moses, cdec and Joshua. Bare numbers are f1, f2, ..."""
+    return read_weight_file(path).weights
+
+
+def read_weight_file(path: str | Path) -> WeightFile:
     name = display_name(path)
+    lines, is_ini = _weight_lines(path)
+    if any(_JOSHUA_MODEL.match(text) for text in lines.values()):
+        lines = {line: text for line, text in lines.items() if "=" not in text}  # Its settings.
+    if not lines:
+        raise InputError(f"the file holds no weights; {_EXAMPLE}", name)
+
     weights: Weights = {}
-    section = "[weight]"
-    for line, content in enumerate(read_lines(path, "weights file"), 1):
-        if (header := _HEADER.match(content)) and header[1] != str(_FORMAT):
+    if all(_is_value(token) for text in lines.values() for token in tokenize(text)):
+        for line, text in lines.items():
+            for token in tokenize(text):
+                add_weights(weights, f"f{len(weights) + 1}={token}", name, line)
+        return WeightFile(weights, "bare")
+    has_pairs = any("=" not in text and _is_pair(text) for text in lines.values())
+    for line, text in lines.items():
+        if _OLD_JOSHUA.fullmatch(text):
             raise InputError(
-                f"the weights have format {quote(header[1])}, and this exactmt reads format "
-                f"{_FORMAT}; upgrade it",
+                "this is a configuration of an early Joshua; copy its weights into a file of "
+                "their own, one number a line, in the order of the n-best list's features",
                 name,
                 line,
             )
-        text = re.split(r"(?:^|[ \t])#", content, maxsplit=1)[0].strip(BLANKS)
-        if re.fullmatch(r"\[[\w-]+\]", text):
-            section = text
-        elif section == "[weight]":
-            add_weights(weights, text, name, line)
-    if not weights:
-        raise InputError(f"the file holds no weights; {_EXAMPLE}", name)
-    return weights
+        if has_pairs and _is_pair(text):
+            feature, *values = tokenize(text)
+            text = " ".join([f"{feature.removesuffix(':')}=", *values])
+        add_weights(weights, text, name, line)
+    return WeightFile(weights, "ini" if is_ini else "pairs" if has_pairs else "named")
+
+
+def _weight_lines(path: str | Path) -> tuple[dict[int, str], bool]:
+    """By number, the lines that are no comments nor in another section; and if it has sections."""
+    lines: dict[int, str] = {}
+    section, heading = None, 0
+    for line, content in enumerate(read_lines(path, "weights file"), 1):
+        text = _without_comment(content)
+        problem = None
+        if (header := _HEADER.match(content)) and header[1] != str(_FORMAT):
+            problem = (
+                f"the weights have format {quote(header[1])}, and this exactmt reads format "
+                f"{_FORMAT}; upgrade it"
+            )
+        elif _SECTION.fullmatch(text):
+            section, heading = text, line
+        elif text and section in _OLD_LABELS:
+            lines[heading] = f"{lines.get(heading, f'{_OLD_LABELS[section]}=')} {text}"
+        elif text and section in (None, "[weight]"):
+            if "|||" in text:
+                problem = f"this line has fields, as an n-best list or a table has; {_EXAMPLE}"
+            lines[line] = text
+        if problem:
+            raise InputError(problem, display_name(path), line)
+    return lines, section is not None
+
+
+def is_moses_ini(path: str | Path) -> bool:
+    """False of a pipe, which a look would use up."""
+    if not os.path.isfile(path):
+        return False
+    # In silence: the reading that follows warns of the encoding.
+    blocks = iter_blocks(path, "weights file", warn=lambda message: None)
+    texts = (_without_comment(line) for _, block in blocks for line in block.split("\n"))
+    return _SECTION.fullmatch(next(filter(None, texts), "")) is not None
+
+
+def _without_comment(line: str) -> str:
+    return re.split(r"(?:^|[ \t])#", line, maxsplit=1)[0].strip(BLANKS)
+
+
+def _is_value(token: str) -> bool:
+    return is_number(token) or has_decimal_comma(token)
+
+
+def _is_pair(text: str) -> bool:
+    name, *values = tokenize(text)
+    return bool(values) and all(map(_is_value, values)) and not (name[-1] == "=" or is_number(name))
 
 
 def format_weight_line(name: str, values: Sequence[float]) -> str:

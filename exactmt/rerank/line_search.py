@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactmt.rerank.nbest import Floats, Ints, NBestList, first_maxima
+from exactmt.rerank.nbest import NBestList, first_maxima
+from exactmt.rerank.sparse import Floats, Ints
 from exactmt.rerank.statistics import corpus_bleu
 
 NARROWEST = 1e-9

@@ -3,10 +3,12 @@
 import numpy as np
 
 from exactmt.rerank.line_search import best_step
-from exactmt.rerank.nbest import Floats
 from exactmt.rerank.problem import TuningProblem
+from exactmt.rerank.sparse import Floats
 
 LEAST_GAIN = 1e-6
+MOST_SPARSE = 20
+"""Each tuned column costs two line searches a sweep, and rare ones are only overfitted."""
 
 
 def mert(problem: TuningProblem, restarts: int, rng: np.random.Generator) -> Floats:

@@ -6,10 +6,8 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
+from exactmt.rerank.sparse import Floats, Ints, SparseMatrix
 
 Entry = tuple[str, tuple[float, ...]]
 """A translation and its feature values."""
@@ -24,9 +22,13 @@ class NBestList:
     """Sentence s has the candidates `starts[s]` to `starts[s + 1]`, half-open."""
     translations: tuple[str, ...]
     features: dict[str, int]
-    """Each feature's number of components, in the order of the columns of `values`."""
+    """Each feature's number of components, in the order of the columns: `values`, then `sparse`."""
     values: Floats
-    """One row for each candidate."""
+    """One row for each candidate, of the features that all candidates have."""
+    sparse: SparseMatrix | None = None
+    """The same for the features that some lack. Each has one component."""
+    totals: Floats | None = None
+    """The decoder's own score of each candidate; NaN where it printed none."""
 
     @classmethod
     def from_entries(
@@ -58,16 +60,43 @@ class NBestList:
     def sentences(self) -> Iterator[slice]:
         return (slice(start, end) for start, end in pairwise(self.starts.tolist()))
 
-    def with_feature(self, name: str, column: Sequence[float]) -> "NBestList":
+    @cached_property
+    def dense_names(self) -> list[str]:
+        sparse = 0 if self.sparse is None else self.sparse.shape[1]
+        return list(self.features)[: len(self.features) - sparse]
+
+    @cached_property
+    def sparse_names(self) -> set[str]:
+        return self.features.keys() - self.dense_names
+
+    def with_feature(self, name: str, column: Sequence[float] | Floats) -> "NBestList":
         values = np.asfortranarray(np.column_stack([self.values, column]))
-        return replace(self, features={**self.features, name: 1}, values=values)
+        features = {**dict.fromkeys(self.dense_names, 0), name: 1} | self.features
+        return replace(self, features=features, values=values)
+
+    def first(self, count: int) -> "NBestList":
+        """The list of the first `count` sentences, with the same features."""
+        starts = self.starts[: count + 1]
+        end = starts[-1]
+        return replace(
+            self,
+            ids=self.ids[:count],
+            starts=starts,
+            translations=self.translations[:end],
+            values=self.values[:end],
+            sparse=None if self.sparse is None else self.sparse.take_rows(np.arange(end)),
+            totals=None if self.totals is None else self.totals[:end],
+        )
 
     def scores(self, weights: Floats) -> Floats:
         """The weighted sum of each candidate's features."""
         # A matrix product may round equal rows differently, and ties must stay ties.
         total = np.zeros(len(self.values))
-        for column in np.flatnonzero(weights):
-            total += weights[column] * self.values[:, column]
+        dense, sparse = np.split(weights, [self.values.shape[1]])
+        for column in np.flatnonzero(dense):
+            total += dense[column] * self.values[:, column]
+        if self.sparse is not None and sparse.any():
+            total += self.sparse @ sparse
         return total
 
     def best(self, scores: Floats) -> Ints:

@@ -1,9 +1,12 @@
 """Pairwise ranking optimisation: logistic regression on pairs that BLEU tells apart."""
 
+from collections.abc import Callable
+from dataclasses import replace
+
 import numpy as np
 
-from exactmt.rerank.nbest import Floats
 from exactmt.rerank.problem import TuningProblem
+from exactmt.rerank.sparse import Floats, SparseMatrix
 from exactmt.rerank.statistics import corpus_bleu, sentence_bleu
 
 DRAWN_PAIRS = 5000
@@ -12,6 +15,8 @@ ROUNDS = 10
 STEP = 0.3
 """The share of a new fit in the weights. Whole steps swing between too short and too long."""
 RIDGE = 1.0
+
+Rows = Floats | SparseMatrix
 
 
 def pro(problem: TuningProblem, rng: np.random.Generator) -> Floats:
@@ -38,6 +43,13 @@ def _bleu_in_context(problem: TuningProblem, weights: Floats) -> Floats:
 
 def _fit(problem: TuningProblem, quality: Floats, rng: np.random.Generator) -> Floats:
     differences = sample_differences(problem, quality, rng)
+    if isinstance(differences, SparseMatrix):
+        if not len(differences.values):
+            return problem.start
+        # By the entries alone, so that the ridge holds a rare feature back.
+        sizes = differences.column_sizes()
+        scaled = replace(differences, values=differences.values / sizes[differences.columns])
+        return problem.weights_from(fit_logistic(scaled) / sizes)
     if not differences.any():
         return problem.start
     # Features differ in their units, and the ridge must not favour those with large ones.
@@ -46,12 +58,13 @@ def _fit(problem: TuningProblem, quality: Floats, rng: np.random.Generator) -> F
     return problem.weights_from(fit_logistic(differences / spread) / spread)
 
 
-def sample_differences(problem: TuningProblem, quality: Floats, rng: np.random.Generator) -> Floats:
+def sample_differences(problem: TuningProblem, quality: Floats, rng: np.random.Generator) -> Rows:
     """Better minus worse features, for each sentence's drawn pairs that lie furthest apart."""
-    tuned = problem.nbest.values[:, problem.tuned]
-    untuned = np.delete(problem.nbest.values, problem.tuned, axis=1)
-    differences = []
-    for sentence in problem.nbest.sentences():
+    nbest, width = problem.nbest, problem.nbest.values.shape[1]
+    dense, sparse = np.split(problem.tuned, [np.searchsorted(problem.tuned, width)])
+    untuned = np.delete(nbest.values, dense, axis=1)
+    ranked = []
+    for sentence in nbest.sentences():
         # Without replacement, or a short list would give one pair over and over.
         size = sentence.stop - sentence.start
         pairs = rng.choice(size * size, min(size * size, DRAWN_PAIRS), replace=False)
@@ -61,26 +74,59 @@ def sample_differences(problem: TuningProblem, quality: Floats, rng: np.random.G
         gap[(untuned[one] != untuned[other]).any(axis=1)] = 0
         kept = np.argsort(-np.abs(gap), kind="stable")[:KEPT_PAIRS]
         kept = kept[gap[kept] != 0]
-        differences.append(np.sign(gap[kept])[:, None] * (tuned[one[kept]] - tuned[other[kept]]))
-    return np.concatenate(differences)
+        ranked.append(np.where(gap > 0, [one, other], [other, one])[:, kept])
+    better, worse = np.concatenate(ranked, axis=1)
+    differences = (nbest.values[better] - nbest.values[worse])[:, dense]
+    if nbest.sparse is None or not len(sparse):
+        return differences
+    rare = nbest.sparse.differences(better, worse).take_columns(sparse - width)
+    return SparseMatrix.from_dense(differences).plus(rare, shift=len(dense))
 
 
-def fit_logistic(rows: Floats) -> Floats:
+def fit_logistic(rows: Rows) -> Floats:
     """Minimises `sum(log(1 + exp(-rows @ w))) + RIDGE / 2 * w @ w` by damped Newton steps."""
 
     def loss(weights: Floats) -> float:
-        return float(np.logaddexp(0, -rows @ weights).sum() + RIDGE / 2 * weights @ weights)
+        return float(np.logaddexp(0, -(rows @ weights)).sum() + RIDGE / 2 * weights @ weights)
 
     weights = np.zeros(rows.shape[1])
+    least_step = 1e-3 if isinstance(rows, SparseMatrix) else 1e-9
     for _ in range(100):
         wrong = np.exp(-np.logaddexp(0, rows @ weights))
-        gradient = RIDGE * weights - wrong @ rows
-        hessian = (rows.T * (wrong * (1 - wrong))) @ rows + RIDGE * np.eye(len(weights))
-        step = np.linalg.solve(hessian, gradient)
+        step = _newton_step(rows, wrong * (1 - wrong), RIDGE * weights - wrong @ rows)
         current = loss(weights)
         while loss(weights - step) > current:
             step /= 2
         weights = weights - step
-        if np.abs(step).max() < 1e-9:
+        if np.abs(step).max() < least_step:
             break
     return weights
+
+
+def _newton_step(rows: Rows, curvature: Floats, gradient: Floats) -> Floats:
+    if not isinstance(rows, SparseMatrix):
+        hessian = (rows.T * curvature) @ rows + RIDGE * np.eye(len(gradient))
+        return np.linalg.solve(hessian, gradient)
+    # The Hessian of thousands of columns is never built.
+    diagonal = curvature @ replace(rows, values=rows.values**2) + RIDGE
+    return _conjugate_gradients(
+        lambda vector: (curvature * (rows @ vector)) @ rows + RIDGE * vector, diagonal, gradient
+    )
+
+
+def _conjugate_gradients(
+    times_matrix: Callable[[Floats], Floats], diagonal: Floats, target: Floats
+) -> Floats:
+    """Roughly solves `matrix @ x = target`, preconditioned by the matrix's diagonal."""
+    solution, residual = np.zeros(len(target)), target
+    direction = residual / diagonal
+    size = first_size = residual @ direction
+    for _ in range(50):
+        if size <= 0.01 * first_size:
+            break
+        image = times_matrix(direction)
+        length = size / (direction @ image)
+        solution, residual = solution + length * direction, residual - length * image
+        before, size = size, residual @ (residual / diagonal)
+        direction = residual / diagonal + size / before * direction
+    return solution

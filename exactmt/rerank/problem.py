@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from exactmt.rerank.nbest import Floats, Ints, NBestList
+from exactmt.rerank.nbest import NBestList
+from exactmt.rerank.sparse import Floats, Ints
 from exactmt.rerank.statistics import bleu_of_choice
 
 

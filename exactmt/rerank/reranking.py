@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from exactmt.errors import InputError
 from exactmt.model.weights import Weights
 from exactmt.rerank.mbr import minimum_risk
-from exactmt.rerank.nbest import Floats, Ints, NBestList
+from exactmt.rerank.nbest import NBestList
 from exactmt.rerank.oracle import oracle_choice
 from exactmt.rerank.parallel_text import check_references
+from exactmt.rerank.sparse import Floats, Ints
 from exactmt.rerank.statistics import References, candidate_statistics
 from exactmt.rerank.weighting import weight_vector
 

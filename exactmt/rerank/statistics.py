@@ -9,7 +9,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from exactmt.rerank.nbest import Floats, Ints, NBestList
+from exactmt.rerank.nbest import NBestList
+from exactmt.rerank.sparse import Floats, Ints
 
 ORDER = 4
 MATCHES, TOTALS = slice(0, ORDER), slice(ORDER, 2 * ORDER)

@@ -1,22 +1,34 @@
 """Feature values as decoders write them: `a=1 b=2`, `A0= 1 2`, `lm: 1 2` or bare numbers."""
 
-import math
 import re
+from collections.abc import Collection
 
 from exactmt.errors import InputError
+from exactmt.text.lines import quote
+from exactmt.text.numerals import NUMBER, has_decimal_comma, is_number, parse_number
 
-_NUMBER = re.compile(r"[-+]?(([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?|inf(inity)?|nan)", re.I)
 _LARGEST = 1e100
 """Products and sums of values below this cannot overflow."""
+_LISTED_NAMES = 12
+# Early versions of cdec write `a=1;b=2`.
+_JOINED = re.compile(f"(=(?:{NUMBER}));(?=[^\\s=]+=)", re.IGNORECASE)
+
+
+class _Unnamed(str):
+    """A name that we gave. It equals the same name in a file of weights."""
+
+
+def is_unnamed(name: str) -> bool:
+    return isinstance(name, _Unnamed)
 
 
 def parse_features(text: str) -> dict[str, tuple[float, ...]]:
     """The values of each name. Numbers before the first name are called f1, f2 and so on."""
     features: dict[str, tuple[float, ...]] = {}
     name = None
-    for token in text.split():
-        if _NUMBER.fullmatch(token):
-            key = name or f"f{len(features) + 1}"
+    for token in (_JOINED.sub(r"\1 ", text) if ";" in text else text).split():
+        if is_number(token):
+            key = name or _Unnamed(f"f{len(features) + 1}")
             features[key] = (*features.get(key, ()), _number(token))
             continue
         name, values = _split_name(token)
@@ -32,15 +44,23 @@ def parse_features(text: str) -> dict[str, tuple[float, ...]]:
 
 def describe(features: dict[str, int]) -> str:
     """Feature names for a message, each with its number of components if it has several."""
-    return ", ".join(
-        name if size == 1 else f"{name} ({size} values)" for name, size in features.items()
+    return some_names(
+        [name if size == 1 else f"{name} ({size} values)" for name, size in features.items()]
     )
+
+
+def some_names(names: Collection[str]) -> str:
+    """Names for a message. A sparse list has thousands."""
+    more = len(names) - _LISTED_NAMES
+    return ", ".join(list(names)[:_LISTED_NAMES]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def _split_name(token: str) -> tuple[str, list[str]]:
     # The last separator counts, since names such as `p(e=f|x)` may hold one too.
     cut = max(token.rfind("="), token.rfind(":"))
     if cut < 1:
+        if has_decimal_comma(token):
+            raise InputError(f"the value {quote(token)} has a decimal comma; write a point")
         raise InputError(
             f"{token[:40]!r} is neither a number nor a feature name; write name=1 or name= 1 2"
         )
@@ -49,7 +69,7 @@ def _split_name(token: str) -> tuple[str, list[str]]:
 
 
 def _number(token: str) -> float:
-    value = float(token) if _NUMBER.fullmatch(token) else math.nan
+    value = parse_number(token)
     if not abs(value) < _LARGEST:
         raise InputError(f"the value {token[:40]!r} is unusable; write a finite number")
     return value

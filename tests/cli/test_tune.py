@@ -60,7 +60,6 @@ def test_starts_from_the_given_weights():
         (["list", "--ref", "ref", "-o", "absent/tuned"], "cannot be written"),
         (["list", "--ref", "ref", "--tuned-ini", "tuned"], "name that with -f"),
         (["list", "--ref", "ref", "--iterations", "2"], "--iterations applies to decoding"),
-        (["list", "--ref", "ref", "-n", "1"], "-n applies to decoding"),
         (["--length"], "a decoder cannot use"),
         (["-i", "source"], "add --ref"),
         (["--ref", "ref"], "ref: it has 2 lines, but the input has 30"),

@@ -95,7 +95,6 @@ def test_encodings(read, encode):
     ("line", "message"),
     [
         ("0 ||| b ||| x=1 ||| 0", r"lacks y \(2 values\)"),
-        ("0 ||| b ||| x=1 y= 1 2 z=3 ||| 0", "has z"),
         ("0 ||| b ||| x=1 y=1 ||| 0", r"has y and lacks y \(2 values\)"),
         ("0 ||| b ||| 1 2 3 ||| 0", "features differ"),
         ("0 ||| b ||| x=nan y= 1 2 ||| 0", "finite"),

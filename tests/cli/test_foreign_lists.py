@@ -1,0 +1,195 @@
+"""`rerank` and `tune` on the lists and weights that other decoders write."""
+
+from pathlib import Path
+
+import pytest
+
+from exactmt.model.weights import read_weights
+from tests.rerank.commands import exactmt, write
+
+RIGHT, WRONG = "the old mill burned down", "the old moulin burned down"
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("wrong", "right"),
+    [
+        ("lm=-4.000 oov=-1.000 ||| -12.000", "lm=-6.000 ||| -3.000"),  # Joshua, cdec
+        ("lm=-4;oov=-1 ||| -12", "lm=-6 ||| -3"),  # Early cdec
+        ("oov: -1 lm: -4E0 ||| -1.2E1 ||| 0-0", "lm: -6 ||| -3E0 ||| 0-0"),  # Phrasal
+        ("lm= -4 oov= -1 ||| -12", "lm= -6 ||| -3"),  # Moses
+    ],
+)
+@pytest.mark.parametrize(
+    "weights",
+    [
+        ["# cdec", "lm 0.5", "oov\t1e1", "Rule:a=b 7"],
+        ["tm = thrax -owner pt -path g.gz", "top-n = 300", "lm 0.5", "oov 10.0"],
+        ["lm: 0.5", "oov: 10"],
+        ["[feature]", "Other path=x", "[weight]", "lm= 0.5", "oov= 10", "unseen= 2"],
+    ],
+)
+def test_sparse_lists_under_each_decoders_weights(wrong, right, weights):
+    write("list", f"0 ||| {WRONG} ||| {wrong}", f"0 ||| {RIGHT} ||| {right}")
+    write("weights", *weights)
+    assert exactmt("rerank", "list", "-f", "weights", "-q") == (0, f"{RIGHT}\n", "")
+    found = exactmt("rerank", "list", "-f", "weights", "--json").json
+    assert found["weights"] == {"lm": [0.5], "oov": [10]}
+
+
+def test_the_weight_of_a_feature_that_is_given_none():
+    def used(*arguments):
+        return exactmt("rerank", "list", *arguments, "--json").json["weights"]
+
+    write("list", "0 ||| a ||| lm=1 glue=1 rare=1", "0 ||| b ||| lm=2 glue=1")
+    write("cdec", "lm 2")
+    assert used() == {"lm": [1], "glue": [1], "rare": [1]}
+    assert used("-w", "lm=2") == {"lm": [2], "glue": [1], "rare": [0]}
+    assert used("-f", "cdec") == {"lm": [2], "glue": [0], "rare": [0]}
+    assert "no candidate has rara" in exactmt("rerank", "list", "-w", "lm=2 rara=1", "-q").err
+
+
+@pytest.mark.parametrize("weights", [["0.1", "2"], ["0.1 2"]])
+@pytest.mark.parametrize("features", ["{} {}", "a={} b={}", "tm: {} {}"])
+def test_weights_without_names_go_by_place(weights, features):
+    write("list", *(f"0 ||| {n} ||| {features.format(*row)}" for n, row in enumerate(["51", "19"])))
+    write("weights", *weights)
+    assert exactmt("rerank", "list", "-f", "weights", "--json").json["sentences"][0] == {
+        "sentence": 1,
+        "id": "0",
+        "translation": "1",
+        "score": 18.1,
+        "rank": 2,
+    }
+
+
+@pytest.mark.parametrize(
+    ("weights", "message"),
+    [
+        (["1", "2", "3"], "3 weights without names"),
+        (["0,5", "1"], "line 1: the weight '0,5'"),
+        (["a 0,5"], "decimal point"),
+        (["c 1", "d 1"], "weights: the n-best list has no feature c"),
+        (["[weight]", "a= 1", "B= 1"], "no feature B"),
+        (["lm 1.0", "phrasemodel pt 0 1.0"], "line 2: this is a configuration of an early Joshua"),
+        (["0 ||| x ||| a=1"], "as an n-best list"),
+    ],
+)
+def test_weights_that_do_not_fit_are_named(weights, message):
+    write("list", "0 ||| x ||| a=1 b=2")
+    write("weights", *weights)
+    status, out, err = exactmt("rerank", "list", "-f", "weights")
+    assert (status, out) == (2, "")
+    assert message in err
+
+
+@pytest.mark.parametrize("rest", ["lm=-10,100 ||| -5,050", "lm=-1,5", "LM0= -1,5 2 ||| 3", "-1,5"])
+def test_a_decimal_comma_is_named(rest):
+    write("list", f"0 ||| a ||| {rest}")
+    status, _, err = exactmt("rerank", "list")
+    assert status == 2 and "list, line 1" in err and "decimal comma" in err
+
+
+def test_an_old_moses_ini_weights_an_old_list():
+    write("list", "0 ||| a ||| d: 1 lm: 1 tm: 1 1 w: 1")
+    write("ref", "a")
+    files = ["[ttable-file]", "0 0 0 2 pt", "[lmodel-file]", "8 0 3 lm"]
+    weights = ["[weight-d]", 1, "[weight-l]", 2, "[weight-t]", 3, 4, "[weight-w]", 5]
+    write("moses.ini", *files, *weights)
+    found = exactmt("rerank", "list", "-f", "moses.ini", "--json").json
+    assert found["weights"] == {"d": [1], "lm": [2], "tm": [3, 4], "w": [5]}
+    ended = exactmt("tune", "list", "-f", "moses.ini", "--ref", "ref", "--tuned-ini", "new.ini")
+    assert ended.status == 2 and "names its features otherwise" in ended.err
+
+
+def test_traces_are_not_words():
+    write("list", "0 ||| a |0-0,wa=0-0 ,total=-1.2, LM0= -2.5| b|UNK|UNK |1-1,total=0| ||| LM0= -3")
+    assert exactmt("rerank", "list").out == "a b\n"
+
+
+def test_a_last_line_that_may_be_cut_off_is_named():
+    write("list", *["0 ||| a ||| x=1 y=2"] * 3, "0 ||| b ||| x=1")
+    assert "line 4: only this last line lacks y" in exactmt("rerank", "list", "-q").err
+
+
+INI = ["[feature]", "UnknownWordPenalty", "Distortion tuneable=false", "[weight]"]
+INI += ["UnknownWordPenalty0= 1", "Distortion0= 0.3", "LM0= 0.5"]
+
+
+def test_the_penalty_that_moses_does_not_print_comes_from_the_totals():
+    write("list", f"0 ||| {RIGHT} ||| LM0= -8 ||| -4", f"0 ||| {WRONG} ||| LM0= -6 ||| -203")
+    write("moses.ini", *INI)
+    assert exactmt("rerank", "list", "-f", "moses.ini", "-q") == (0, f"{RIGHT}\n", "")
+    assert exactmt("rerank", "list", "-f", "moses.ini", "-w", "LM0=3").out == f"{RIGHT}\n"
+    assert "totals of the n-best list disagree" in exactmt("rerank", "list", "-w", "LM0=0.5").err
+
+
+@pytest.mark.parametrize(("hidden", "warns"), [([0] * 8, False), ([0, 0, 7] + [0] * 5, True)])
+def test_totals_under_other_weights_are_no_fault_but_a_hidden_feature_is(hidden, warns):
+    rows = [(n, n * n % 5, 0.3 * n - 2 * (n * n % 5) + rest) for n, rest in enumerate(hidden)]
+    write("list", *("0 ||| a ||| x={} y={} ||| {:.3f}".format(*row) for row in rows))
+    assert ("disagree" in exactmt("rerank", "list", "-q").err) == warns
+
+
+def listing(*ids):
+    for key in ids:
+        yield f"{key} ||| {WRONG} {key} ||| x=2"
+        yield f"{key} ||| {RIGHT} {key} ||| x=1"
+
+
+def test_an_absent_id_leaves_an_empty_line():
+    write("list", *listing(3, 0, 2))
+    status, out, err = exactmt("rerank", "list", "-q")
+    assert (status, out) == (0, f"{WRONG} 0\n\n{WRONG} 2\n{WRONG} 3\n")
+    assert "no candidate for the id 1." in err
+
+
+def test_a_list_that_may_lack_its_first_sentence_is_named():
+    write("list", *listing(1, 2))
+    assert "start at 1" in exactmt("rerank", "list", "-q").err
+
+
+@pytest.mark.parametrize(
+    ("ids", "covered", "options"),
+    [
+        ([0, 2, 3], [0, 1, 2, 3], []),
+        ([0, 2, 3], [0, 2, 3], []),
+        ([1, 2], [0, 1, 2], []),
+        ([1, 2], [1, 2], []),
+        ([0, 1, 2, 3], [0, 1], ["-n", 2]),
+        ([0, 1, 2, 3], [0, 1, 2, 3], ["-n", 2]),
+        ([1, 2, 3, 4], [1, 2, 3, 4], ["-n", 2]),
+        ([70, 50, 90], [70, 50], ["-n", 2]),
+    ],
+)
+def test_references_are_matched_to_the_sentences_that_are_there(ids, covered, options):
+    write("list", *listing(*ids))
+    write("ref", *(f"{RIGHT} {key}" for key in covered))
+    for command in (["rerank", "--oracle"], ["tune", "--restarts", 0]):
+        found = exactmt(*command, "list", "--ref", "ref", *options, "--json").json
+        assert found["bleu"] == pytest.approx(100)
+
+
+@pytest.mark.parametrize("method", ["mert", "pro"])
+def test_any_moses_ini_is_tuned_but_for_what_it_holds_fixed(method):
+    features = ["Distortion tuneable=false", "OpSequenceModel name=OSM path=/absent"]
+    features += ["ProbingPT name=TM num-features=2 tuneable-components=0,1 path=/absent"]
+    weights = ["Distortion0= 0.3", "OSM= 0.1", "TM= 0.2 0.4"]
+    write("moses.ini", "[feature]", *features, "[weight]", *weights)
+    write(
+        "list",
+        f"0 ||| {WRONG} ||| OSM= 2 TM= 0 1",
+        f"0 ||| {RIGHT} ||| OSM= 1 TM= 0 0 wt_a~b= 1",
+        f"0 ||| {WRONG} ||| OSM= 2 TM= -0.1 1",
+    )
+    write("ref", RIGHT)
+    arguments = ["-f", "moses.ini", "--ref", "ref", "--tuned-ini", "new.ini", "--method", method]
+    assert exactmt("tune", "list", *arguments, "--json").json["bleu"] == pytest.approx(100)
+    tuned = read_weights("new.ini")
+    assert (tuned["Distortion0"], tuned["TM"][0]) == ((0.3,), 0.2)
+    assert tuned["TM"][1] != 0.4 and "wt_a~b" in tuned
+    assert features[1] in Path("new.ini").read_text()
