@@ -116,11 +116,25 @@ class Case:
             for (target, score), rest in itertools.product(choices, self._tilings(end)):
                 yield ((start, end), target, score), *rest
 
+    def _orders(self, tiling, position=0):
+        """Every order but those with a jump over a distortion limit, which are too many."""
+        limit = int(self.space.reordering.partition(":")[2] or len(self.source))
+        if not tiling:
+            yield ()
+        for at, ((start, end), *_) in enumerate(tiling):
+            if abs(start - position) <= limit:
+                for rest in self._orders(tiling[:at] + tiling[at + 1 :], end):
+                    yield tiling[at], *rest
+
+    def scaled(self, factor):
+        """The same case with smaller weights, in which a small error changes the winner."""
+        return replace(self, weights={name: factor * w for name, w in self.weights.items()})
+
     def derivations(self):
         """(score, translation) of every derivation, best first."""
         found, weights, lm_scores = [], self.weights, {}
         for tiling in self._tilings():
-            for order in itertools.permutations(tiling):
+            for order in self._orders(tiling):
                 spans = [span for span, _, _ in order]
                 if not obeys(self.space.reordering, spans):
                     continue

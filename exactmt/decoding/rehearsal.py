@@ -2,8 +2,6 @@
 
 import functools
 
-import numpy as np
-
 from exactmt import decoding
 from exactmt.ilp.closing import load_backend
 from exactmt.model.lm.language_model import LanguageModel
@@ -13,7 +11,6 @@ from exactmt.search.presolve import Presolve
 from exactmt.search.record import Record
 from exactmt.search.space.coverage import build_coverage
 from exactmt.search.space.encoding import Encoding
-from exactmt.search.space.lattice import floor_for_size
 from exactmt.settings import DEFAULT_SOLVER, Limits, SearchSpace, SolveSettings
 
 _SOURCE = "a b a"
@@ -40,9 +37,9 @@ def rehearse(job: str) -> None:
         decoding.beam(model, _SOURCE)
         presolve.pricing.improve(record.score - 1)
         if job == "lattice":
-            lattice = presolve.refinement(record.score - 1).shrink(record.score - 1)
-            price, ahead = presolve.pricing.guide.price, np.zeros(len(lattice.origin))
-            floor_for_size(lattice, price, ahead, 1)
+            refinement = presolve.refinement(record.score - 1)
+            refinement.shrink(record.score - 1)
+            refinement.floor_for_size(1)
     elif job in ("solve", "nbest"):
         rehearse(DEFAULT_SOLVER)
     else:

@@ -1,18 +1,19 @@
 """The best derivation: the presolve, then the ILP on what it leaves."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from exactmt.decoding.attempt import Attempt, attempt
+from exactmt.errors import SolverError
 from exactmt.ilp.closing import close
-from exactmt.ilp.formulation import Formulation, distinct_arcs
-from exactmt.results import Proof, Result
+from exactmt.ilp.formulation import Formulation, estimate_variables
+from exactmt.results import TOLERANCE, Proof, Result
 from exactmt.search.bounds.relaxation import Relaxation
 from exactmt.search.bounds.unfold import unfold
 from exactmt.search.budget import Budget
+from exactmt.search.core import Core, find_core
 from exactmt.search.parameters import DEFAULTS, Parameters
 from exactmt.search.presolve import Presolve
 from exactmt.search.space.encoding import Encoding
@@ -20,15 +21,17 @@ from exactmt.search.space.lattice import Lattice
 from exactmt.search.space.problem import Problem
 from exactmt.settings import Limits, SolveSettings
 
+_TIE = TOLERANCE / 10
+"""A solver's choice may score this much less than a known derivation."""
+
 
 def solve_viterbi(
     problem: Problem, settings: SolveSettings, limits: Limits, knobs: Parameters = DEFAULTS
 ) -> Result:
     def search(state: Attempt) -> None:
         if settings.presolve:
-            prove(
-                state, Presolve(state.encode("scores"), state.record, state.budget, knobs), settings
-            )
+            presolve = Presolve(state.encode("scores"), state.record, state.budget, knobs)
+            prove(state, presolve, settings)
         else:
             prove_whole(state, settings)
 
@@ -39,31 +42,27 @@ def solve_viterbi(
 
 
 def prove(state: Attempt, presolve: Presolve, settings: SolveSettings) -> None:
-    encoding, record, solver = presolve.encoding, state.record, settings.solver
-    presolve.find_prices()
-    for refinement, floor in presolve.rounds():
-        # The recorded path keeps every program feasible; CBC can crash on one that is not.
-        hand_over = solver != "lattice" and record.path is not None
-        is_small = fits_in(encoding, presolve.knobs.handover) if hand_over else None
-        if not refinement.narrow(record, floor, is_small):
-            _hand_over(state, encoding, [refinement.lattice], max(floor, record.better), solver)
-    if solver == "lattice":
-        state.proof = Proof(solver, 0, 0)
-    elif state.proof is None:
-        # The bounds alone excluded every other arc.
-        _hand_over(state, encoding, [], record.upper_bound, solver)
+    solver, whole = settings.solver, estimate_variables(presolve.encoding)
+    state.proof = Proof(solver if solver == "lattice" else "presolve", 0, 0, None, whole)
+    try:
+        presolve.find_prices()
+        if solver == "lattice":
+            for refinement, floor in presolve.rounds():
+                refinement.narrow(state.record, floor)
+        elif core := find_core(presolve):
+            _choose(state, presolve.encoding, core, solver)
+    finally:
+        if not state.proof.variables:
+            state.proof = replace(state.proof, floor=state.record.upper_bound)
 
 
 def prove_whole(state: Attempt, settings: SolveSettings) -> None:
-    encoding = state.encode("none")
-    _hand_over(state, encoding, [whole_lattice(encoding, state.budget)], -math.inf, settings.solver)
-
-
-def fits_in(encoding: Encoding, variables: int) -> Callable[[Lattice], bool]:
-    def is_small(lattice: Lattice) -> bool:
-        return lattice.size <= 10 * variables and len(distinct_arcs(encoding, lattice)) <= variables
-
-    return is_small
+    encoding, solver, budget = state.encode("none"), settings.solver, state.budget
+    formulation = Formulation(encoding, whole_lattice(encoding, budget), budget)
+    choice = close(formulation, solver, -math.inf, encoding.coverage, state.record, budget)
+    state.record.adopt(choice, encoding.coverage, _TIE)
+    variables = len(formulation.program.variables)
+    state.proof = Proof(solver, variables, len(formulation.program.rows), None, variables)
 
 
 def whole_lattice(encoding: Encoding, budget: Budget) -> Lattice:
@@ -73,13 +72,20 @@ def whole_lattice(encoding: Encoding, budget: Budget) -> Lattice:
     return unfold(encoding.graph, relaxation, price, -math.inf, budget)
 
 
-def _hand_over(
-    state: Attempt, encoding: Encoding, lattices: list[Lattice], floor: float, solver: str
-) -> None:
-    record = state.record
-    best = [] if record.path is None else [record.path]
-    formulation = Formulation(encoding, lattices + best, state.budget)
-    close(formulation, solver, floor, encoding.coverage, record, state.budget)
-    if record.better >= floor:
-        program = formulation.program
-        state.proof = Proof(solver, len(program.variables), len(program.rows))
+def _choose(state: Attempt, encoding: Encoding, core: Core, solver: str) -> None:
+    """The solver picks the result. Splitting the core to its end then has to agree."""
+    record, coverage = state.record, encoding.coverage
+    formulation = Formulation(encoding, core.refinement.lattice, state.budget)
+    choice = close(formulation, solver, core.floor, coverage, record, state.budget)
+    claimed, unaided, program = record.upper_bound, state.proof, formulation.program
+    assert unaided is not None
+    variables, rows = len(program.variables), len(program.rows)
+    whole = max(unaided.whole_variables or 0, variables)
+    state.proof = Proof(solver, variables, rows, core.floor, whole)
+    record.adopt(choice, coverage, _TIE)
+    core.refinement.narrow(record, core.floor)
+    if record.score > claimed + 1e-9 * (1 + abs(claimed)):
+        raise SolverError(f"{solver} missed a better solution; choose another --solver")
+    # With huge scores a solver's rounding can hide the winner, and the presolve's result stands.
+    if not record.adopt(choice, coverage, _TIE):
+        state.proof = unaided

@@ -7,9 +7,11 @@ from collections.abc import Callable
 from exactmt.errors import SolverError
 from exactmt.ilp.formulation import Formulation
 from exactmt.ilp.program import Answer, Program
+from exactmt.results import TOLERANCE
 from exactmt.search.budget import Budget, OutOfTime
 from exactmt.search.record import Record
 from exactmt.search.space.coverage import Coverage
+from exactmt.search.space.lattice import Lattice
 
 Backend = Callable[[Program, Budget], Answer]
 
@@ -30,24 +32,26 @@ def close(
     coverage: Coverage,
     record: Record,
     budget: Budget,
-) -> None:
-    """Records the program's optimum. Derivations outside the program score below `floor`."""
+) -> Lattice:
+    """The solver's choice. The program has a solution, and all outside it scores below `floor`."""
     backend, program = load_backend(solver), formulation.program
     while True:
         budget.check()
         values, bound, finished = backend(program, budget)
         if values is not None and not program.admits(values):
             raise SolverError(f"{solver} returned an illegal solution; choose another --solver")
-        known = max(record.score, -math.inf if values is None else program.objective(values))
-        # A derivation above the floor is in the program, so a lower bound exposes a faulty solver.
-        known = max(record.path_score, known if known >= floor else -math.inf)
-        if bound < known - 1e-9 * (1 + abs(known)):
+        objective = -math.inf if values is None else program.objective(values)
+        # Every known derivation that reaches the floor is in the program.
+        known = max(objective, record.score if record.score >= floor else -math.inf)
+        rounding = 1e-9 * (1 + abs(known))
+        if bound < known - rounding or (finished and objective < known - TOLERANCE - rounding):
             raise SolverError(f"{solver} missed a known solution; choose another --solver")
-        record.bound(max(floor, bound))
-        connected = values is not None and not formulation.cut_subtours(values)
-        if values is not None and connected:
-            record.offer_path(formulation.trail(values), coverage)
+        # The gains were float64 sums before any solver saw them.
+        record.bound(max(floor, bound + 1e-14 * float(coverage.demand.sum()) * abs(bound)))
+        if values is not None and not formulation.cut_subtours(values):
+            choice = formulation.trail(values)
+            record.offer_path(choice, coverage)
+            if finished:
+                return choice
         if not finished:
             raise OutOfTime
-        if connected or bound <= floor:
-            return

@@ -5,7 +5,6 @@ docs/method.md gives the mathematics.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,9 +13,10 @@ from exactmt.ilp.program import Program, Row, Variable
 from exactmt.search.budget import Budget
 from exactmt.search.space.encoding import Encoding
 from exactmt.search.space.lattice import END, Lattice, chain
+from exactmt.search.space.menus import may_follow, slot_positions
 
 _BYTES_PER_VARIABLE = 2000  # here and in the solver
-_START = 0
+START = 0
 
 
 class Arc(NamedTuple):
@@ -35,30 +35,43 @@ def _nodes(encoding: Encoding, lattice: Lattice) -> np.ndarray:
     return origin
 
 
-def distinct_arcs(encoding: Encoding, lattice: Lattice) -> np.ndarray:
-    """One arc of the lattice for each variable that it needs."""
-    tails = _nodes(encoding, lattice)[lattice.tail]
-    keys = tails * (len(encoding.coverage.options) + 1) + lattice.option + 1
-    return np.unique(keys, return_index=True)[1]
+def estimate_variables(encoding: Encoding) -> int:
+    """About how many variables the ILP has without the presolve: nodes times their options."""
+    problem, coverage, graph = encoding.problem, encoding.coverage, encoding.graph
+    # Take each state to be reached by one slot only.
+    slot_of = np.full(len(graph.context), coverage.slots, np.uint16)
+    slot_of[graph.option_state] = graph.option_slot
+    states = np.bincount(slot_of, minlength=coverage.slots + 1)[:-1]
+    options = np.bincount(coverage.option_slot)
+    successor = encoding.layers.successor
+    enters = np.zeros(successor.shape, np.float32)
+    layer, slot = np.nonzero(successor >= 0)
+    enters[successor[layer, slot], slot] = 1
+    layers = enters.T @ (successor >= 0).astype(np.float32)
+    if problem.reordering.any_order:
+        layers = np.minimum(layers, 1)
+    layers *= may_follow(problem, coverage, encoding.layers)[slot_positions(problem, coverage)]
+    arcs = states @ layers @ options + options @ (successor[0] >= 0) + states @ enters[-1]
+    return max(int(arcs), len(coverage.options) + 1)
 
 
 class Formulation:
-    """Every derivation in the lattices is a solution, and every connected solution a derivation."""
+    """Every derivation in the lattice is a solution, and every connected solution a derivation."""
 
-    def __init__(self, encoding: Encoding, lattices: Sequence[Lattice], budget: Budget) -> None:
-        self._encoding = encoding
-        arcs: dict[tuple[int, int], Arc] = {}
-        for lattice in lattices:
-            budget.require(40 * lattice.size)
-            kept, nodes = distinct_arcs(encoding, lattice), _nodes(encoding, lattice)
-            budget.require(_BYTES_PER_VARIABLE * len(kept))
-            ends = nodes[lattice.tail[kept]], nodes[lattice.head[kept]]
-            columns = *ends, lattice.option[kept], lattice.slot[kept], lattice.score[kept]
-            for arc in budget.watch(map(Arc, *(column.tolist() for column in columns))):
-                arcs[arc.tail, arc.option] = arc
-        self.arcs = list(arcs.values())
-        usage = encoding.coverage.usage.astype(int)
-        self._uses = [{int(r): int(row[r]) for r in np.flatnonzero(row)} for row in usage]
+    def __init__(self, encoding: Encoding, lattice: Lattice, budget: Budget) -> None:
+        self.encoding = encoding
+        budget.require(40 * lattice.size)
+        nodes = _nodes(encoding, lattice)
+        keys = nodes[lattice.tail] * (len(encoding.coverage.options) + 1) + lattice.option + 1
+        kept = np.unique(keys, return_index=True)[1]
+        budget.require(_BYTES_PER_VARIABLE * len(kept))
+        ends = nodes[lattice.tail[kept]], nodes[lattice.head[kept]]
+        columns = *ends, lattice.option[kept], lattice.slot[kept], lattice.score[kept]
+        self.arcs = list(budget.watch(map(Arc, *(column.tolist() for column in columns))))
+        usage = encoding.coverage.usage
+        self._uses: list[dict[int, int]] = [{} for _ in range(len(usage))]
+        for slot, row in np.argwhere(usage).tolist():
+            self._uses[slot][row] = int(usage.item(slot, row))
         self._demand = encoding.coverage.demand.astype(int).tolist()
         self.program = Program()
         self._add_arcs(budget)
@@ -67,7 +80,7 @@ class Formulation:
 
     def _add_arcs(self, budget: Budget) -> None:
         cover: list[dict[int, int]] = [{} for _ in self._demand]
-        flow: dict[int, dict[int, int]] = defaultdict(dict, {_START: {}})
+        flow: dict[int, dict[int, int]] = defaultdict(dict, {START: {}})
         for index, arc in budget.watch(enumerate(self.arcs)):
             uses = self._uses[arc.slot]
             # Only the shared slot of a repeated word can be taken twice.
@@ -78,28 +91,37 @@ class Formulation:
                 cover[row][index] = count
             if arc.tail != arc.head:
                 flow[arc.tail][index], flow[arc.head][index] = 1, -1
-        flow.pop(self._encoding.end_origin, None)
-        rows, coverage = self.program.rows, self._encoding.coverage
+        flow.pop(self.encoding.end_origin, None)
+        rows, coverage = self.program.rows, self.encoding.coverage
         for row, terms in enumerate(cover):
             if not coverage.at_most[row]:
                 rows.append(Row(f"cover_{coverage.classes[row][0]}", terms, "=", self._demand[row]))
             elif terms:
                 rows.append(Row(f"overlap_{row}", terms, "<=", 1))
-        rows += [Row(f"flow_{v}", terms, "=", int(v == _START)) for v, terms in flow.items()]
+        rows += [Row(f"flow_{v}", terms, "=", int(v == START)) for v, terms in flow.items()]
 
     def _add_first_gap_rule(self, budget: Budget) -> None:
         """After a phrase that ends too far to the right of a word, that word may not come."""
-        encoding = self._encoding
+        encoding = self.encoding
         limit, states = encoding.problem.longest_jump, len(encoding.graph.context)
         strands: dict[tuple[int, int], list[int]] = defaultdict(list)
         covers: dict[int, list[tuple[int, int]]] = defaultdict(list)
-        for index, arc in budget.watch(enumerate(self.arcs)):
-            if arc.option != END:
-                start, end = encoding.coverage.options[arc.option][:2]
-                for word in range(min(start, end - limit)):
-                    strands[word, arc.tail // states].append(index)
-                for word in range(start, end):
-                    covers[word].append((arc.tail // states, index))
+        steps = [
+            (index, arc.tail // states, *encoding.coverage.options[arc.option][:2])
+            for index, arc in enumerate(self.arcs)
+            if arc.option != END
+        ]
+        for index, count, start, end in budget.watch(steps):
+            for word in range(start, end):
+                covers[word].append((count, index))
+        latest = [max(covers[word])[0] for word in range(len(encoding.problem.words))]
+        # Before this word, nothing is covered after each count.
+        first_open = np.searchsorted(
+            np.maximum.accumulate(latest), range(len(latest)), "right"
+        ).tolist()
+        for index, count, start, end in budget.watch(steps):
+            for word in range(first_open[count], min(start, end - limit)):
+                strands[word, count].append(index)
         for (word, count), indices in strands.items():
             budget.check()
             if later := [index for layer, index in covers[word] if layer > count]:
@@ -109,7 +131,7 @@ class Formulation:
     def cut_subtours(self, values: list[int]) -> bool:
         """Adds rows against each loop that the start does not reach. Returns whether it did."""
         chosen = [arc for arc, value in zip(self.arcs, values, strict=True) if value]
-        apart = {arc.tail for arc in chosen} - _reachable(chosen, _START)
+        apart = {arc.tail for arc in chosen} - _reachable(chosen, START)
         found = bool(apart)
         while apart:
             inside = _reachable(chosen, min(apart))
@@ -126,9 +148,9 @@ class Formulation:
 
     def add_connectivity(self) -> None:
         """Rules out all subtours at once: each arc taken uses a unit that flows from the start."""
-        if not self._encoding.problem.reordering.any_order:
+        if not self.encoding.problem.reordering.any_order:
             return
-        program, most = self.program, len(self._encoding.problem.words) + 1
+        program, most = self.program, len(self.encoding.problem.words) + 1
         balance: dict[int, dict[int, int]] = defaultdict(dict)
         for index, arc in enumerate(self.arcs):
             balance[arc.head][index] = -1
@@ -137,7 +159,7 @@ class Formulation:
                 program.variables.append(Variable(f"f_{name}", 0.0, most, integer=False))
                 program.rows.append(Row(f"carry_{name}", {supply: 1, index: -most}, "<=", 0))
                 balance[arc.head][supply], balance[arc.tail][supply] = 1, -1
-        balance.pop(_START, None)
+        balance.pop(START, None)
         program.rows += [Row(f"supply_{v}", terms, "=", 0) for v, terms in balance.items()]
 
     def trail(self, values: list[int]) -> Lattice:
@@ -147,7 +169,7 @@ class Formulation:
             leaving[arc.tail].append(arc)
         walk: list[Arc] = []
         ordered = []
-        while (onward := leaving[walk[-1].head if walk else _START]) or walk:
+        while (onward := leaving[walk[-1].head if walk else START]) or walk:
             if onward:
                 walk.append(onward.pop())
             else:

@@ -30,6 +30,8 @@ class Parameters:
     """Between rounds a wider beam gets one hypothesis per stack and word for so much work."""
 
     # Lowering the floor.
+    first_depth: float = 1.0
+    """How far below the bound the first floor lies."""
     work_ratio: float = 3.5
     """The work of a round over that of the last: more overshoots, less repeats work."""
     cheap_work: int = 200_000
@@ -54,8 +56,15 @@ class Parameters:
     largest_sample: int = 60_000
 
     # The solver's share.
-    handover: int = 100
-    """The ILP takes over at this many variables. Above it, splitting is the quicker way on."""
+    rival_depth: float = 0.15
+    """How far below the best derivation rivals are sought first. Each failure triples it."""
+    fair_work: int = 3_000_000
+    """After so much work no more is spent on keeping rivals, and the presolve ends the proof."""
+    rival_search_work: int = 60_000
+    """What a fruitless search for two derivations in a lattice counts as."""
+    core_arcs: int = 12
+    core_arcs_per_word: int = 2
+    """With `core_arcs`, the size that a core is aimed at. A larger one only slows the solver."""
 
 
 DEFAULTS = Parameters()

@@ -83,21 +83,21 @@ class Presolve:
         )
 
     def rounds(self) -> Iterator[tuple[Refinement, float]]:
-        """Lattices for ever lower floors, down to one that only excludes what cannot win.
+        """Lattices for ever lower floors, down to one that keeps all that the record wants.
 
         The work grows exponentially with the depth below the bound, so a hopeful floor is far
         cheaper than a safe one. Narrowing it either yields the optimum or makes it the bound.
         """
         record, unit, knobs = self.record, self.encoding.unit, self.knobs
-        step = unit
+        step = knobs.first_depth * unit
         floor, earlier_work = self.pricing.bound, 100
-        while not record.is_closed:
+        while record.upper_bound > record.wanted:
             floor -= step
-            if floor - record.better < step / 3:
-                floor = record.better
+            if floor - record.better < step / 3 or record.is_closed:
+                floor = record.wanted
             refinement = self.refinement(floor)
             yield refinement, floor
-            if floor <= record.better or record.is_closed:
+            if floor <= record.wanted or record.upper_bound <= record.wanted:
                 return
             work = max(refinement.work, 100)
             # Where one word is much of the gap, as a full stop in mid-line is, counting it in

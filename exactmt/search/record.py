@@ -36,6 +36,13 @@ class Record:
         self.path: Lattice | None = None
         """The best derivation that was found as a path. A proof rests on this one."""
         self.path_score = -math.inf
+        self.margin = 0.0
+        """How far below `path` its rivals are still wanted."""
+
+    @property
+    def wanted(self) -> float:
+        """The least score that is still of interest."""
+        return self.better - self.margin
 
     @property
     def better(self) -> float:
@@ -65,6 +72,14 @@ class Record:
         if abs(score - claimed) > _AGREEMENT * (1 + np.abs(path.score).sum()):
             raise AssertionError(f"the search scored a derivation {claimed}, the model {score}")
         self.path, self.path_score = path, claimed
+
+    def adopt(self, path: Lattice, coverage: Coverage, tie: float) -> bool:
+        """Makes `path` the result, unless a known derivation beats it by more than `tie`."""
+        derivation = coverage.derivation(path)
+        if (score := self._problem.score(derivation)) < self.score - tie:
+            return False
+        self.derivation, self.score = derivation, score
+        return True
 
     def forget_path(self) -> None:
         """Needed before searching another space, whose paths are numbered differently."""

@@ -1,15 +1,21 @@
 """Every solver, under every rule, against brute force. A false "optimal" must not get past."""
 
+import random
+from collections import Counter
+
 import pytest
 
 from exactmt import InputError, Limits, SearchSpace, SolveSettings, solve
 from exactmt.decoding import build_problem
 from exactmt.decoding.viterbi import solve_viterbi
+from exactmt.ilp.formulation import Formulation
 from exactmt.model.lm.language_model import LanguageModel
 from exactmt.model.model import Model
 from exactmt.search import presolve
+from exactmt.search.bounds.pricing import Pricing
+from exactmt.search.heuristics.bundle import Bundle
 from exactmt.search.parameters import DEFAULTS, Parameters
-from tests.brute_force import RULES, random_case
+from tests.brute_force import RULES, Case, random_case
 
 SOLVERS = ["cpsat", "cbc", "scip"]
 
@@ -27,7 +33,12 @@ def assert_proven(case, settings, knobs=DEFAULTS):
     assert result.score == pytest.approx(best, abs=1e-6)
     assert translations[result.translation][0] == pytest.approx(best, abs=1e-6)
     assert best - 1e-9 <= result.upper_bound <= best + 1e-4
-    assert result.proof.solver == settings.solver
+    if result.proof.solver == "presolve":
+        assert settings.presolve
+        assert settings.solver != "lattice"
+        assert result.proof.variables == 0
+    else:
+        assert result.proof.solver == settings.solver
     return result
 
 
@@ -51,13 +62,42 @@ def test_the_whole_ilp_needs_no_presolve(solver, rule):
 def test_the_proof_holds_without_any_help_from_the_beam(monkeypatch, solver, rule):
     """Small models are mostly settled by the beam and the first bound; this takes the long way."""
     monkeypatch.setattr(presolve, "beam_search", lambda *_: None)
-    knobs = Parameters(
-        pricing_rounds=0, look_ahead_from=12, enforce_from=0, weak_spot=-1, handover=12
-    )
+    enforced, enforce = [], Pricing.enforce
+    monkeypatch.setattr(Pricing, "enforce", lambda *a: enforced.append(enforce(*a)) or enforced[-1])
+    knobs = Parameters(first_depth=0.1, look_ahead_from=12, enforce_from=0, weak_spot=-1)
+    provers = Counter()
+    # Good multipliers would settle these at once, too.
+    monkeypatch.setattr(Bundle, "descend", lambda *_: None)
     for seed in range(40):
-        assert_proven(
-            random_case(f"long{rule}{seed}", rule, longest=6), SolveSettings(solver), knobs
-        )
+        case = random_case(f"long{rule}{seed}", rule, longest=6).scaled([1, 0.003][seed % 2])
+        if proof := assert_proven(case, SolveSettings(solver), knobs).proof:
+            provers[proof.solver] += 1
+    assert sum(enforced) >= 3
+    assert provers[solver] >= 25
+
+
+def jumpy_case(seed):
+    """Jumps are rewarded, so the rule about the first gap decides the optimum."""
+    rng = random.Random(seed)
+    words = "abcdefghij"[: rng.randint(7, 10)]
+    entries = [(word, rng.choice("pq"), 0.0) for word in words]
+    ngrams = {(word,): (-1.0, 0.0) for word in ["p", "q", "<s>", "</s>", "<unk>"]}
+    ngrams |= {(a, b): (rng.uniform(-2, 0), 0.0) for a in "pq" for b in "pq"}
+    weights = {"LM": 1.0, "TM": 1.0, "WordCount": 0.0, "Distortion": -rng.uniform(0.3, 1)}
+    rule = f"distortion:{3 if len(words) > 8 else 4}"
+    return Case(" ".join(words), entries, ngrams, 2, weights, SearchSpace(rule, log_base=10))
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_the_whole_ilp_leaves_no_word_beyond_the_distortion_limit(monkeypatch, solver):
+    cases = [jumpy_case(seed) for seed in range(4)]
+    settings = SolveSettings(solver, presolve=False)
+    for case in cases:
+        assert_proven(case, settings)
+    monkeypatch.setattr(Formulation, "_add_first_gap_rule", lambda *_: None)
+    with pytest.raises(AssertionError, match="illegal derivation"):
+        for case in cases:
+            assert_proven(case, settings)
 
 
 def flat_model(entries):

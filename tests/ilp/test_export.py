@@ -1,5 +1,6 @@
 """An exported file, read by a solver that knows nothing else, has the sentence's optimum."""
 
+import re
 import subprocess
 
 import pulp
@@ -54,7 +55,22 @@ def test_words_reach_the_file_only_as_escaped_comments(tmp_path):
     model = Model.from_entries([], LanguageModel.from_ngrams({("<unk>",): (-1, 0)}, 1))
     export_ilp(model, "End >= é\u2028Bounds " + "x" * 999, tmp_path / "odd.lp")
     assert cbc_optimum(tmp_path / "odd.lp") == -5
-    assert (tmp_path / "odd.lp").read_bytes().isascii()
+    lines = (tmp_path / "odd.lp").read_bytes().decode().splitlines()
+    assert all(line.isascii() or line.startswith("\\ ") for line in lines)
+    assert max(len(line.encode()) for line in lines) <= 255
+
+
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+def test_comments_name_each_variables_context_and_phrase(tmp_path, suffix):
+    ngrams = {(word,): (-2.0, -0.5) for word in ["café", "black", "</s>"]}
+    lm = LanguageModel.from_ngrams(ngrams | {("black", "café"): (-0.1, 0.0)}, 2)
+    model = Model.from_entries([("café", "café", -0.2), ("noir", "black", -0.3)], lm)
+    export_ilp(model, "café noir", path := tmp_path / f"tiny{suffix}", presolve=False)
+    text = path.read_text(encoding="utf-8")
+    [name] = re.findall(r'(x_\w+): after "black", translate words 0-0 "café" as "café"', text)
+    gain = re.search(rf"- ([\d.]+) {name}\b|{name} cost ([\d.]+)", text)
+    assert float(gain[1] or gain[2]) == pytest.approx(0.2 + 0.1 + 0.5)
+    assert set(re.findall(r"x_\d\w+", text)) == set(re.findall(r"(x_\d\w+): ", text))
 
 
 def test_a_limit_writes_no_file(tmp_path):

@@ -1,7 +1,8 @@
 """Shrinks a lattice while making its paths obey ever more of the coverage constraints."""
 
+import copy
 import math
-from collections.abc import Callable
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -42,6 +43,7 @@ class Refinement:
         self._prices = Prices(coverage, bundle.multipliers)
         self._pending = np.ones(len(coverage.demand), np.bool_)
         self._ahead = np.empty(0)
+        self._swept: Lattice | None = None
         self._stranded: int | None = None
 
     @property
@@ -49,39 +51,64 @@ class Refinement:
         """Whether every path is a derivation."""
         return not self._pending.any()
 
-    def narrow(
-        self, record: Record, floor: float, is_small: Callable[[Lattice], bool] | None = None
-    ) -> bool:
-        """Seeks a derivation that beats both `record` and `floor`, and records the bounds.
+    def narrow(self, record: Record, floor: float) -> None:
+        """Seeks a derivation that beats both `record` and `floor`, and records the bounds."""
+        for _ in self.narrowing(record, floor):
+            pass
 
-        Returns False if it stopped early, because the lattice is small.
-        """
+    def narrowing(self, record: Record, floor: float) -> Iterator[float]:
+        """As `narrow`, but pauses before each split with the floor that the lattice has kept."""
         row, before = None, math.inf
         while True:
-            bound, path = self.reprice(max(floor, record.better))
+            bound, path = self.reprice(max(floor, record.wanted))
             if row is not None and bound > floor:
                 self.gains[row] = before - bound
             record.offer_path(path, self._coverage)
-            floor = max(floor, record.better)
+            floor = max(floor, record.wanted)
             record.bound(max(bound, floor))
+            if bound > floor:
+                yield floor
+                floor = max(floor, record.wanted)
             if bound <= floor or self.is_exact:
-                return True
-            if is_small is not None and is_small(self.lattice):
-                return False
+                return
             row, before = self.split(floor), bound
 
-    def shrink(self, floor: float, is_small: Callable[[Lattice], bool] | None = None) -> Lattice:
-        """Keeps all that reaches `floor`, and splits until the lattice is exact or small."""
+    def shrink(self, floor: float) -> Lattice:
+        """Keeps all that reaches `floor`, and splits until the lattice is exact."""
         while True:
             self.reprice(floor)
-            if self.is_exact or not self.lattice.size or (is_small and is_small(self.lattice)):
+            if self.is_exact or not self.lattice.size:
                 return self.lattice
             self.split(floor)
+
+    def floor_for_size(self, size: int) -> float:
+        """The floor that about `size` arcs reach."""
+        if size >= self.lattice.size:
+            return -math.inf
+        price = self._prices.of_slot
+        priced = floor_for_size(self.lattice, price, self._best_ahead(), size)
+        return priced + self._prices.offset
+
+    def above(self, floor: float) -> "Refinement":
+        """A refinement of its own, of the part that reaches `floor`."""
+        part = copy.copy(self)
+        part.steps, part.gains, part._pending = [], {}, self._pending.copy()
+        part._bundle = self._bundle.copy()
+        price, priced = self._prices.of_slot, self._prices.priced(floor)
+        part.lattice = prune(self.lattice, price, self._best_ahead(), priced, self._budget)
+        return part
+
+    def _best_ahead(self) -> np.ndarray:
+        """Each node's best priced score to the end."""
+        if self._swept is not self.lattice:
+            self._swept, self._ahead = self.lattice, np.empty(len(self.lattice.origin))
+            best_path(self.lattice, self._prices.of_slot, self._ahead)
+        return self._ahead
 
     def reprice(self, floor: float) -> tuple[float, Lattice | None]:
         """Lowers the bound and prunes. Returns the bound, and the best path if it is legal."""
         bundle = self._bundle
-        self._ahead = np.empty(len(self.lattice.origin))
+        self._swept, self._ahead = None, np.empty(len(self.lattice.origin))
         self.work += self.lattice.size
         bundle.restart()
         if bundle.evaluate(self._best_slots) > -math.inf:
@@ -103,6 +130,7 @@ class Refinement:
         self._pending[row] = False
         self._bundle.release(row)
         self._prices = Prices(self._coverage, self._bundle.multipliers)
+        self._swept = None
         self.steps.append(row)
         counter, price = self._coverage.counter(row, self._reordering), self._prices.of_slot
         self.lattice = split(self.lattice, counter, price, self._prices.priced(floor), self._budget)
@@ -120,12 +148,9 @@ class Refinement:
         if self.lattice.size < self._knobs.look_ahead_from:
             return rows[0]
         # A poor choice doubles the lattice and gains little, so try some on its best part.
-        price, ahead = self._prices.of_slot, np.empty(len(self.lattice.origin))
-        best_path(self.lattice, price, ahead)
-        size = min(self.lattice.size // 12, self._knobs.largest_sample)
-        floor = floor_for_size(self.lattice, price, ahead, size)
-        floor -= self._prices.slack(floor)
-        sample = prune(self.lattice, price, ahead, floor, self._budget)
+        floor = self.floor_for_size(min(self.lattice.size // 12, self._knobs.largest_sample))
+        sample = self.above(floor).lattice
+        price, floor = self._prices.of_slot, self._prices.priced(floor)
 
         def size_after(row: int) -> int:
             counter = self._coverage.counter(row, self._reordering)

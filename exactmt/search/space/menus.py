@@ -56,7 +56,7 @@ def build_menus(
     empty = phrases.first_word[1:] == phrases.first_word[:-1]
     leading = np.where(empty, words - 1, np.append(phrases.words, 0)[phrases.first_word[:-1]])
     options = options[np.argsort(leading[options], kind="stable")]
-    follows = _may_follow(problem, coverage, layers)
+    follows = may_follow(problem, coverage, layers)
     position, turn = np.arange(len(follows)), np.zeros(len(follows), np.int64)
     if problem.orientations is not None:
         follows, position, turn = _by_orientation(follows, coverage)
@@ -91,7 +91,7 @@ def build_menus(
     return _with_exits(menus, follows.any(axis=1), phrases, options, coverage.slots)
 
 
-def _may_follow(problem: Problem, coverage: Coverage, layers: Layers) -> np.ndarray:
+def may_follow(problem: Problem, coverage: Coverage, layers: Layers) -> np.ndarray:
     """[position, slot]: whether the slot can come after a phrase that ends there."""
     if not problem.tracks_position:
         return np.ones((1, coverage.slots), np.bool_)
