@@ -1,5 +1,7 @@
 """One run of the stack decoder, as a result."""
 
+from dataclasses import replace
+
 from exactmt.decoding.attempt import Attempt, attempt
 from exactmt.results import Result
 from exactmt.search.bounds.pricing import Pricing
@@ -10,19 +12,29 @@ from exactmt.search.space.encoding import Encoding
 from exactmt.search.space.problem import Problem
 from exactmt.settings import BeamSettings, Limits
 
+_FALLBACK = BeamSettings(10)
+"""What a time limit leaves, if there was time for it."""
+
 
 def approximate(problem: Problem, settings: BeamSettings, limits: Limits) -> Result:
     def search(state: Attempt) -> None:
         dual = settings.heuristic == "dual"
         merge: Merge = "scores" if dual and settings.stacks == "count" else "none"
         encoding = Encoding(problem, build_coverage(problem, merge), state.budget)
+        if limits.seconds is not None and settings.stack_size > _FALLBACK.stack_size:
+            path = beam_search(encoding, _FALLBACK, state.budget)
+            state.record.offer_path(path, encoding.coverage)
+            state.record.forget_path()
         guide = _dual_guide(encoding, state) if dual else None
         if (path := beam_search(encoding, settings, state.budget, guide)) is not None:
             # The fallback for a limit is not the beam's work, and must not hide its errors.
             state.record.forget_derivation()
             state.record.offer_path(path, encoding.coverage)
 
-    return attempt(problem, limits, search)
+    result = attempt(problem, limits, search)
+    if result.status == "feasible" and result.note is not None:
+        return replace(result, note=f"{result.note}, so this is a rougher search's translation")
+    return result
 
 
 def _dual_guide(encoding: Encoding, state: Attempt) -> Guide:

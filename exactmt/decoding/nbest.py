@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from exactmt.decoding.attempt import Attempt, attempt
@@ -28,8 +28,12 @@ def solve_nbest(problem: Problem, settings: SolveSettings, limits: Limits) -> Re
             state.record.forget_path()
         presolve = Presolve(state.encode("words"), state.record, state.budget)
         prove(state, presolve, settings)
-        for found in growing_lists(presolve, size, settings.distinct, state.budget):
-            state.nbest = tuple(found)
+
+        def keep(proven: list[Candidate]) -> None:
+            state.nbest = max(tuple(proven), state.nbest or (), key=len)
+
+        for _ in growing_lists(presolve, size, settings.distinct, state.budget, keep):
+            pass
 
     result = attempt(problem, limits, search)
     if result.derivation is None or result.score is None:
@@ -40,26 +44,39 @@ def solve_nbest(problem: Problem, settings: SolveSettings, limits: Limits) -> Re
 
 
 def growing_lists(
-    presolve: Presolve, size: int, distinct: bool, budget: Budget
+    presolve: Presolve,
+    size: int,
+    distinct: bool,
+    budget: Budget,
+    keep: Callable[[list[Candidate]], None] = lambda proven: None,
 ) -> Iterator[list[Candidate]]:
-    """Ever better lists, given a presolve that has found the optimum. The last one is exact."""
-    encoding, best = presolve.encoding, presolve.record.score
-    depth, safe = 0.25 * encoding.unit * math.log(1 + size), encoding.lowest_score()
+    """Ever better lists, given a presolve that has found the optimum. The last one is exact.
+
+    `keep` gets the entries that are proven so far, also when a limit strikes.
+    """
+    encoding, record = presolve.encoding, presolve.record
+    # Under a time limit the first rounds are shallow, so that some entries are proven early.
+    hoped = 1 if budget.seconds_left < math.inf else size
+    depth, safe = 0.25 * encoding.unit * math.log(1 + hoped), encoding.lowest_score()
     while True:
-        floor = max(best - depth, safe)
+        floor = max(record.score - depth, safe)
         refinement = presolve.refinement(floor)
         cheap = refinement.lattice.size < _CHEAP_LATTICE
         paths = enumerate_derivations(refinement.shrink(floor), encoding.coverage, distinct, budget)
         found = []
-        for _, derivation in budget.watch(itertools.islice(paths, size), every=64):
-            found.append(Candidate(derivation, encoding.problem.score(derivation)))
-            budget.require(_BYTES_PER_CANDIDATE * len(found))
-        found.sort(key=lambda candidate: -candidate.score)
+        try:
+            for _, derivation in budget.watch(itertools.islice(paths, size), every=64):
+                found.append(Candidate(derivation, encoding.problem.score(derivation)))
+                budget.require(_BYTES_PER_CANDIDATE * len(found))
+        finally:
+            found.sort(key=lambda entry: (-entry.score, entry.derivation != record.derivation))
+            keep([entry for entry in found if entry.score >= floor])
         yield found
         # The lattice holds some paths below its floor too. If they fill the list, no
         # member of the true list scores less than the last of them.
         if len(found) == size:
             safe = max(safe, found[-1].score)
         if floor <= safe:
+            keep(found)
             return
         depth += depth if cheap else 0.4 * encoding.unit

@@ -5,7 +5,9 @@ import itertools
 import pytest
 
 from exactmt import BeamSettings, Limits, SolveSettings, beam, score, solve
+from exactmt.decoding import approximation
 from exactmt.search.budget import Budget, OutOfMemory, OutOfTime
+from exactmt.search.heuristics.beam import beam_search
 from tests.brute_force import random_case
 
 SETTINGS = [
@@ -56,6 +58,34 @@ def test_a_limit_in_any_phase_of_solve(monkeypatch, settings, method, limit):
                 assert [entry.score for entry in result.nbest] == pytest.approx(wanted, abs=1e-6)
             statuses.add(result.status)
     assert statuses == {"optimal", "feasible"}
+
+
+def test_a_list_that_a_limit_cuts_short_keeps_its_proven_entries(monkeypatch):
+    lengths, settings = set(), SolveSettings("lattice", nbest=300)
+    for case in feasible_cases("short list", 4):
+        wanted = [value for value, _ in case.derivations()]
+        for calls in range(10, 200, 19):
+            fail_from_call(monkeypatch, "check", OutOfTime, calls)
+            result = solve(case.model, case.source, case.space, settings, Limits(100))
+            if result.status == "feasible" and len(scores := [e.score for e in result.nbest]) > 1:
+                assert scores == pytest.approx(wanted[: len(scores)], abs=1e-6)
+                assert "time limit" in result.note
+                lengths.add(len(scores))
+    assert len(lengths) >= 3
+
+
+def test_a_beam_that_a_limit_ends_says_so_and_gives_a_small_beams_line(monkeypatch):
+    def only_small(encoding, settings, *rest):
+        if settings.stack_size > 10:
+            raise OutOfTime
+        return beam_search(encoding, settings, *rest)
+
+    monkeypatch.setattr(approximation, "beam_search", only_small)
+    for case in feasible_cases("short beam", 10):
+        arguments = case.model, case.source, case.space
+        result = beam(*arguments, BeamSettings(1000), Limits(100))
+        assert "time limit" in result.note
+        assert result.score >= beam(*arguments, BeamSettings(10)).score - 1e-9
 
 
 def test_a_limit_in_any_phase_of_score(monkeypatch):
