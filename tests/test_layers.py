@@ -54,3 +54,13 @@ def test_the_checker_shares_no_code_with_the_search():
 def test_reading_a_model_needs_no_numba():
     script = "import sys, exactmt.model.loading; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], cwd=ROOT).returncode == 0
+
+
+def test_a_runner_and_the_shared_options_load_none_of_the_search():
+    script = """
+import sys, exactmt.cli.main, exactmt.cli.job, exactmt.decoding, exactmt.report.terminal_output
+from exactmt import Runner
+print(*(name for name in sys.modules if name.startswith(("exactmt.search", "exactmt.ilp"))), end="")
+"""
+    run = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
+    assert (run.returncode, run.stdout) == (0, ""), run.stderr

@@ -1,18 +1,20 @@
 """Solving, approximating and scoring one sentence.
 
-Each function imports its kernels when first called, so that importing exactmt stays quick.
+Each function imports the search when first called: start-up stays quick, and `verify` loads none.
 """
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from exactmt.arguments import Sentence, as_sentence, expect, expect_path, refuse
 from exactmt.errors import InputError
 from exactmt.model.model import Model
 from exactmt.results import Proof, Result, Score
-from exactmt.search.space.problem import Problem
-from exactmt.search.space.reordering import Reordering
 from exactmt.settings import MAX_WORDS, BeamSettings, Limits, SearchSpace, SolveSettings
 from exactmt.text.lines import tokenize
+
+if TYPE_CHECKING:
+    from exactmt.search.space.problem import Problem
 
 _MODEL_DEFAULTS = SearchSpace()
 _NO_LIMITS = Limits()
@@ -20,7 +22,10 @@ _SOLVE_DEFAULTS = SolveSettings()
 _BEAM_DEFAULTS = BeamSettings()
 
 
-def build_problem(model: Model, source: Sentence, space: SearchSpace) -> Problem:
+def build_problem(model: Model, source: Sentence, space: SearchSpace) -> "Problem":
+    from exactmt.search.space.problem import Problem
+    from exactmt.search.space.reordering import Reordering
+
     expect(model=(model, Model), space=(space, SearchSpace))
     words, space = tokenize(as_sentence("source", source)), model.resolve(space)
     if len(words) > MAX_WORDS:

@@ -17,7 +17,6 @@ from exactmt.run import sentence_jobs
 from exactmt.run.batch import Batch, Work
 from exactmt.run.inline import Inline
 from exactmt.run.standing import ShowsSearches
-from exactmt.run.store import Store
 from exactmt.run.tasks import Workers
 from exactmt.settings import BeamSettings, Limits, SearchSpace, SolveSettings
 
@@ -122,6 +121,8 @@ class Runner:
             prepare=partial(self._warm_up, sentence_jobs.solve_kernels(settings)),
         )
         if self._store:
+            from exactmt.run.store import Store  # `verify` may not load the search, as this does.
+
             store = Store.of(self.model, space, settings, cross_check)
             work = replace(work, recall=store.get, keep=store.put)
         return self._run(work, sources, "Solving")
