@@ -9,7 +9,7 @@ import math
 from ortools.sat.python import cp_model_helper as sat
 
 from exactmt.errors import SolverError
-from exactmt.ilp.program import Answer, Program
+from exactmt.ilp.program import Answer, Program, exact_scale
 from exactmt.search.budget import Budget
 
 _FINEST_SCALE = 2.0**30
@@ -19,7 +19,7 @@ _EXACT_INTEGERS = 2**52
 def solve(program: Program, budget: Budget) -> Answer:
     # CP-SAT would rescale float gains in its own way. Rounded up, they keep its bound valid.
     extent = sum(abs(variable.gain) * variable.upper for variable in program.variables)
-    scale = min(_FINEST_SCALE, _EXACT_INTEGERS / (1 + extent))
+    scale = min(_FINEST_SCALE, exact_scale(_EXACT_INTEGERS / (1 + extent)))
     model = _model(program, scale, budget)
     parameters = sat.SatParameters()
     parameters.absolute_gap_limit = parameters.relative_gap_limit = 0.0
@@ -41,6 +41,7 @@ def solve(program: Program, budget: Budget) -> Answer:
     if response.status not in (states.OPTIMAL, states.FEASIBLE):
         raise SolverError(f"CP-SAT failed with {response.status.name}; choose another --solver")
     bound = -response.best_objective_bound / scale
+    bound += math.ulp(bound)  # The gains were rounded when they were added up.
     return Answer(list(response.solution), bound, response.status == states.OPTIMAL)
 
 

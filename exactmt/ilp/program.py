@@ -4,6 +4,10 @@ import math
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+SOLVER_TOLERANCE = 1e-6
+_RELATIVE_TOLERANCE = 1e-12  # Some thousand roundings of the largest gain.
+_LARGEST_FLOAT_GAIN = 1e9
+
 
 class Variable(NamedTuple):
     """It ranges from 0 to `upper`."""
@@ -32,12 +36,28 @@ class Program:
     def objective(self, values: list[int]) -> float:
         return math.fsum(v.gain * value for v, value in zip(self.variables, values, strict=True))
 
+    def float_tolerance(self) -> float:
+        """What the bound of a solver that reads and works in floating point may fall short by."""
+        return SOLVER_TOLERANCE + _RELATIVE_TOLERANCE * self._largest_gain()
+
+    def float_scale(self) -> float:
+        """A factor for the gains, at most 1, so that such a solver takes none as infinite."""
+        return min(1.0, exact_scale(_LARGEST_FLOAT_GAIN / (1 + self._largest_gain())))
+
     def admits(self, values: list[int]) -> bool:
         for row in self.rows:
             total = sum(values[index] * factor for index, factor in row.terms.items())
             if total > row.limit or (row.sense == "=" and total < row.limit):
                 return False
         return all(0 <= value <= v.upper for v, value in zip(self.variables, values, strict=True))
+
+    def _largest_gain(self) -> float:
+        return max((abs(v.gain) * v.upper for v in self.variables), default=0.0)
+
+
+def exact_scale(most: float) -> float:
+    """The largest power of two up to `most`. Multiplying by one rounds nothing."""
+    return math.ldexp(0.5, math.frexp(most)[1])
 
 
 class Answer(NamedTuple):
@@ -47,7 +67,3 @@ class Answer(NamedTuple):
     """No solution is better, the solver's tolerances included. Minus infinity: there is none."""
     finished: bool
     """False if the time ran out."""
-
-
-SOLVER_TOLERANCE = 1e-6
-"""What a floating-point solver's bound may fall short by."""

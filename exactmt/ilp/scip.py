@@ -5,13 +5,15 @@ import math
 from ortools.linear_solver import pywraplp
 
 from exactmt.errors import SolverError
-from exactmt.ilp.program import SOLVER_TOLERANCE, Answer, Program
+from exactmt.ilp.program import Answer, Program
 from exactmt.search.budget import Budget
 
 # These programs come presolved and are mostly settled by their first LP.
+# `scaleobj` would round the gains to nine digits wherever that makes them multiples of one number.
 _SETTINGS = """
 limits/gap = 0
 limits/absgap = 0
+misc/scaleobj = FALSE
 misc/catchctrlc = FALSE
 timing/clocktype = 2
 presolving/maxrounds = 0
@@ -20,15 +22,20 @@ separating/maxrounds = 0
 separating/maxroundsroot = 0
 """
 
+# After numerical trouble SCIP makes its tolerances 1,000 times finer. Below 1e-10 its LP solver
+# refuses, with a line about GMP on stderr. So they stay coarser, and the gains are magnified.
+_TOLERANCE = 2e-7
+_SCALE = 256.0
+
 
 def solve(program: Program, budget: Budget) -> Answer:
     solver = pywraplp.Solver.CreateSolver("SCIP")
     if solver is None:
         raise SolverError("this build of OR-Tools has no SCIP; choose --solver cpsat or cbc")
-    objective, columns = solver.Objective(), []
+    objective, columns, scale = solver.Objective(), [], _SCALE * program.float_scale()
     for variable in budget.watch(program.variables):
         columns.append(solver.Var(0, variable.upper, variable.integer, ""))
-        objective.SetCoefficient(columns[-1], variable.gain)
+        objective.SetCoefficient(columns[-1], scale * variable.gain)
     objective.SetMaximization()
     for row in budget.watch(program.rows, every=16):
         constraint = solver.Constraint(row.limit if row.sense == "=" else -math.inf, row.limit)
@@ -37,8 +44,8 @@ def solve(program: Program, budget: Budget) -> Answer:
     parameters = pywraplp.MPSolverParameters()
     # The wrapper's default is to stop at a relative gap of 1e-4 and call that optimal.
     parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, 0.0)
-    parameters.SetDoubleParam(parameters.PRIMAL_TOLERANCE, 1e-9)
-    parameters.SetDoubleParam(parameters.DUAL_TOLERANCE, 1e-9)
+    parameters.SetDoubleParam(parameters.PRIMAL_TOLERANCE, _TOLERANCE)
+    parameters.SetDoubleParam(parameters.DUAL_TOLERANCE, _TOLERANCE)
     solver.SetSolverSpecificParametersAsString(_SETTINGS)
     limited = budget.seconds_left < 1e9
     if limited:
@@ -52,4 +59,5 @@ def solve(program: Program, budget: Budget) -> Answer:
     if status not in (solver.OPTIMAL, solver.FEASIBLE):
         raise SolverError(f"SCIP failed with status {status}; choose another --solver")
     values = [round(column.solution_value()) for column in columns]
-    return Answer(values, objective.BestBound() + SOLVER_TOLERANCE, status == solver.OPTIMAL)
+    bound = objective.BestBound() / scale + program.float_tolerance()
+    return Answer(values, bound, status == solver.OPTIMAL)

@@ -1,5 +1,6 @@
 """Runs many sentences, on one core, on all of them or on a cluster."""
 
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sized
 from contextlib import AbstractContextManager, ExitStack
@@ -48,7 +49,8 @@ class Runner:
         progress: Progress | None = None,
         isolate: bool = False,
     ) -> None:
-        expect(model=(model, Model))
+        if isinstance(model, str | os.PathLike):  # `map` hands on any other object as it is.
+            expect(model=(model, Model))
         if not isinstance(jobs, Integral):
             refuse("jobs", jobs, "give a whole number")
         if not isinstance(cluster, str | None):
@@ -111,7 +113,8 @@ class Runner:
         the solver crashes, the result is the beam's translation, marked `feasible`.
         """
         sources = _sentences("sources", sources)
-        expect(space=(space, SearchSpace), settings=(settings, SolveSettings))
+        expect(model=(self.model, Model), space=(space, SearchSpace))
+        expect(settings=(settings, SolveSettings))
         limits = self.share(limits, sources)
         given: dict[str, Any] = {"space": space, "settings": settings, "limits": limits}
         work = Work(

@@ -19,8 +19,9 @@ from exactmt.search.space.problem import Problem
 from exactmt.search.space.tiling import best_tiling
 from exactmt.settings import SearchSpace, SolveSettings
 
-_LARGE_COSTS = 1e6
-"""From here on, 13 digits can hide more than the 1e-6 that revision 1 allowed a solver."""
+_LARGE_COSTS = {"cbc": 1e6, "scip": 5e4}
+"""From here on, rounding can hide a better derivation: revision 1 let CBC keep 13 digits of a
+cost, and SCIP 9."""
 _LEAST_LOG_PROBABILITY = -100
 
 
@@ -63,7 +64,7 @@ class Audit:
             "it may have been proven for another ranking of the options",
         )
         rounded = sys.float_info.epsilon * abs(result.score or 0) > TOLERANCE or (
-            proof is not None and proof.solver in ("cbc", "scip") and _has_large_costs(problem)
+            proof is not None and _largest_costs(problem) > _LARGE_COSTS.get(proof.solver, math.inf)
         )
         _require(not rounded, "its bound did not allow for the rounding of such large scores")
         # A solver was called on a program that held just the answer, and its step to the end.
@@ -122,12 +123,12 @@ class _ModelOptions:
         return stored if stored in alike else alike[0]
 
 
-def _has_large_costs(problem: Problem) -> bool:
-    """Whether the terms of some derivation's score may add up to that much, signs aside."""
+def _largest_costs(problem: Problem) -> float:
+    """What the terms of a derivation's score may add up to, signs aside."""
     length = len(problem.words) + 1
     word = abs(problem.lm_weight * _LEAST_LOG_PROBABILITY)
     phrase = max((abs(o.score) + word * len(o.target) for o in problem.options), default=0)
-    return length * (phrase + abs(problem.distortion_weight) * length) > _LARGE_COSTS
+    return length * (phrase + abs(problem.distortion_weight) * length)
 
 
 def _agree(first: float, second: float) -> bool:

@@ -68,7 +68,7 @@ def test_what_the_model_does_not_bear_out_is_ignored():
 def test_lists_and_sums_are_checked_too():
     listed = solve(MODEL, SOURCE, settings=LIST)
     first, second, third = listed.nbest
-    for nbest in [(first, third, second), (first, second, Candidate(third.derivation, -50.0)), ()]:
+    for nbest in [(second, first, third), (first, second, Candidate(third.derivation, -50.0)), ()]:
         assert read_back(replace(listed, nbest=nbest), settings=LIST) is None
     long = replace(LIST, nbest=20)
     assert read_back(solve(MODEL, SOURCE, settings=long), MODEL, SearchSpace(k=1), long) is None
@@ -80,7 +80,10 @@ def test_lists_and_sums_are_checked_too():
 
 @pytest.mark.parametrize(
     ("solver", "weight", "used"),
-    [("cbc", 1, True), ("cbc", 1e11, False), ("scip", 1e11, False), ("cpsat", 1e11, True)],
+    [
+        *[("cbc", 1, True), ("cbc", 1e5, True), ("cbc", 1e11, False)],
+        *[("scip", 1, True), ("scip", 1e5, False), ("cpsat", 1e11, True)],
+    ],
 )
 def test_an_old_float_solvers_proof_of_large_costs_is_not_used(cache, solver, weight, used):
     model = Model.from_entries([(*pair, weight * score) for *pair, score in ENTRIES], MODEL.lm)
