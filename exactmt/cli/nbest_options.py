@@ -101,7 +101,8 @@ def load_list(options: ListOptions) -> WeightedList:
 
     # The first file is the likeliest to hold the decoder's weights, which knew no added feature.
     added = dict.fromkeys(nbest.features.keys() - whole.features.keys(), (0.0,))
-    nbest = totals.reconcile(nbest, (layers[0] if layers else weights) | added)
+    from_moses = bool(files) and files[0][1].form == "ini"
+    nbest = totals.reconcile(nbest, (layers[0] if layers else weights) | added, from_moses)
     return WeightedList(nbest, weights, spare, fixed, _references(whole, len(nbest), options))
 
 
@@ -109,6 +110,9 @@ def _read_weights(path: str, nbest: "NBestList") -> "WeightFile":
     from exactmt.model.moses.contents import IniContents
     from exactmt.model.weights import WeightFile, is_moses_ini, read_weight_file
 
+    if path.endswith(".binwts"):
+        problem = "Phrasal's binary weights cannot be read; write them as text with PrintWeights"
+        raise InputError(problem, path)
     if is_moses_ini(path):
         ini = IniContents(path)
         # An old file goes with the labels of an old list, or with the names that we give it.

@@ -29,7 +29,10 @@ _SECTION = re.compile(r"\[[\w-]+\]")
 # The sections of an old moses.ini, and how that Moses labels their features in a list.
 _OLD_LABELS = {"[weight-d]": "d", "[weight-l]": "lm", "[weight-t]": "tm", "[weight-w]": "w"}
 _OLD_JOSHUA = re.compile(r"phrasemodel\s+\S+\s+[0-9]+\s+\S+")
-_JOSHUA_MODEL = re.compile(r"(tm|feature[-_]function)\s*=\s*[A-Za-z]+\s")
+_JOSHUA_SETTING = re.compile(
+    r"(tm(?=\s*=\s*[a-z]+\s)|feature[-_]?function|[lt]m[-_]file|weights[-_]file|output[-_]format)"
+    r"\s*=\s*(\S.*)"
+)
 
 
 class WeightFile(NamedTuple):
@@ -84,8 +87,7 @@ def read_weights(path: str | Path) -> Weights:
 def read_weight_file(path: str | Path) -> WeightFile:
     name = display_name(path)
     lines, is_ini = _weight_lines(path)
-    if any(_JOSHUA_MODEL.match(text) for text in lines.values()):
-        lines = {line: text for line, text in lines.items() if "=" not in text}  # Its settings.
+    lines = _without_joshua_settings(lines, name)
     if not lines:
         raise InputError(f"the file holds no weights; {_EXAMPLE}", name)
 
@@ -97,18 +99,29 @@ def read_weight_file(path: str | Path) -> WeightFile:
         return WeightFile(weights, "bare")
     has_pairs = any("=" not in text and _is_pair(text) for text in lines.values())
     for line, text in lines.items():
-        if _OLD_JOSHUA.fullmatch(text):
-            raise InputError(
-                "this is a configuration of an early Joshua; copy its weights into a file of "
-                "their own, one number a line, in the order of the n-best list's features",
-                name,
-                line,
-            )
+        if "|||" in text:
+            problem = f"this line has fields, as an n-best list or a table has; {_EXAMPLE}"
+            raise InputError(problem, name, line)
         if has_pairs and _is_pair(text):
             feature, *values = tokenize(text)
             text = " ".join([f"{feature.removesuffix(':')}=", *values])
         add_weights(weights, text, name, line)
     return WeightFile(weights, "ini" if is_ini else "pairs" if has_pairs else "named")
+
+
+def _without_joshua_settings(lines: dict[int, str], name: str) -> dict[int, str]:
+    """The weights of a joshua.config; the lines of any other file as they are."""
+    matches = {line: _JOSHUA_SETTING.fullmatch(text) for line, text in lines.items()}
+    settings = {line: match for line, match in matches.items() if match}
+    if settings:
+        lines = {line: text for line, text in lines.items() if "=" not in text or _is_pair(text)}
+    for line, match in settings.items():
+        if match[1].startswith("weights") and not lines:
+            raise InputError(f"the weights are in {quote(match[2])}; give that file", name, line)
+    if any(map(_OLD_JOSHUA.fullmatch, lines.values())):
+        # An early Joshua prints its features without names, in the order of these lines.
+        return {line: tokenize(text)[-1] for line, text in lines.items()}
+    return lines
 
 
 def _weight_lines(path: str | Path) -> tuple[dict[int, str], bool]:
@@ -117,22 +130,18 @@ def _weight_lines(path: str | Path) -> tuple[dict[int, str], bool]:
     section, heading = None, 0
     for line, content in enumerate(read_lines(path, "weights file"), 1):
         text = _without_comment(content)
-        problem = None
         if (header := _HEADER.match(content)) and header[1] != str(_FORMAT):
             problem = (
                 f"the weights have format {quote(header[1])}, and this exactmt reads format "
                 f"{_FORMAT}; upgrade it"
             )
-        elif _SECTION.fullmatch(text):
+            raise InputError(problem, display_name(path), line)
+        if _SECTION.fullmatch(text):
             section, heading = text, line
         elif text and section in _OLD_LABELS:
             lines[heading] = f"{lines.get(heading, f'{_OLD_LABELS[section]}=')} {text}"
         elif text and section in (None, "[weight]"):
-            if "|||" in text:
-                problem = f"this line has fields, as an n-best list or a table has; {_EXAMPLE}"
             lines[line] = text
-        if problem:
-            raise InputError(problem, display_name(path), line)
     return lines, section is not None
 
 

@@ -16,12 +16,13 @@ from exactmt.text.feature_text import describe, is_unnamed, parse_features
 from exactmt.text.limits import holding
 from exactmt.text.lines import iter_lines, quote
 from exactmt.text.marks import without_marks
-from exactmt.text.numerals import has_decimal_comma, parse_number
+from exactmt.text.numerals import has_decimal_comma, is_number, parse_number
 from exactmt.text.streams import display_name
 
 log = logging.getLogger("exactmt")
 
 _DECIMAL_POINT = re.compile(r"[0-9]\.[0-9]")
+_NONTERMINAL = re.compile(r"\[[A-Z][^\s\]]*\]")
 _NO_FEATURES = "the third field holds no features; write the list with feature values"
 
 Features = dict[str, tuple[float, ...]]
@@ -168,6 +169,8 @@ def _parse_fields(fields: list[str]) -> Features:
             "this is no line of an n-best list, which reads 'id ||| translation ||| features'; "
             "check that the arguments are not swapped and that the file is not cut off"
         )
+    if _NONTERMINAL.fullmatch(fields[0].strip()):
+        raise InputError("this is a rule of a cdec or Joshua grammar; give an n-best list")
     numbers = " ".join(fields[2:4])
     # In `a=-30,900` the comma could also part two values.
     if "," in numbers and not _DECIMAL_POINT.search(numbers):
@@ -178,4 +181,12 @@ def _parse_fields(fields: list[str]) -> Features:
                     "points (for a Java decoder, add -Duser.language=en -Duser.country=US), "
                     "and with spaces between the values of a feature"
                 )
-    return parse_features(fields[2])
+    try:
+        return parse_features(fields[2])
+    except InputError:
+        if len(fields) == 3 and is_number(fields[1].strip()) and "=" not in fields[2]:
+            raise InputError(
+                "the line reads 'id ||| score ||| translation', as in Phrasal's short lists, and "
+                "has no features; write the list in Moses's format"
+            ) from None
+        raise

@@ -13,56 +13,76 @@ log = logging.getLogger("exactmt")
 
 UNKNOWN_WORD = -100.0
 """What Moses adds to its unknown-word penalty for each word that it copies."""
+_MOST_SPARSE = 30
+"""The fit holds the sparse features as dense columns."""
 
 
-def reconcile(nbest: NBestList, weights: Weights) -> NBestList:
+def reconcile(nbest: NBestList, weights: Weights, from_moses: bool = False) -> NBestList:
     """The list, with Moses's unprinted penalty if the totals give it away. Warns of other rests.
 
-    `weights` need not be the decoder's, so a mere difference from the totals is no fault.
+    `weights` need not be the decoder's, so a mere difference from the totals is no fault. Those
+    of a moses.ini are taken for the decoder's where the list cannot tell.
     """
-    if nbest.totals is None or not (np.abs(nbest.totals) < 1e100).all():
+    totals = nbest.totals
+    if totals is None or not (np.abs(totals) < 1e100).all():
         return nbest
     vector = weight_vector(nbest, weights)
-    rest = nbest.totals - nbest.scores(vector)
-    slack = _slack(nbest, vector[: nbest.values.shape[1]], nbest.totals)
-    # A rest that all candidates of a sentence share changes no choice.
-    matters = np.abs(_from_first(nbest, rest)) > 2 * slack
-    if not matters.any():
-        return nbest
-    for name, (weight, *_) in weights.items():
-        if is_unknown_word_penalty(name) and name not in nbest.features and abs(weight) > 1e-9:
-            copied = np.round(rest / (UNKNOWN_WORD * weight)).clip(0, None)
-            if (np.abs(rest - copied * UNKNOWN_WORD * weight) <= slack).all():
-                log.info(f"The list does not print {name}; its values are taken from the totals.")
-                return nbest.with_feature(name, copied * UNKNOWN_WORD)
+    name, step = _unprinted_penalty(nbest, weights, from_moses)
+    fitted = _fitted_weights(nbest, totals)
+    for reading in [vector] if fitted is None else [vector, fitted]:
+        # A rest that all candidates of a sentence share changes no choice.
+        gaps = _from_first(nbest, totals - nbest.scores(reading))
+        slack = 2 * _slack(nbest, reading, totals)
+        if not (wrong := np.abs(gaps) > slack).any():
+            return nbest
+        if step and (np.abs(gaps - (copied := np.round(gaps / step)) * step) <= slack).all():
+            log.info(f"The list does not print {name}; its values are taken from the totals.")
+            fewest = np.minimum.reduceat(copied, nbest.starts[:-1])[nbest.owners]
+            return nbest.with_feature(name, (copied - fewest) * UNKNOWN_WORD)
 
-    explained = _some_weights_explain(nbest, nbest.totals)
-    if explained is None:
-        explained = np.mean(np.abs(rest) <= slack) < 0.5  # Plainly other weights.
-    if not explained:
+    explained = np.abs(totals - nbest.scores(vector)) <= _slack(nbest, vector, totals)
+    if fitted is not None or from_moses or explained.mean() >= 0.5:
+        advice = (
+            " For Moses's unknown-word penalty, give the moses.ini that wrote the list with -f."
+        )
         log.warning(
             "The totals of the n-best list disagree with its weighted features (see the id "
-            f"{nbest.ids[nbest.owners[matters.argmax()]]}). Either the decoder scored something "
-            "that it did not print, which reranking cannot see, or the weights changed. "
-            "For Moses's unknown-word penalty, give the moses.ini that wrote the list with -f."
+            f"{nbest.ids[nbest.owners[wrong.argmax()]]}). The decoder scored something that it "
+            "did not print, and that reranking cannot see"
+            f"{', or it had other weights' * (fitted is None)}.{advice * (not step)}"
         )
     return nbest
 
 
-def _some_weights_explain(nbest: NBestList, totals: Floats) -> bool | None:
-    """Whether the totals are any weighted sum of the features. None if the list cannot tell."""
-    width = nbest.values.shape[1]
-    if nbest.sparse_names or len(totals) - len(nbest) <= 2 * width:
+def _unprinted_penalty(nbest: NBestList, weights: Weights, from_moses: bool) -> tuple[str, float]:
+    """Its name, and what a copied word adds to a total; 0 if no such feature is known of."""
+    if not any(map(is_unknown_word_penalty, nbest.features)):
+        default = {"UnknownWordPenalty0": (1.0,)} if from_moses else {}
+        for name, (weight, *_) in [*weights.items(), *default.items()]:
+            if is_unknown_word_penalty(name):
+                return name, UNKNOWN_WORD * weight
+    return "", 0.0
+
+
+def _fitted_weights(nbest: NBestList, totals: Floats) -> Floats | None:
+    """The weights that explain the totals best. None if the list is too short or too sparse."""
+    width = sum(nbest.features.values())
+    if len(nbest.sparse_names) > _MOST_SPARSE or len(totals) - len(nbest) <= 2 * width:
         return None
-    values, gaps = _from_first(nbest, nbest.values), _from_first(nbest, totals)
+    columns = np.column_stack([nbest.scores(unit) for unit in np.eye(width)])
+    values, gaps = _from_first(nbest, columns), _from_first(nbest, totals)
     fitted = np.linalg.lstsq(values, gaps, rcond=None)[0]
-    return bool((np.abs(gaps - values @ fitted) <= 2 * _slack(nbest, fitted, totals)).all())
+    near = np.abs(gaps) < -UNKNOWN_WORD / 2
+    if (np.abs(gaps - values @ fitted) > 1).any() and near.sum() - len(nbest) > 2 * width:
+        # The others may differ by an unprinted penalty, which would drag the fit.
+        return np.linalg.lstsq(values[near], gaps[near], rcond=None)[0]
+    return fitted
 
 
-def _slack(nbest: NBestList, dense_weights: Floats, totals: Floats) -> Floats:
+def _slack(nbest: NBestList, weights: Floats, totals: Floats) -> Floats:
     """Decoders print as few as two decimals, or five digits."""
-    sizes = np.abs(nbest.values) @ np.abs(dense_weights) + np.abs(totals)
-    return 0.01 * (1 + np.abs(dense_weights).sum()) + 1e-4 * sizes
+    dense = np.abs(weights[: nbest.values.shape[1]])
+    return 0.01 * (1 + dense.sum()) + 1e-4 * (np.abs(nbest.values) @ dense + np.abs(totals))
 
 
 def _from_first(nbest: NBestList, values: Floats) -> Floats:

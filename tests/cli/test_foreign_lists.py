@@ -29,6 +29,7 @@ def folder(tmp_path, monkeypatch):
     [
         ["# cdec", "lm 0.5", "oov\t1e1", "Rule:a=b 7"],
         ["tm = thrax -owner pt -path g.gz", "top-n = 300", "lm 0.5", "oov 10.0"],
+        ["lm = kenlm 5 false", "output-format = %i ||| %s ||| %f", "lm 0.5", "oov 10", "a=b 1"],
         ["lm: 0.5", "oov: 10"],
         ["[feature]", "Other path=x", "[weight]", "lm= 0.5", "oov= 10", "unseen= 2"],
     ],
@@ -53,7 +54,9 @@ def test_the_weight_of_a_feature_that_is_given_none():
     assert "no candidate has rara" in exactmt("rerank", "list", "-w", "lm=2 rara=1", "-q").err
 
 
-@pytest.mark.parametrize("weights", [["0.1", "2"], ["0.1 2"]])
+@pytest.mark.parametrize(
+    "weights", [["0.1", "2"], ["0.1 2"], ["lm_file=3.gz", "order=3", "lm .1", "phrasemodel pt 0 2"]]
+)
 @pytest.mark.parametrize("features", ["{} {}", "a={} b={}", "tm: {} {}"])
 def test_weights_without_names_go_by_place(weights, features):
     write("list", *(f"0 ||| {n} ||| {features.format(*row)}" for n, row in enumerate(["51", "19"])))
@@ -75,7 +78,8 @@ def test_weights_without_names_go_by_place(weights, features):
         (["a 0,5"], "decimal point"),
         (["c 1", "d 1"], "weights: the n-best list has no feature c"),
         (["[weight]", "a= 1", "B= 1"], "no feature B"),
-        (["lm 1.0", "phrasemodel pt 0 1.0"], "line 2: this is a configuration of an early Joshua"),
+        (["top-n = 5", "weights-file = w/final"], "line 2: the weights are in 'w/final'"),
+        (["tm= x", "a= 1"], "line 1: the weight 'x'"),
         (["0 ||| x ||| a=1"], "as an n-best list"),
     ],
 )
@@ -92,6 +96,22 @@ def test_a_decimal_comma_is_named(rest):
     write("list", f"0 ||| a ||| {rest}")
     status, _, err = exactmt("rerank", "list")
     assert status == 2 and "list, line 1" in err and "decimal comma" in err
+
+
+@pytest.mark.parametrize(
+    ("line", "form"),
+    [("[X] ||| le [X,1] ||| the [X,1] ||| 0.5", "grammar"), ("0 ||| -3.5 ||| a mill", "Phrasal")],
+)
+def test_other_files_with_fields_are_named(line, form):
+    write("list", line)
+    status, _, err = exactmt("rerank", "list")
+    assert status == 2 and "list, line 1" in err and form in err
+
+
+def test_phrasals_binary_weights_are_named():
+    write("list", "0 ||| a ||| LM: -1")
+    Path("final.binwts").write_bytes(bytes(range(9)))
+    assert "PrintWeights" in exactmt("rerank", "list", "-f", "final.binwts").err
 
 
 def test_an_old_moses_ini_weights_an_old_list():
@@ -128,11 +148,37 @@ def test_the_penalty_that_moses_does_not_print_comes_from_the_totals():
     assert "totals of the n-best list disagree" in exactmt("rerank", "list", "-w", "LM0=0.5").err
 
 
+def test_an_old_moses_ini_implies_the_penalty():
+    write("list", f"0 ||| {RIGHT} ||| lm: -8 ||| -4", f"0 ||| {WRONG} ||| lm: -6 ||| -103")
+    write("moses.ini", "[lmodel-file]", "8 0 3 lm", "[weight-l]", 0.5, "[weight-w]", 0)
+    assert exactmt("rerank", "list", "-f", "moses.ini", "-q") == (0, f"{RIGHT}\n", "")
+
+
+def test_a_short_list_is_held_to_the_moses_ini():
+    write("list", *(f"0 ||| a ||| LM0= -8 ||| {-4 - 0.3 * jumps}" for jumps in (1, 2, 4)))
+    write("moses.ini", *INI)
+    assert "disagree" in exactmt("rerank", "list", "-f", "moses.ini", "-q").err
+
+
+def with_hidden(rests, sparse=False):
+    """A list that was written under the weights x=0.3 y=-2."""
+    for x, rest in enumerate(rests):
+        y = x * x % 5
+        named = "" if sparse and not y else f"y={y}"
+        yield f"0 ||| {x} ||| x={x} {named} ||| {0.3 * x - 2 * y + rest:.3f}"
+
+
+@pytest.mark.parametrize("sparse", [False, True])
 @pytest.mark.parametrize(("hidden", "warns"), [([0] * 8, False), ([0, 0, 7] + [0] * 5, True)])
-def test_totals_under_other_weights_are_no_fault_but_a_hidden_feature_is(hidden, warns):
-    rows = [(n, n * n % 5, 0.3 * n - 2 * (n * n % 5) + rest) for n, rest in enumerate(hidden)]
-    write("list", *("0 ||| a ||| x={} y={} ||| {:.3f}".format(*row) for row in rows))
+def test_totals_under_other_weights_are_no_fault_but_a_hidden_feature_is(hidden, warns, sparse):
+    write("list", *with_hidden(hidden, sparse))
     assert ("disagree" in exactmt("rerank", "list", "-q").err) == warns
+
+
+def test_tuned_weights_still_find_the_penalty():
+    write("list", *with_hidden([-100] * 8 + [-200, -300]))
+    write("tuned", "x= 1", "y= 0", "UnknownWordPenalty0= 1")
+    assert exactmt("rerank", "list", "-f", "tuned", "-q") == (0, "7\n", "")
 
 
 def listing(*ids):
