@@ -1,0 +1,121 @@
+"""Checks that a derivation is the model's, and replays the script that shows it to be the best."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from exactmt.model.model import Model
+from exactmt.model.option import Derivation, Option, target_words, total_jump
+from exactmt.settings import MAX_WORDS, Limits, SearchSpace
+from exactmt.text.lines import quote, tokenize
+from exactmt.verify.basics import SCALE, Meter, Refusal, need
+from exactmt.verify.graph import Graph
+from exactmt.verify.lattice import prune, split
+from exactmt.verify.relaxation import Relaxation
+from exactmt.verify.rules import Slots, build_layers, obeys, parse_rule
+from exactmt.verify.script import Script, is_number, read_script
+
+TOLERANCE = 1e-6
+"""If a claim holds, no derivation beats it by this much."""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    holds: bool
+    reason: str | None = None
+    """Why the claim is refused. That need not mean that it is false."""
+
+    def __bool__(self) -> bool:
+        return self.holds
+
+
+def check_claim(
+    model: Model, claim: Mapping[str, Any], space: SearchSpace, limits: Limits
+) -> Verdict:
+    """`claim` is one of the `sentences` in the JSON of `solve`."""
+    try:
+        _check(model, claim, model.resolve(space), Meter(limits))
+    except Refusal as refusal:
+        return Verdict(False, str(refusal))
+    except MemoryError:
+        return Verdict(False, "the check ran out of memory")
+    return Verdict(True)
+
+
+def _check(model: Model, claim: Mapping[str, Any], space: SearchSpace, meter: Meter) -> None:
+    need(claim.get("nbest") is None, "certificates do not cover n-best lists")
+    need(isinstance(claim.get("source"), str), "the claim has no source")
+    words = tokenize(claim["source"])
+    need(len(words) <= MAX_WORDS, f"the source has more than {MAX_WORDS} words")
+    options, tiled = model.options(words, space), {0}
+    for option in options:
+        tiled.update([option.end] * (option.start in tiled))
+    if claim.get("status") == "infeasible":
+        need(len(words) not in tiled, "the sentence is called infeasible, but has a derivation")
+        need(claim.get("translation") is None, "an infeasible sentence has no translation")
+        return
+    need(claim.get("status") == "optimal", "the result is not claimed to be optimal")
+    script = read_script(claim.get("certificate"), len(words))
+    rule, limit = parse_rule(str(space.reordering), len(words))
+    derivation = _derivation(claim.get("derivation"), options, len(words))
+    spans = [(option.start, option.end) for option in derivation]
+    need(obeys(spans, rule, limit), f"the derivation breaks the rule {space.reordering}")
+    target = target_words(derivation)
+    same = isinstance(claim.get("translation"), str) and tokenize(claim["translation"]) == target
+    need(same, "the translation is not that of the derivation")
+    score = math.fsum(option.score for option in derivation)
+    score += model.lm_weight * model.lm.score(target)
+    score -= model.distortion_weight * total_jump(derivation)
+    score += model.orientations.total(derivation) if model.orientations else 0.0
+    agrees = is_number(claim.get("score")) and abs(claim["score"] - score) <= TOLERANCE
+    need(agrees, f"the model scores the derivation {score:.6f}, which is not the claimed score")
+    enough = script.floor <= score + TOLERANCE
+    need(enough, f"the derivation scores {score:.6f}, and its certificate is for {script.floor:.6f}")
+    if words:
+        floor = math.floor((score + TOLERANCE) * SCALE)
+        left = arcs_left(model, options, len(words), rule, limit, script, floor, meter)
+        need(not left, f"the certificate does not rule out a better derivation: {left} arcs remain")
+
+
+def _derivation(steps: Any, options: list[Option], length: int) -> Derivation:
+    need(type(steps) is list and len(steps) <= length, "the derivation is no list of phrases")
+    # A table may hold one pair several times. The best of them counts.
+    offered = {(o.start, o.end, o.target): o for o in sorted(options, key=lambda o: o.score)}
+    chosen = []
+    for step in steps:
+        match step:
+            case {"span": [int(start), int(end)], "target": str(target)}:
+                option = (start, end, tokenize(target))
+            case _:
+                raise Refusal("a phrase of the derivation lacks its span or its target")
+        need(option in offered, f"{quote(target)} is no option for its span in this search space")
+        chosen.append(offered[option])
+    covered = sorted(word for option in chosen for word in range(option.start, option.end))
+    need(covered == list(range(length)), "the derivation does not cover each source word once")
+    return tuple(chosen)
+
+
+def arcs_left(
+    model: Model, options: list[Option], length: int, rule: str, limit: int, script: Script,
+    floor: int, meter: Meter,
+) -> int:  # fmt: skip
+    """Replays the script. Every derivation that reaches `floor` is a path of what is left."""
+    ordered = limit < length or model.distortion_weight != 0 or model.orientations is not None
+    spans = {(option.start, option.end) for option in options}
+    slots = Slots(spans, script, limit, mergeable=rule == "distortion" and not ordered)
+    layers = build_layers(slots, rule, length, script.counted, meter)
+    graph, multipliers = Graph(model, options, slots, ordered, meter), script.multipliers
+    price, priced_floor = slots.priced(multipliers, floor)
+    lattice = Relaxation(graph, layers, price).unfold(priced_floor)
+    for step in script.steps:
+        meter.allow(0)
+        if not len(lattice.tail):
+            break
+        if isinstance(step, int):
+            lattice = split(lattice, *slots.counter(step), meter)
+            multipliers[step] = 0  # Every path obeys that constraint now.
+        else:
+            multipliers = step
+        lattice = prune(lattice, *slots.priced(multipliers, floor))
+    return len(lattice.tail)

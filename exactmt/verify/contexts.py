@@ -1,0 +1,68 @@
+"""The language model over one sentence's target words, as an automaton with integer scores."""
+
+import numpy as np
+
+from exactmt.model.lm.language_model import TrieModel
+from exactmt.verify.basics import LARGEST, Meter, find, need, up
+
+
+class Contexts:
+    """A trie of n-grams, shortest first, whose node 0 is the empty one.
+
+    Words are indices into `vocabulary`. Only a node with children serves as a context: any other
+    pays its back-off weight on `arrival`, and leads to the shorter `context`.
+    """
+
+    def __init__(
+        self, lm: TrieModel, weight: float, vocabulary: np.ndarray, most_words: int, meter: Meter
+    ) -> None:
+        self.words = len(vocabulary)
+        local = np.full(lm.first_child[1], -1)
+        local[vocabulary] = np.arange(self.words)
+        origins, parents, levels = [np.array([0]), vocabulary + 1], [[-1], vocabulary * 0], [0, 1]
+        for _ in range(lm.order - 1):
+            parent, child = meter.ranges(*lm.first_child[[origins[-1], origins[-1] + 1]])
+            kept = local[lm.word[child]] >= 0
+            parents.append(levels[-1] + parent[kept])
+            levels.append(levels[-1] + len(origins[-1]))
+            origins.append(child[kept])
+        origin, parent = np.concatenate(origins), np.concatenate(parents)
+        self.word = local[lm.word[origin]]
+        self._keys = parent * self.words + self.word
+        self.first_child = parent.searchsorted(np.arange(len(origin) + 1))
+        self.length = np.repeat(np.arange(len(origins)), list(map(len, origins)))
+
+        logprob, backoff = (weight * each[origin].astype(float) for each in lm.trie[1:3])
+        omitted = np.isnan(logprob)
+        logprob[omitted] = 0
+        # A word can bring a back-off weight for each order, and leave one more to be paid later.
+        largest = abs(logprob).max() + (lm.order + 1) * abs(backoff).max()
+        need(most_words * largest <= LARGEST / 2, "the LM's scores are too large to add exactly")
+        self.score, self.backoff = up(logprob), up(backoff)
+        self.suffix, self.context, self.arrival = np.zeros((3, len(origin)), np.int64)
+        for length in range(1, len(origins)):
+            node = np.flatnonzero(self.length == length)
+            if length > 1:
+                self.suffix[node], score = self.match(self.suffix[parent[node]], self.word[node])
+                self.score[node] += omitted[node] * (self.backoff[parent[node]] + score)
+            suffix, leaf = self.suffix[node], self.first_child[node] == self.first_child[node + 1]
+            self.context[node] = np.where(leaf, self.context[suffix], node)
+            self.arrival[node] = leaf * (self.backoff[node] + self.arrival[suffix])
+
+    def child(self, node: np.ndarray, word: np.ndarray) -> np.ndarray:
+        """The n-gram that extends each node by its word, or -1."""
+        return find(self._keys, node * self.words + word)
+
+    def match(self, node: np.ndarray, word: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The longest n-gram that ends each node plus its word, and the word's exact score."""
+        found, paid = word + 1, np.zeros(len(node), np.int64)
+        todo = np.flatnonzero(node)
+        node = node[todo]
+        while len(todo):
+            child = self.child(node, word[todo])
+            found[todo[child >= 0]] = child[child >= 0]
+            todo, node = todo[child < 0], node[child < 0]
+            paid[todo] += self.backoff[node]
+            node = self.suffix[node]
+            todo, node = todo[node > 0], node[node > 0]
+        return found, paid + self.score[found]
