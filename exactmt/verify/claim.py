@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from exactmt.arguments import expect, refuse
 from exactmt.model.model import Model
 from exactmt.model.option import Derivation, Option, target_words, total_jump
 from exactmt.settings import MAX_WORDS, Limits, SearchSpace
@@ -19,6 +20,8 @@ from exactmt.verify.script import Script, is_number, read_script
 TOLERANCE = 1e-6
 """If a claim holds, no derivation beats it by this much."""
 
+_MODEL_DEFAULTS, _NO_LIMITS = SearchSpace(), Limits()
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -30,10 +33,20 @@ class Verdict:
         return self.holds
 
 
-def check_claim(
-    model: Model, claim: Mapping[str, Any], space: SearchSpace, limits: Limits
+def verify_result(
+    model: Model, result: Any, space: SearchSpace = _MODEL_DEFAULTS, limits: Limits = _NO_LIMITS
 ) -> Verdict:
-    """`claim` is one of the `sentences` in the JSON of `solve`."""
+    """Checks a `Result` of `solve`, or one of the `sentences` in the JSON of `exactmt solve`."""
+    expect(model=(model, Model), space=(space, SearchSpace), limits=(limits, Limits))
+    claim = result
+    if hasattr(result, "certificate"):
+        steps = [
+            {"span": [o.start, o.end], "target": " ".join(o.target)}
+            for o in result.derivation or ()
+        ]
+        claim = vars(result) | {"derivation": steps, "translation": result.translation}
+    elif not isinstance(result, Mapping):
+        refuse("result", result, "give what solve returns, or one sentence of its JSON as a dict")
     try:
         _check(model, claim, model.resolve(space), Meter(limits))
     except Refusal as refusal:
@@ -71,7 +84,9 @@ def _check(model: Model, claim: Mapping[str, Any], space: SearchSpace, meter: Me
     agrees = is_number(claim.get("score")) and abs(claim["score"] - score) <= TOLERANCE
     need(agrees, f"the model scores the derivation {score:.6f}, which is not the claimed score")
     enough = script.floor <= score + TOLERANCE
-    need(enough, f"the derivation scores {score:.6f}, and its certificate is for {script.floor:.6f}")
+    need(
+        enough, f"the derivation scores {score:.6f}, and its certificate is for {script.floor:.6f}"
+    )
     if words:
         floor = math.floor((score + TOLERANCE) * SCALE)
         left = arcs_left(model, options, len(words), rule, limit, script, floor, meter)

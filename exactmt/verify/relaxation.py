@@ -26,7 +26,9 @@ class Relaxation:
         self.successor = np.full((layers.nodes, len(price)), -1)
         self.successor[layers.tail, layers.slot] = layers.head
         self.ahead = np.full(self.offset[-1] + self.end[-1], NEVER)
-        self.ahead[self.offset[-1] + self.first[-1] :] = graph.end_score[self.first[-1] : self.end[-1]]
+        self.ahead[self.offset[-1] + self.first[-1] :] = graph.end_score[
+            self.first[-1] : self.end[-1]
+        ]
         depth = graph.lm.length[graph.context[graph.backoffs.tail]]
         backoffs = [
             Arcs._make([*(column[depth == each] for column in graph.backoffs[:3]), depth[:0]])
@@ -68,7 +70,9 @@ class Relaxation:
             paths = follow(graph.turns, np.array([exits + base, exits, exits * 0]))
             opened = [paths[:, :0]]
             while paths.size:
-                opened.append(self._unhidden(follow(graph.first_words, paths), base, len(opened) - 1))
+                opened.append(
+                    self._unhidden(follow(graph.first_words, paths), base, len(opened) - 1)
+                )
                 paths = follow(graph.backoffs, paths)
             tail, node, score = np.hstack(opened)
             at, arc = meter.matches(graph.rests.tail, node)

@@ -1,0 +1,175 @@
+"""`exactmt verify`."""
+
+import json
+import logging
+import time
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from exactmt.cli import status
+from exactmt.cli.job import Job, model_command
+from exactmt.errors import InputError
+from exactmt.machine import usable_gigabytes
+from exactmt.report.console import count, print_line, printable, say
+from exactmt.report.json_output import FORMAT, print_json
+from exactmt.text.lines import quote, tokenize
+from exactmt.text.streams import display_name, iter_bytes
+
+if TYPE_CHECKING:
+    from exactmt.verify.claim import Verdict
+
+Claim = dict[str, Any]
+
+_PARSED_GROWTH = 32  # bytes of Python objects for a byte of JSON, at worst
+_ALWAYS_READ = 16e6
+_MADE_BY = "give the file that solve --certificate FILE wrote"
+_SPACE_FLAGS = {"reordering": "--reordering", "k": "-k", "unknown": "--unknown"}
+
+log = logging.getLogger("exactmt")
+
+
+@model_command
+def verify(
+    job: Job,
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE", help="What solve --certificate wrote; - is stdin.", show_default=False
+        ),
+    ],
+) -> None:
+    """Check the proofs in a certificate file, with a checker that shares no code with the search."""
+    from exactmt.verify.claim import TOLERANCE, Verdict, verify_result
+
+    started, job = time.monotonic(), job.chosen_only()
+    if str(file) == "-":
+        job.reserve_stdin("the certificates")
+    claims, signature = _read(file, job.options.memory_limit or usable_gigabytes() / 2)
+    objections = _match_input(job, claims, file)
+    if objection := _compare_signatures(signature, job.signature):
+        objections = dict.fromkeys(job.numbers, objection) | objections
+    verdicts: dict[int, Verdict] = {}
+    with job.runner() as runner:
+        check = partial(verify_result, space=job.space, limits=job.limits)
+        checked = runner.map(
+            check, [claims[n] for n in job.numbers if n not in objections], "Verifying"
+        )
+        for number in sorted({*job.numbers, *objections}):
+            refused = number in objections
+            verdict = Verdict(False, objections[number]) if refused else next(checked)
+            verdicts[number] = verdict
+            if not job.json:
+                outcome = "holds" if verdict else f"refused\t{printable(str(verdict.reason))}"
+                print_line(f"{number}\t{outcome}")
+    _report(job, verdicts, TOLERANCE, time.monotonic() - started)
+    if not all(verdicts.values()):
+        raise typer.Exit(status.NOT_VERIFIED)
+
+
+def _read(file: Path, gigabytes: float) -> tuple[dict[int, Claim], object]:
+    """The claims by sentence number, and the signature that the file gives."""
+    name, data = display_name(file), bytearray()
+    most = max(_ALWAYS_READ, gigabytes * 1e9 / _PARSED_GROWTH)
+    for chunk in iter_bytes(file, "certificate file"):
+        data += chunk
+        if len(data) > most:
+            problem = f"the file has more than {most / 1e6:.0f} MB"
+            raise InputError(f"{problem}; raise --memory-limit, or certify fewer sentences", name)
+    try:
+        document = json.loads(data, object_pairs_hook=_unambiguous)
+    except (ValueError, RecursionError) as error:
+        detail = error.msg if isinstance(error, json.JSONDecodeError) else str(error).split(";")[0]
+        problem = f"the file is damaged, or no JSON ({detail}); {_MADE_BY}"
+        raise InputError(problem, name, getattr(error, "lineno", None)) from None
+    sentences = document.get("sentences") if isinstance(document, dict) else None
+    if not isinstance(sentences, list) or not sentences:
+        raise InputError(f"the file has no sentences; {_MADE_BY}", name)
+    if document.get("format") != FORMAT:
+        raise InputError(f"the file is not of format {FORMAT}, which this release reads", name)
+    if document.get("objective", "viterbi") != "viterbi":
+        problem = "certificates do not cover the summed objective (--objective marginal)"
+        raise InputError(f"{problem}; {_MADE_BY}", name)
+    claims: dict[int, Claim] = {}
+    for place, claim in enumerate(sentences, 1):
+        number = claim.get("sentence") if isinstance(claim, dict) else None
+        if type(number) is not int or not 0 < number < 10**18 or number in claims:
+            raise InputError(f"entry {place} has no sentence number of its own; {_MADE_BY}", name)
+        if claim.get("nbest") is not None:
+            raise InputError(f"certificates do not cover n-best lists; {_MADE_BY}", name)
+        claims[number] = claim
+    return claims, document.get("signature")
+
+
+def _unambiguous(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Of two values for one key, a reader might see the one that was not checked."""
+    if len(values := dict(pairs)) < len(pairs):
+        raise ValueError("an object has one key twice")
+    return values
+
+
+def _match_input(job: Job, claims: dict[int, Claim], file: Path) -> dict[int, str]:
+    """Narrows the job to the claims about its input. Returns the objections to the others."""
+    options = job.options
+    sources = {n: c["source"] for n, c in claims.items() if isinstance(c.get("source"), str)}
+    names_model = options.moses_ini or (options.table and options.lm)
+    if names_model and options.input is None and options.data is None:
+        log.warning("no input was given, so the source sentences are the file's own; add -i FILE")
+        job.input, lines, last = file, sources, max(claims)
+    else:
+        lines, last = dict(enumerate(job.all_sources, 1)), len(job.all_sources)
+    chosen = sorted(claims)
+    if options.sentence or options.first:
+        chosen = options.numbers(last)
+    elif absent := len(lines.keys() - claims.keys()):
+        log.warning("the file has no claim for %s of the input", count(absent, "sentence"))
+    objections = {}
+    for number in chosen:
+        if number not in sources:
+            objections[number] = "the file has no claim with a source for this sentence"
+        elif number not in lines:
+            objections[number] = f"the input has only {count(last, 'sentence')}"
+        elif tokenize(sources[number]) != tokenize(lines[number]):
+            objections[number] = (
+                f"the claim is about {quote(sources[number])}, not the input's line"
+            )
+    job.numbers = [number for number in chosen if number not in objections]
+    job.sources = [lines[number] for number in job.numbers]
+    return objections
+
+
+def _compare_signatures(theirs: object, ours: str) -> str | None:
+    """A script for another search space would use up the limits before it failed."""
+    made, given = (
+        dict(part.partition(":")[::2] for part in text.split("|"))
+        for text in (theirs if isinstance(theirs, str) else ours, ours)
+    )
+    if made.get("model", given["model"]) != given["model"]:
+        log.warning("the file was made with other model files or weights than those given")
+    for name, flag in _SPACE_FLAGS.items():
+        if made.get(name, given[name]) != given[name]:
+            return (
+                f"the file was made with {flag} {quote(made[name])}, and is checked with "
+                f"{quote(given[name])}; give verify the options that solve had"
+            )
+    return None
+
+
+def _report(job: Job, verdicts: "dict[int, Verdict]", tolerance: float, seconds: float) -> None:
+    held = sum(map(bool, verdicts.values()))
+    if job.json:
+        sentences = [
+            {"sentence": number, "holds": verdict.holds, "reason": verdict.reason}
+            for number, verdict in verdicts.items()
+        ]
+        totals = {"held": held, "refused": len(verdicts) - held, "tolerance": tolerance}
+        print_json({"signature": job.signature, **totals, "sentences": sentences})
+    if not job.quiet:
+        text = f"{held:,} of {count(len(verdicts), 'claim')} verified in {seconds:.1f} s"
+        if held == len(verdicts):
+            say(f"{text}: no derivation scores {tolerance:f} more.", "green")
+        else:
+            say(f"{text}; {len(verdicts) - held:,} refused.", "red")
+        say(f"Signature: {job.signature}", "dim")
