@@ -41,7 +41,7 @@ def verify(
         ),
     ],
 ) -> None:
-    """Check the proofs in a certificate file, with a checker that shares no code with the search."""
+    """Check the proofs in a certificate file, independently of the search that made them."""
     from exactmt.verify.claim import TOLERANCE, Verdict, verify_result
 
     started, job = time.monotonic(), job.chosen_only()

@@ -52,7 +52,7 @@ class Relaxation:
         return self.offset[after], np.where(after >= 0, self.price, NEVER)
 
     def unfold(self, floor: int) -> Lattice:
-        """Exactly scored steps between exits, with those of each derivation that reaches `floor`."""
+        """Exactly scored steps between exits. Each derivation that reaches `floor` is a path."""
         graph, meter, ahead, last = self.graph, self.graph.meter, self.ahead, self.layers.nodes - 1
         behind, covered = np.full(len(ahead), NEVER), np.zeros(last, np.int64)
         behind[self.offset[0] + graph.start], covered[self.layers.tail] = 0, self.layers.covered
