@@ -132,6 +132,10 @@ class Case:
 
     def derivations(self):
         """(score, translation) of every derivation, best first."""
+        return [(score, translation) for score, translation, _ in self.scored_derivations()]
+
+    def scored_derivations(self):
+        """The same, with the ((start, end), target, score) steps of each."""
         found, weights, lm_scores = [], self.weights, {}
         for tiling in self._tilings():
             for order in self._orders(tiling):
@@ -149,7 +153,7 @@ class Case:
                     - weights["Distortion"] * jumps
                     + self.orientation_score(order)
                 )
-                found.append((score, " ".join(words)))
+                found.append((score, " ".join(words), order))
         return sorted(found, reverse=True)
 
     def translations(self):

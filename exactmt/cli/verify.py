@@ -1,6 +1,5 @@
 """`exactmt verify`."""
 
-import json
 import logging
 import time
 from functools import partial
@@ -11,21 +10,13 @@ import typer
 
 from exactmt.cli import status
 from exactmt.cli.job import Job, model_command
-from exactmt.errors import InputError
-from exactmt.machine import usable_gigabytes
 from exactmt.report.console import count, print_line, printable, say
-from exactmt.report.json_output import FORMAT, print_json
+from exactmt.report.json_output import print_json
 from exactmt.text.lines import quote, tokenize
-from exactmt.text.streams import display_name, iter_bytes
 
 if TYPE_CHECKING:
-    from exactmt.verify.claim import Verdict
+    from exactmt.run.claims import Verdict
 
-Claim = dict[str, Any]
-
-_PARSED_GROWTH = 32  # bytes of Python objects for a byte of JSON, at worst
-_ALWAYS_READ = 16e6
-_MADE_BY = "give the file that solve --certificate FILE wrote"
 _SPACE_FLAGS = {"reordering": "--reordering", "k": "-k", "unknown": "--unknown"}
 
 log = logging.getLogger("exactmt")
@@ -42,12 +33,13 @@ def verify(
     ],
 ) -> None:
     """Check the proofs in a certificate file, independently of the search that made them."""
-    from exactmt.verify.claim import TOLERANCE, Verdict, verify_result
+    from exactmt.run.claims import Verdict, read_claims, verify_result
+    from exactmt.verify.claim import TOLERANCE
 
     started, job = time.monotonic(), job.chosen_only()
-    if str(file) == "-":
+    if str(file) == "-" and job.options.input is not None:
         job.reserve_stdin("the certificates")
-    claims, signature = _read(file, job.options.memory_limit or usable_gigabytes() / 2)
+    claims, signature = read_claims(file)
     objections = _match_input(job, claims, file)
     if objection := _compare_signatures(signature, job.signature):
         objections = dict.fromkeys(job.numbers, objection) | objections
@@ -69,48 +61,7 @@ def verify(
         raise typer.Exit(status.NOT_VERIFIED)
 
 
-def _read(file: Path, gigabytes: float) -> tuple[dict[int, Claim], object]:
-    """The claims by sentence number, and the signature that the file gives."""
-    name, data = display_name(file), bytearray()
-    most = max(_ALWAYS_READ, gigabytes * 1e9 / _PARSED_GROWTH)
-    for chunk in iter_bytes(file, "certificate file"):
-        data += chunk
-        if len(data) > most:
-            problem = f"the file has more than {most / 1e6:.0f} MB"
-            raise InputError(f"{problem}; raise --memory-limit, or certify fewer sentences", name)
-    try:
-        document = json.loads(data, object_pairs_hook=_unambiguous)
-    except (ValueError, RecursionError) as error:
-        detail = error.msg if isinstance(error, json.JSONDecodeError) else str(error).split(";")[0]
-        problem = f"the file is damaged, or no JSON ({detail}); {_MADE_BY}"
-        raise InputError(problem, name, getattr(error, "lineno", None)) from None
-    sentences = document.get("sentences") if isinstance(document, dict) else None
-    if not isinstance(sentences, list) or not sentences:
-        raise InputError(f"the file has no sentences; {_MADE_BY}", name)
-    if document.get("format") != FORMAT:
-        raise InputError(f"the file is not of format {FORMAT}, which this release reads", name)
-    if document.get("objective", "viterbi") != "viterbi":
-        problem = "certificates do not cover the summed objective (--objective marginal)"
-        raise InputError(f"{problem}; {_MADE_BY}", name)
-    claims: dict[int, Claim] = {}
-    for place, claim in enumerate(sentences, 1):
-        number = claim.get("sentence") if isinstance(claim, dict) else None
-        if type(number) is not int or not 0 < number < 10**18 or number in claims:
-            raise InputError(f"entry {place} has no sentence number of its own; {_MADE_BY}", name)
-        if claim.get("nbest") is not None:
-            raise InputError(f"certificates do not cover n-best lists; {_MADE_BY}", name)
-        claims[number] = claim
-    return claims, document.get("signature")
-
-
-def _unambiguous(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """Of two values for one key, a reader might see the one that was not checked."""
-    if len(values := dict(pairs)) < len(pairs):
-        raise ValueError("an object has one key twice")
-    return values
-
-
-def _match_input(job: Job, claims: dict[int, Claim], file: Path) -> dict[int, str]:
+def _match_input(job: Job, claims: dict[int, dict[str, Any]], file: Path) -> dict[int, str]:
     """Narrows the job to the claims about its input. Returns the objections to the others."""
     options = job.options
     sources = {n: c["source"] for n, c in claims.items() if isinstance(c.get("source"), str)}

@@ -2,13 +2,11 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
-from exactmt.arguments import expect, refuse
 from exactmt.model.model import Model
 from exactmt.model.option import Derivation, Option, target_words, total_jump
-from exactmt.settings import MAX_WORDS, Limits, SearchSpace
+from exactmt.settings import MAX_WORDS, SearchSpace
 from exactmt.text.lines import quote, tokenize
 from exactmt.verify.basics import SCALE, Meter, Refusal, need
 from exactmt.verify.graph import Graph
@@ -20,43 +18,9 @@ from exactmt.verify.script import Script, is_number, read_script
 TOLERANCE = 1e-6
 """If a claim holds, no derivation beats it by this much."""
 
-_MODEL_DEFAULTS, _NO_LIMITS = SearchSpace(), Limits()
 
-
-@dataclass(frozen=True)
-class Verdict:
-    holds: bool
-    reason: str | None = None
-    """Why the claim is refused. That need not mean that it is false."""
-
-    def __bool__(self) -> bool:
-        return self.holds
-
-
-def verify_result(
-    model: Model, result: Any, space: SearchSpace = _MODEL_DEFAULTS, limits: Limits = _NO_LIMITS
-) -> Verdict:
-    """Checks a `Result` of `solve`, or one of the `sentences` in the JSON of `exactmt solve`."""
-    expect(model=(model, Model), space=(space, SearchSpace), limits=(limits, Limits))
-    claim = result
-    if hasattr(result, "certificate"):
-        steps = [
-            {"span": [o.start, o.end], "target": " ".join(o.target)}
-            for o in result.derivation or ()
-        ]
-        claim = vars(result) | {"derivation": steps, "translation": result.translation}
-    elif not isinstance(result, Mapping):
-        refuse("result", result, "give what solve returns, or one sentence of its JSON as a dict")
-    try:
-        _check(model, claim, model.resolve(space), Meter(limits))
-    except Refusal as refusal:
-        return Verdict(False, str(refusal))
-    except MemoryError:
-        return Verdict(False, "the check ran out of memory")
-    return Verdict(True)
-
-
-def _check(model: Model, claim: Mapping[str, Any], space: SearchSpace, meter: Meter) -> None:
+def check_claim(model: Model, claim: Mapping[str, Any], space: SearchSpace, meter: Meter) -> None:
+    """Raises `Refusal` unless `claim`, one of the `sentences` in the JSON of `solve`, holds."""
     need(claim.get("nbest") is None, "certificates do not cover n-best lists")
     need(isinstance(claim.get("source"), str), "the claim has no source")
     words = tokenize(claim["source"])
@@ -70,10 +34,10 @@ def _check(model: Model, claim: Mapping[str, Any], space: SearchSpace, meter: Me
         return
     need(claim.get("status") == "optimal", "the result is not claimed to be optimal")
     script = read_script(claim.get("certificate"), len(words))
-    rule, limit = parse_rule(str(space.reordering), len(words))
+    rule = str(model.resolve(space).reordering)
     derivation = _derivation(claim.get("derivation"), options, len(words))
     spans = [(option.start, option.end) for option in derivation]
-    need(obeys(spans, rule, limit), f"the derivation breaks the rule {space.reordering}")
+    need(obeys(spans, *parse_rule(rule, len(words))), f"the derivation breaks the rule {rule}")
     target = target_words(derivation)
     same = isinstance(claim.get("translation"), str) and tokenize(claim["translation"]) == target
     need(same, "the translation is not that of the derivation")
@@ -88,8 +52,7 @@ def _check(model: Model, claim: Mapping[str, Any], space: SearchSpace, meter: Me
         enough, f"the derivation scores {score:.6f}, and its certificate is for {script.floor:.6f}"
     )
     if words:
-        floor = math.floor((score + TOLERANCE) * SCALE)
-        left = arcs_left(model, options, len(words), rule, limit, script, floor, meter)
+        left = replay(model, options, rule, script, math.floor((score + TOLERANCE) * SCALE), meter)
         need(not left, f"the certificate does not rule out a better derivation: {left} arcs remain")
 
 
@@ -111,16 +74,12 @@ def _derivation(steps: Any, options: list[Option], length: int) -> Derivation:
     return tuple(chosen)
 
 
-def arcs_left(
-    model: Model, options: list[Option], length: int, rule: str, limit: int, script: Script,
-    floor: int, meter: Meter,
-) -> int:  # fmt: skip
-    """Replays the script. Every derivation that reaches `floor` is a path of what is left."""
-    ordered = limit < length or model.distortion_weight != 0 or model.orientations is not None
-    spans = {(option.start, option.end) for option in options}
-    slots = Slots(spans, script, limit, mergeable=rule == "distortion" and not ordered)
-    layers = build_layers(slots, rule, length, script.counted, meter)
-    graph, multipliers = Graph(model, options, slots, ordered, meter), script.multipliers
+def replay(
+    model: Model, options: list[Option], rule: str, script: Script, floor: int, meter: Meter
+) -> int:
+    """How many arcs the script leaves. Each derivation that reaches `floor` is a path of them."""
+    slots, multipliers = Slots(model, options, script, rule), script.multipliers
+    graph, layers = Graph(model, options, slots, meter), build_layers(slots, script.counted, meter)
     price, priced_floor = slots.priced(multipliers, floor)
     lattice = Relaxation(graph, layers, price).unfold(priced_floor)
     for step in script.steps:

@@ -88,7 +88,8 @@ class Relaxation:
             meter.allow((size := size + len(tail)) + len(ahead) / 8)
         covered, tail, head, slot, score = np.hstack(found)
         cells = np.append(np.flatnonzero(behind > NEVER), len(ahead))
-        return Lattice(covered, *cells.searchsorted([tail, head]), slot, score, len(cells))
+        tail, head = cells.searchsorted([tail, head])
+        return Lattice(covered, tail, head, slot, score, len(cells))
 
     def _unhidden(self, paths: np.ndarray, base: int, backoffs: int) -> np.ndarray:
         """Drops the paths that backed off from a context which has their word."""

@@ -1,9 +1,9 @@
 """The reordering rules, and the coverage constraints as they apply to spans."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
+from exactmt.model.model import Model
+from exactmt.model.option import Option
 from exactmt.verify.basics import Meter
 from exactmt.verify.lattice import Lattice, prune, split
 from exactmt.verify.script import Script
@@ -18,7 +18,7 @@ def parse_rule(reordering: str, length: int) -> tuple[str, int]:
     return name if name in ("swap", "ibm") else "distortion", longest
 
 
-def obeys(spans: Sequence[Span], rule: str, limit: int) -> bool:
+def obeys(spans: list[Span], rule: str, limit: int) -> bool:
     """Whether spans that tile the sentence may be translated in this order."""
     waiting, position, put_off = sorted(spans), 0, False
     for start, end in spans:
@@ -34,12 +34,20 @@ def obeys(spans: Sequence[Span], rule: str, limit: int) -> bool:
 class Slots:
     """The spans that have options. Where order is free of cost, those of equal usage are one."""
 
-    def __init__(self, spans: set[Span], script: Script, limit: int, mergeable: bool) -> None:
-        self.groups, self.limit = script.groups, limit
+    def __init__(
+        self, model: Model, options: list[Option], script: Script, reordering: str
+    ) -> None:
+        self.groups, self.length = script.groups, max(option.end for option in options)
+        self.rule, self.limit = parse_rule(reordering, self.length)
+        self.ordered = bool(
+            self.limit < self.length or model.distortion_weight or model.orientations
+        )
+        """Whether it matters to a phrase where the last one ended."""
+        mergeable = self.rule == "distortion" and not self.ordered
         self.demand = np.array([*map(len, script.groups), *[1] * len(script.overlaps)], np.int64)
         slots: dict[object, tuple[Span, list[int], int]] = {}
         self.of_span = {}
-        for start, end in sorted(spans):
+        for start, end in sorted({(option.start, option.end) for option in options}):
             usage = [sum(start <= word < end for word in group) for group in script.groups]
             usage += [end - start > 1 and start <= word < end for word in script.overlaps]
             key = (end - start, *usage) if mergeable else (start, end)
@@ -62,13 +70,14 @@ class Slots:
         return after, counts >= counts[-1] * is_group
 
 
-def build_layers(slots: Slots, rule: str, length: int, counted: list[int], meter: Meter) -> Lattice:
+def build_layers(slots: Slots, counted: list[int], meter: Meter) -> Lattice:
     """A lattice with a path for the slots of each derivation. Its nodes are the layers.
 
     A layer is the count of covered words, the length of the phrase that `swap` or `ibm` has put
     off, and the count of each constraint in `counted`.
     """
-    starts, ends, limit, width = slots.starts, slots.ends, slots.limit, length + 1
+    rule, limit, length, width = slots.rule, slots.limit, slots.length, slots.length + 1
+    starts, ends = slots.starts, slots.ends
     sizes, is_span = ends - starts, np.zeros((width, width), bool)
     is_span[starts, ends] = True
     reached, arcs = np.arange(width * width) == 0, []

@@ -7,6 +7,9 @@ import numpy as np
 from exactmt.verify.basics import LARGEST, need, up
 
 VERSION = 1
+_MISSING = (
+    "no certificate is given; solve --certificate makes one, but not for the summed objective"
+)
 
 
 class Script(NamedTuple):
@@ -25,7 +28,7 @@ def is_number(value: Any, largest: float = LARGEST) -> bool:
 
 
 def read_script(certificate: Any, length: int) -> Script:
-    need(isinstance(certificate, dict), "there is no certificate; run solve with --certificate")
+    need(isinstance(certificate, dict), _MISSING)
     known = type(certificate.get("version")) is int and certificate["version"] == VERSION
     need(known, f"the certificate is not of version {VERSION}, the one that this release reads")
 

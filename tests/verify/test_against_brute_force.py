@@ -8,7 +8,8 @@ from itertools import pairwise
 import pytest
 
 from exactmt import SolveSettings, solve
-from exactmt.verify.claim import TOLERANCE, verify_result
+from exactmt.run.claims import verify_result
+from exactmt.verify.claim import TOLERANCE
 from exactmt.verify.rules import obeys, parse_rule
 from tests import brute_force
 from tests.brute_force import REORDERING_TYPES, RULES, lexicalised_case, random_case
