@@ -46,14 +46,14 @@ def load(path: str | Path, what: str, suffix: str, build: Callable[[Warn], Compi
 
     What `build` warns of is logged on every load.
     """
-    key = _content_key(path, what)
+    key = content_key(path, what)
     compiled = _fetch(key + suffix)
     if compiled is None:
         warnings: list[str] = []
         compiled = build(warnings.append)
         compiled.facts["warnings"] = warnings
         # A file that changed while it was read must not be stored under its old content.
-        if _content_key(path, what) == key and _store(key + suffix, compiled):
+        if content_key(path, what) == key and _store(key + suffix, compiled):
             compiled = _fetch(key + suffix) or compiled
     for message in compiled.facts["warnings"]:
         warner(path)(message)
@@ -68,7 +68,7 @@ def keep_latest(suffix: str, count: int) -> None:
             entry.unlink()
 
 
-def _content_key(path: str | Path, what: str) -> str:
+def content_key(path: str | Path, what: str) -> str:
     digest = hashlib.sha256()
     for chunk in iter_stored_bytes(path, what):
         digest.update(chunk)

@@ -6,6 +6,8 @@ from pathlib import Path
 
 from exactmt.model import array_cache
 from exactmt.model.lm.arpa import WHAT, read_arpa
+from exactmt.model.lm.kenlm.file import is_kenlm_binary
+from exactmt.model.lm.kenlm.model import load_kenlm
 from exactmt.model.lm.language_model import LanguageModel, TrieModel
 from exactmt.model.lm.trie import Trie
 from exactmt.text.lines import Warn
@@ -19,12 +21,14 @@ _SLOW_BYTES = 2_000_000
 
 
 def load_lm(path: str | Path, lacking: float | None = None) -> LanguageModel:
-    """The model in an ARPA file. Warnings about the file are logged on every load.
+    """The model in an ARPA or KenLM file. Warnings about the file are logged on every load.
 
     `lacking` is as for `read_arpa`.
     """
     if not array_cache.is_rereadable(path):
         return read_arpa(path, None, lacking)
+    if is_kenlm_binary(path):
+        return load_kenlm(path)
     suffix = _SUFFIX if lacking is None else f"{lacking:+g}{_SUFFIX}"
     facts, arrays = array_cache.load(path, WHAT, suffix, lambda warn: _compile(path, warn, lacking))
     trie = Trie(*(arrays[field] for field in Trie._fields))
