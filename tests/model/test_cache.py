@@ -52,7 +52,7 @@ def test_a_change_is_seen_though_size_and_time_stay(tmp_path):
 
 def test_a_file_that_changes_while_it_is_compiled_is_not_stored(tmp_path, monkeypatch, entries):
     monkeypatch.setattr(
-        lm_cache, "read_arpa", lambda path, warn: read_arpa(save(tmp_path, OTHER_ARPA))
+        lm_cache, "read_arpa", lambda path, *_: read_arpa(save(tmp_path, OTHER_ARPA))
     )
     load_lm(save(tmp_path, ARPA))
     assert entries() == []

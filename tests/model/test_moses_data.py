@@ -11,6 +11,7 @@ from exactmt.model.source import read_source
 from exactmt.model.weights import parse_weights
 from exactmt.settings import SearchSpace
 from exactmt.text.lines import read_lines, tokenize
+from tests.model.samples import edited, save
 
 
 def derivations(options, uncovered, target, allowance, position=0):
@@ -121,6 +122,34 @@ def test_the_twenty_best_are_those_of_moses2(shared_data, variant):
             # Derivations that tie with the last may take each other's place.
             if total != totals[-1]:
                 assert agrees(model, found[tuple(phrases)], printed, total)
+
+
+def test_two_features_score_as_the_one_that_has_the_columns_of_both(shared_data, tmp_path):
+    folder = shared_data / "moses-baseline" / "variants"
+    text = (folder / "wbe-msd-bidirectional-fe.ini").read_text("utf-8")
+    feature, weights = re.findall(r"^LexicalReordering.*", text, re.MULTILINE)
+    numbers = weights.split()[1:]
+    halves = [
+        f"LexicalReordering name={way} type=wbe-msd-{way}-fe "
+        f"path=reordering-table.wbe-msd-{way}-fe.gz"
+        for way in ("forward", "backward")
+    ]
+    text = edited(
+        text,
+        (feature, "\n".join(halves)),
+        (weights, f"backward= {' '.join(numbers[:3])}\nforward= {' '.join(numbers[3:])}"),
+        ("path=", f"path={folder}/"),
+    )
+    model = load_moses(save(tmp_path, text, "moses.ini"))
+    lines = list(expected_lists(folder, "wbe-msd-bidirectional-fe"))
+    for number, sentence in enumerate(read_source(folder / "test.src")):
+        found = solve(model, sentence, settings=SolveSettings(nbest=20)).nbest
+        expected = [line[2:] for line in lines if line[0] == number]
+        totals = [total for _, total in expected]
+        assert [each.score for each in found] == pytest.approx(totals, rel=1e-5, abs=1e-5)
+        values = model.feature_values(found[0].derivation)
+        printed = expected[0][0]["LexicalReordering0"]
+        assert values["backward"] + values["forward"] == pytest.approx(printed, rel=1e-5)
 
 
 @pytest.mark.parametrize("ini", ["lexicalised.ini", "old-format.ini"])

@@ -14,6 +14,8 @@ _LONGEST = np.dtype([("key", "<u8"), ("logprob", "<f4")])
 # An n-gram's key is (suffix's key * the first) xor ((first word's id + 1) * the second).
 _SUFFIX_FACTOR, _WORD_FACTOR = np.uint64(8978948897894561157), np.uint64(17894857484156487943)
 _NEGATIVE_ZERO = 1 << 31
+_FEW_PROBES, _STRIDE = 500, 24
+"""The last few probes take a hundred steps or more, so they take many in one round."""
 
 
 class Probing(Layout):
@@ -98,7 +100,9 @@ class Probing(Layout):
         return keys * _SUFFIX_FACTOR, words.astype(np.uint64) * _WORD_FACTOR
 
     def _found(self, order: int, below: Level, suffix: np.ndarray, context: np.ndarray) -> Level:
-        places = self._probe(order, np.bitwise_xor(*self._key_halves(order, below, suffix, context)))
+        places = self._probe(
+            order, np.bitwise_xor(*self._key_halves(order, below, suffix, context))
+        )
         kept = np.flatnonzero(places >= 0)
         return Level(places[kept], below.first_word[context[kept]], suffix[kept], context[kept])
 
@@ -108,6 +112,11 @@ class Probing(Layout):
         places, active = np.full(len(keys), -1), np.arange(len(keys))
         buckets = (keys % np.uint64(len(stored))).view(np.int64)
         while len(active):
+            if len(active) < _FEW_PROBES:
+                ahead = stored[(buckets[:, None] + np.arange(_STRIDE)) % len(stored)]
+                stops = (ahead == 0) | (ahead == keys[:, None])
+                stops[:, -1] = True
+                buckets = (buckets + stops.argmax(axis=1)) % len(stored)
             met = stored[buckets]
             is_taken, is_other = met != 0, met != keys
             hits = np.flatnonzero(is_taken & ~is_other)

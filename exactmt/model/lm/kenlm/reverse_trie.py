@@ -77,11 +77,11 @@ class ReverseTrie(Layout):
 
     def _children(self, order: int, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The first child of each, and how many it has."""
-        pointers = self._unigrams["pointer"].__getitem__
-        if order > 1:
-            pointers = self._records[order].pointers
-        starts = pointers(places)
-        return starts, pointers(places + 1) - starts
+        starts, ends = (
+            self._unigrams["pointer"][each] if order == 1 else self._records[order].pointers(each)
+            for each in (places, places + 1)
+        )
+        return starts, ends - starts
 
     def _check_children(self, order: int) -> None:
         records, total, reached = self._records[order + 1], self.file.counts[order], 0
@@ -122,7 +122,7 @@ class _Records:
         self._bits = self._word_bits + self._logprob_bits + self._backoff_bits + self._pointer_bits
         size = ((count + 1) * self._bits + 7) // 8
         # The eight bytes from every byte on. `take` would copy them all, so they are indexed.
-        self._windows = np.ndarray(size + 1, "<i8", file.take("u1", size + 8), strides=(1,))
+        self._windows = np.ndarray(size + 1, "V8", file.take("u1", size + 8), strides=(1,))
 
     def words(self, places: np.ndarray) -> np.ndarray:
         return self._field(places, 0, self._word_bits)
@@ -144,7 +144,11 @@ class _Records:
 
     def _field(self, places: np.ndarray, offset: int, bits: int) -> np.ndarray:
         starts = places * self._bits + offset
-        return (self._windows[starts >> 3] >> (starts & 7)) & ((1 << bits) - 1)
+        fields = self._windows[starts >> 3].view("<i8")
+        starts &= 7
+        fields >>= starts
+        fields &= (1 << bits) - 1
+        return fields
 
     def _take_steps(self, file: BinaryFile, order: int) -> None:
         """KenLM omits as many leading bits, up to a limit, as make the file smallest."""
