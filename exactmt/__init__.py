@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from exactmt.rerank.settings import TuneSettings
     from exactmt.rerank.tuning import tune
     from exactmt.results import Candidate, Proof, Result, Score
+    from exactmt.run.claims import Verdict, verify_result
     from exactmt.run.runner import Runner
     from exactmt.settings import BeamSettings, Limits, SearchSpace, SolveSettings
 
@@ -50,6 +51,7 @@ _HOMES = {
     "rerank.settings": ["TuneSettings"],
     "rerank.tuning": ["tune"],
     "results": ["Candidate", "Proof", "Result", "Score"],
+    "run.claims": ["Verdict", "verify_result"],
     "run.runner": ["Runner"],
     "settings": ["BeamSettings", "Limits", "SearchSpace", "SolveSettings"],
 }
@@ -72,6 +74,7 @@ __all__ = [
     "SolverError",
     "Sweep",
     "TuneSettings",
+    "Verdict",
     "__version__",
     "beam",
     "bleu",
@@ -92,6 +95,7 @@ __all__ = [
     "sweep",
     "tune",
     "tune_model",
+    "verify_result",
     "write_weights",
 ]
 

@@ -16,7 +16,18 @@ from exactmt.version import __version__
 if TYPE_CHECKING:
     import typer
 
-COMMANDS = ("solve", "beam", "score", "compare", "sweep", "export", "rerank", "tune", "bleu")
+COMMANDS = (
+    "solve",
+    "verify",
+    "beam",
+    "score",
+    "compare",
+    "sweep",
+    "export",
+    "rerank",
+    "tune",
+    "bleu",
+)
 """Each is the function of that name in the module of that name."""
 
 

@@ -85,7 +85,7 @@ def test_a_false_claim(claim, change, reason):
         ({"multipliers": [0] * 6 + [-1]}, "is negative"),
         ({"multipliers": [2.0**31] * 7}, "too large"),
         ({"steps": [[float("nan")] * 7]}, "no number"),
-        ({"multipliers": [0] * 7, "steps": []}, "does not rule out"),
+        ({"multipliers": [9] + [0] * 6, "steps": []}, "does not rule out"),
     ],
 )
 def test_a_damaged_certificate(claim, change, reason):
@@ -126,8 +126,8 @@ def test_the_claim_is_held_to_the_given_search_space(claim):
 
 @pytest.mark.parametrize(("lead", "holds"), [(5e-7, True), (1.1e-6, False)])
 def test_the_tolerance(lead, holds):
-    entries = [("a", "x", -1.0), ("b", "y", -1.0)]
-    claim = claim_of("a b", Model.from_entries(entries, LM))
+    entries = [("a", "x", -1.0)]
+    claim = claim_of("a", Model.from_entries(entries, LM))
     rivalled = Model.from_entries([*entries, ("a", "z", lead - 1)], LM)
     assert verify_result(rivalled, claim).holds == holds
 
@@ -153,11 +153,11 @@ def test_lists_and_sums_are_refused_by_name():
 @pytest.mark.parametrize("feature", ["LM", "TM", "Distortion"])
 def test_scores_that_could_overflow_are_refused(feature):
     """The derivation pays none of the huge scores, but a path of the relaxation would."""
-    ngrams = {("x",): (0.0, 0.0), ("</s>",): (0.0, 0.0), ("y",): (-1.0, 0.0)}
-    entries = [("a", "x", 0.0), ("a", "y", -1.0)]
+    ngrams = {("x",): (0.0, 0.0), ("</s>",): (0.0, 0.0), ("y",): (-99.0, 0.0)}
+    entries = [("a", "x", 0.0), ("a", "y", -99.0)]
     model = Model.from_entries(entries, LanguageModel.from_ngrams(ngrams, 1))
-    claim = claim_of("a a", model, SearchSpace("monotone"))
-    verdict = verify_result(model.with_weights({feature: 2.0**31}), claim)
+    claim = claim_of("a " * 8, model, SearchSpace("monotone"))
+    verdict = verify_result(model.with_weights({feature: 1e6}), claim)
     assert "too large to add exactly" in verdict.reason
 
 
@@ -190,6 +190,6 @@ def test_a_limit_after_the_proof_leaves_it_without_a_certificate(monkeypatch):
 
 
 def test_huge_scores_are_proven_without_a_certificate():
-    result = solve(MODEL.with_weights({"LM": 1e7}), SOURCE, settings=CERTIFIED)
+    result = solve(MODEL.with_weights({"LM": 1e6}), SOURCE, settings=CERTIFIED)
     assert result.certificate is None
     assert "scale the weights down" in result.note
