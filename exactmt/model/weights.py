@@ -12,6 +12,7 @@ from exactmt.text.files import write_atomically
 from exactmt.text.lines import BLANKS, iter_blocks, quote, read_lines, tokenize
 from exactmt.text.numerals import (
     MAX_MAGNITUDE,
+    NUMBER,
     has_decimal_comma,
     is_number,
     number_advice,
@@ -28,6 +29,8 @@ _EXAMPLE = "write weights as 'LM=0.5 TM= 0.2 0.3'"
 _SECTION = re.compile(r"\[[\w-]+\]")
 # The sections of an old moses.ini, and how that Moses labels their features in a list.
 _OLD_LABELS = {"[weight-d]": "d", "[weight-l]": "lm", "[weight-t]": "tm", "[weight-w]": "w"}
+# How Phrasal prints its weights.
+_JOINED_PAIR = re.compile(f"(\\S+):({NUMBER})")
 _OLD_JOSHUA = re.compile(r"phrasemodel\s+\S+\s+[0-9]+\s+\S+")
 _JOSHUA_SETTING = re.compile(
     r"(tm(?=\s*=\s*[a-z]+\s)|feature[-_]?function|[lt]m[-_]file|weights[-_]file|output[-_]format)"
@@ -97,6 +100,8 @@ def read_weight_file(path: str | Path) -> WeightFile:
             for token in tokenize(text):
                 add_weights(weights, f"f{len(weights) + 1}={token}", name, line)
         return WeightFile(weights, "bare")
+    if all(joined := [_JOINED_PAIR.fullmatch(text) for text in lines.values()]):
+        lines = {line: " ".join(m.groups()) for line, m in zip(lines, joined, strict=True) if m}
     has_pairs = any("=" not in text and _is_pair(text) for text in lines.values())
     for line, text in lines.items():
         if "|||" in text:

@@ -31,6 +31,7 @@ def folder(tmp_path, monkeypatch):
         ["tm = thrax -owner pt -path g.gz", "top-n = 300", "lm 0.5", "oov 10.0"],
         ["lm = kenlm 5 false", "output-format = %i ||| %s ||| %f", "lm 0.5", "oov 10", "a=b 1"],
         ["lm: 0.5", "oov: 10"],
+        ["TM:FPT.0:2.5E-4", "lm:0.5", "oov:10.0"],
         ["[feature]", "Other path=x", "[weight]", "lm= 0.5", "oov= 10", "unseen= 2"],
     ],
 )

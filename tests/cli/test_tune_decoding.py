@@ -76,3 +76,28 @@ def test_a_moses_model_is_tuned_into_a_new_moses_ini():
     assert exactmt("tune", *MOSES, *arguments).status == 0
     assert decoded("-f", "tuned.ini", "-i", "task/input") == [REFERENCE] * 2
     assert read_weights("tuned.ini")["UnknownWordPenalty0"] == (1,)
+
+
+@pytest.mark.parametrize("from_list", [False, True], ids=["by turns", "list"])
+def test_reordering_weights_are_tuned_but_for_those_held_fixed(from_list):
+    """Only the weight of a swap is free to bring the reference's order about."""
+    write("task/input", "dort minou")
+    write("task/table", "minou ||| a b c ||| 0.5", "dort ||| d e ||| 0.5")
+    write("task/ref", "a b c d e")
+    write("task/order", "minou ||| a b c ||| 0.6 0.2 0.2", "dort ||| d e ||| 0.7 0.1 0.2")
+    lines = Path("task/moses.ini").read_text().splitlines()
+    lines[lines.index("Distortion")] = (
+        "Distortion tuneable=false\nLexicalReordering name=LR num-features=3 path=order "
+        "type=wbe-msd-backward-fe-allff input-factor=0 output-factor=0 tuneable-components=0,1,0"
+    )
+    write("task/moses.ini", *lines, "LR= 0.1 0.9 0.1")
+    assert decoded(*MOSES) == ["d e a b c"] * 2
+
+    given = [*MOSES, "-j", 1]
+    if from_list:
+        Path("list").write_text(exactmt("solve", *given, "--nbest", 5).out)
+        given = ["list", *MOSES[:2]]
+    assert exactmt("tune", *given, "--ref", "task/ref", "--tuned-ini", "tuned.ini").status == 0
+    assert decoded("-f", "tuned.ini", "-i", "task/input") == ["a b c d e"] * 2
+    tuned = read_weights("tuned.ini")
+    assert (tuned["LR"][::2], tuned["Distortion0"]) == ((0.1, 0.1), (0.3,))
