@@ -4,19 +4,21 @@ import logging
 from collections.abc import Sequence
 from pathlib import Path
 
-from exactmt.analysis.line_matching import Reading, match_lines, pair_up
+from exactmt.analysis.line_matching import Line, Reading, match_lines, pair_up
 from exactmt.analysis.reading_checks import check_reading
 from exactmt.analysis.resemblance import Resemblance
 from exactmt.errors import InputError
 from exactmt.model.model import Model
-from exactmt.text import mojibake
-from exactmt.text.lines import read_lines, tokenize
-from exactmt.text.output_forms import Line, json_entries, nbest_entries, plain_lines
-from exactmt.text.streams import display_name
+from exactmt.text import limits, mojibake
+from exactmt.text.affixes import Doubt
+from exactmt.text.forms import Form, Peeler, Row
+from exactmt.text.lines import tokenize
+from exactmt.text.sentence_file import SentenceFile, read_sentence_file
 
 logger = logging.getLogger("exactmt")
 
-_SHOWN = 3
+_FORM_LEAD = 0.4
+"""What it takes to overrule a form: about one more line that fits its sentence in full."""
 
 
 def read_decoder_output(
@@ -28,25 +30,14 @@ def read_decoder_output(
     repaired is logged, and a file with no single clear reading raises InputError. The model
     tells translations from log lines, so it must hold the phrases of all the sentences.
     """
-    texts = read_lines(path, "decoder output")
-    name = display_name(path)
-    if any(text.strip() == "\\data\\" for text in texts[:100]):
-        raise InputError("this is a language model, not a decoder's output; give it with -l", name)
-    resemblance = Resemblance(model, all_sources)
-    source_words = frozenset(word for source in all_sources for word in tokenize(source))
-    if parsed := json_entries(texts, all_sources, name):
-        lines, skipped = parsed
-    elif parsed := nbest_entries(texts, source_words):
-        reading, skipped = _read_nbest(resemblance, parsed[0], numbers, name), parsed[1]
-        check_reading(resemblance, reading, skipped, name)
-        lines = reading.lines
-        logger.info("%s is an n-best list: taking the first entry of each sentence.", name)
+    file = read_sentence_file(path, "decoder output")
+    name, resemblance = file.name, Resemblance(model, all_sources)
+    if file.document is not None:
+        texts = file.document.translations(name, all_sources)
+        lines = {at: Line(file.document.line, tokenize(text)) for at, text in texts.items()}
+        file.announce_skipped(file.document.around)
     else:
-        lines, skipped = _read_plain(resemblance, plain_lines(texts, source_words), numbers, name)
-    if skipped:
-        shown = [f"line {line.number} {line.quoted()}" for line in skipped[:_SHOWN]]
-        more = f" and {len(skipped) - _SHOWN} more" if len(skipped) > _SHOWN else ""
-        logger.warning("%s: skipped as log output: %s%s.", name, ", ".join(shown), more)
+        lines = _read_lines(resemblance, file, numbers)
     absent = [at for at in numbers if at not in lines and tokenize(all_sources[at - 1])]
     if absent:
         logger.warning(
@@ -60,43 +51,113 @@ def read_decoder_output(
     ]
 
 
-def _read_plain(
-    resemblance: Resemblance, lines: list[Line], numbers: Sequence[int], name: str
-) -> tuple[dict[int, Line], list[Line]]:
-    """The lines by sentence number, and the log lines."""
+def _read_lines(
+    resemblance: Resemblance, file: SentenceFile, numbers: Sequence[int]
+) -> dict[int, Line]:
+    """The lines by sentence number."""
+    if len(file.rows) > limits.MAX_LOG_LINES + limits.LINES_A_SENTENCE * len(resemblance.sources):
+        raise InputError(
+            f"it has {len(file.rows):,} lines for {len(resemblance.sources):,} sentences; check "
+            "that it is the right file, and remove the decoder's log from it",
+            file.name,
+        )
+    form, reading = _choose_form(resemblance, file, numbers)
+    file.refuse_columns(form)
+    if reading is None:
+        raise InputError(
+            f"it has {len(dict(form.numeric_ids() or ()))} sentences by its ids, but the input has "
+            f"{len(resemblance.sources)}; give the input that it translates with -i",
+            file.name,
+        )
+    used = {line.number for line in reading.lines.values()}
+    has_ids = form.numeric_ids() is not None
+    skipped = [
+        row
+        for row in form.rows
+        if row.text and row.number not in used and not (has_ids and row.id is not None)
+    ]
+    if not _is_faultless(reading, skipped):
+        check_reading(resemblance, reading, list(map(_line, skipped)), file.name)
+    file.announce(form)
+    file.announce_skipped(skipped)
+    return reading.lines
+
+
+def _choose_form(
+    resemblance: Resemblance, file: SentenceFile, numbers: Sequence[int]
+) -> tuple[Form, Reading | None]:
+    """The form that any command would take, unless the model shows another to fit better."""
+    peeler = Peeler(resemblance.sources, decoded=True)
+    form = peeler.whole(file.rows)
+    reading = _read(resemblance, form, numbers)
+    if reading is not None and _is_faultless(reading, []):
+        return form, reading
+    least = min(len(numbers) / 2, sum(bool(row.text) for row in form.rows) / 4)
+    others = [
+        peeler.plain(file.rows),
+        *(peeler.whole(file.rows, allowed) for allowed in (Doubt.NONE, Doubt.MUCH)),
+        *(
+            each
+            for doubt in (Doubt.SOME, Doubt.MUCH)
+            for each in peeler.parts(file.rows, least, doubt)
+        ),
+    ]
+    tried = [form.rows]
+    for other in others:
+        if other.rows in tried or (reading is None and not other.numeric_ids()):
+            continue
+        tried.append(other.rows)
+        rival = _read(resemblance, other, numbers)
+        if rival and (reading is None or _overrules(other, rival, reading)):
+            form, reading = other, rival
+    return form, reading
+
+
+def _overrules(form: Form, rival: Reading, reading: Reading) -> bool:
+    """What only some lines carry is dropped if they are the translations, and the rest a log."""
+    strays = sum(line.number in form.strays for line in rival.lines.values())
+    return rival.evidence > reading.evidence + _FORM_LEAD and strays <= len(rival.lines) / 4
+
+
+def _is_faultless(reading: Reading, skipped: Sequence[Row]) -> bool:
+    return reading.counts_agree and reading.evidence == len(reading.lines) and not skipped
+
+
+def _line(row: Row) -> Line:
+    return Line(row.number, tokenize(row.text))
+
+
+def _read(resemblance: Resemblance, form: Form, numbers: Sequence[int]) -> Reading | None:
+    """None if the lines have more ids than there are sentences."""
     everything = range(1, len(resemblance.sources) + 1)
     layouts = [everything] if list(numbers) == list(everything) else [everything, numbers]
+    if numbered := form.numeric_ids():
+        entries: dict[int, Line] = {}
+        for key, row in numbered:
+            entries.setdefault(key, _line(row))
+        return _read_by_id(resemblance, entries, layouts)
+    lines = list(map(_line, form.rows))
     for layout in layouts:
         pairs = dict(zip(layout, lines, strict=False))
         if len(layout) == len(lines) and all(
             resemblance.share(pairs[at].words, at) == 1 for at in numbers
         ):
-            return pairs, []
-    reading = _best([match_lines(resemblance, lines, layout) for layout in layouts])
-    used = {line.number for line in reading.lines.values()}
-    skipped = [line for line in lines if line.words and line.number not in used]
-    check_reading(resemblance, reading, skipped, name)
-    return reading.lines, skipped
+            return Reading(pairs, len(layout), counts_agree=True)
+    return _best([match_lines(resemblance, lines, layout) for layout in layouts])
 
 
-def _read_nbest(
-    resemblance: Resemblance, entries: dict[int, Line], numbers: Sequence[int], name: str
-) -> Reading:
+def _read_by_id(
+    resemblance: Resemblance, entries: dict[int, Line], layouts: Sequence[Sequence[int]]
+) -> Reading | None:
     """Ids may count all sentences or the chosen ones, from 0 or 1, or only keep them apart."""
-    readings = []
-    for layout in (range(1, len(resemblance.sources) + 1), numbers):
-        ids = list(entries)
-        for places in (ids, [each - 1 for each in ids], range(len(ids))):
+    readings, ids, lowest = [], list(entries), min(entries)
+    from_lowest = [each - lowest for each in ids]
+    for layout in layouts:
+        for places in (ids, [each - 1 for each in ids], range(len(ids)), from_lowest):
             if min(places) >= 0 and max(places) < len(layout):
                 pairs = {layout[at]: entries[each] for at, each in zip(places, ids, strict=True)}
                 readings.append(pair_up(resemblance, pairs, len(ids) == len(layout)))
-    if not readings:
-        raise InputError(
-            f"this n-best list has {len(entries)} sentences, but the input has "
-            f"{len(resemblance.sources)}; give the input that it translates with -i",
-            name,
-        )
-    return _best(readings)
+    return _best(readings) if readings else None
 
 
 def _best(readings: list[Reading]) -> Reading:

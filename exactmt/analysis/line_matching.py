@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from exactmt.analysis.resemblance import Resemblance
-from exactmt.text.output_forms import Line
+from exactmt.text.lines import quote
 
 # Pairing a line with a sentence earns from -0.5 to 1 (see `evidence`); skipping it earns 0.
 _GAP_COST = 0.6
@@ -16,6 +16,16 @@ _CLEAR_LEAD = 0.2
 _SHIFT_LEAD = 0.5
 """What it takes to overrule one line a sentence when the counts agree."""
 _STATES = 24
+
+
+class Line(NamedTuple):
+    """A line of the file, counted from 1, and its words without the decoder's annotations."""
+
+    number: int
+    words: tuple[str, ...]
+
+    def quoted(self) -> str:
+        return quote(" ".join(self.words))
 
 
 @dataclass(frozen=True)

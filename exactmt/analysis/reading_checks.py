@@ -3,11 +3,10 @@
 import logging
 from statistics import fmean
 
-from exactmt.analysis.line_matching import Reading
+from exactmt.analysis.line_matching import Line, Reading
 from exactmt.analysis.resemblance import Resemblance
 from exactmt.errors import InputError
 from exactmt.text.lines import tokenize
-from exactmt.text.output_forms import Line
 
 logger = logging.getLogger("exactmt")
 

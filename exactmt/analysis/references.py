@@ -3,36 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 from exactmt.analysis import metrics
 from exactmt.analysis.closest import Closest
 from exactmt.analysis.comparison import GradedReference, Obstacle, Sentence, Translation
 from exactmt.analysis.grading import Grader, Texts
-from exactmt.errors import InputError
-from exactmt.text.lines import read_lines, tokenize, warner
-from exactmt.text.streams import display_name
 
 _BEST_FIRST = ("optimal", "undecided", "search_error", "unreachable")
-
-
-def read_references(
-    path: str | Path, all_sources: Sequence[str], numbers: Sequence[int]
-) -> list[str]:
-    """The references of the chosen sentences, from a file with all of them or just those."""
-    lines, sentences = read_lines(path, "reference file"), len(all_sources)
-    if len(lines) >= sentences and not "".join(lines[sentences:]).strip():
-        lines = [lines[number - 1] for number in numbers]
-    elif len(lines) != len(numbers):
-        raise InputError(
-            f"it has {len(lines)} references, but the input has {sentences} sentences; "
-            "give one reference a line, in the input's order",
-            display_name(path),
-        )
-    sources = [tokenize(all_sources[number - 1]) for number in numbers]
-    if any(sources) and list(map(tokenize, lines)) == sources:
-        warner(path)("the references are the source sentences; should this be their translation?")
-    return lines
 
 
 def by_sentence(sets: Sequence[Texts]) -> list[tuple[str, ...]]:

@@ -35,16 +35,24 @@ def bleu(
 ) -> None:
     """Score translations with sacreBLEU's corpus BLEU, on the tokens as given."""
     from exactmt.rerank import evaluation, parallel_text
-    from exactmt.text.streams import display_name
+    from exactmt.text.references import ReferenceFile, read_reference_file, written_length
+    from exactmt.text.translations import read_translations
 
     show_log(quiet)
     if not ref:
         raise InputError("BLEU needs references; add --ref FILE")
     shared.check_stdin(file, baseline, *ref)
-    lines = parallel_text.read_translations(file, "translation file")
-    translations, references = parallel_text.with_references(lines, ref, display_name(file))
-    if not lowercase:
-        parallel_text.warn_about_case(translations, references)
+    files = [read_reference_file(path) for path in ref]
+    name, lines, ids = read_translations(file, "translation file", files[0])
+    # Blank lines at the end are translations only as far as the references go.
+    translations = lines[: max(min(len(lines), len(files[0].ids)), written_length(lines))]
+
+    def lined_up(other: ReferenceFile) -> list[list[str]]:
+        return other.by_id(ids[: len(translations)]) or other.fitted(len(translations), name)
+
+    references = [each for other in files for each in lined_up(other)]
+    if translations:
+        parallel_text.warn_about_spelling(translations, references, lowercase)
 
     score = evaluation.bleu(translations, references, lowercase=lowercase)
     document, report = {**asdict(score), "interval": None, "paired": None}, [score.summary()]
@@ -54,8 +62,9 @@ def bleu(
         )
         report.append(f"95% confidence interval: {low:.2f} to {high:.2f}")
     if baseline is not None:
-        lines = parallel_text.read_translations(baseline, "baseline file")
-        others = parallel_text.fit(lines, len(translations), display_name(file), baseline)
+        other = read_translations(baseline, "baseline file", files[0])
+        as_set = ReferenceFile(other.name, [other.lines], [*other.ids] or [None] * len(other.lines))
+        (others,) = lined_up(as_set)
         paired = evaluation.bleu_difference(
             translations, others, references, lowercase=lowercase, seed=seed
         )

@@ -110,7 +110,6 @@ def compare(
 ) -> None:
     """Grade any decoder's output: what a better search would gain, and what only a better model."""
     from exactmt.analysis import compare as analysis
-    from exactmt.analysis.references import read_references
     from exactmt.analysis.submissions import read_submissions, short_names
 
     files, ref = files or ["-"], ref or []
@@ -124,7 +123,7 @@ def compare(
         ref = [str(job.ref)]
     reports = ReportFiles(html, csv, pages)
     reports.check(job, short_names(files), [*files, *ref])
-    references = [read_references(each, job.all_sources, job.numbers) for each in ref]
+    references = job.references(ref)
     systems = read_submissions(files, job.all_sources, job.numbers, job.model)
     errors = [each.error for each in systems.values() if each.error is not None]
     if errors and len(files) == 1 and csv is None and pages is None:

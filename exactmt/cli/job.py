@@ -3,7 +3,7 @@
 import inspect
 import logging
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, wraps
 from pathlib import Path
@@ -18,10 +18,13 @@ from exactmt.settings import Limits
 
 if TYPE_CHECKING:
     from exactmt.model.model import Model
+    from exactmt.model.moses.ini import MosesConfig
     from exactmt.report.terminal_output import Output
     from exactmt.run.runner import Runner
 
 log = logging.getLogger("exactmt")
+
+_FLAGS = {"input": "-i FILE", "tm": "-t FILE", "lm": "-l FILE"}
 
 
 class Job:
@@ -44,13 +47,40 @@ class Job:
 
     @cached_property
     def input(self) -> str | Path:
+        if self._reads_stdin:
+            return "-"
         return self._file("input") if self.options.input is None else self.options.input
+
+    @property
+    def _reads_stdin(self) -> bool:
+        """As Moses does, if nothing names an input. No other model's sentences would fit."""
+        given = self.options
+        if given.input is None:
+            return given.moses_ini is not None and given.data is None
+        return given.input == "-"
+
+    @cached_property
+    def _moses(self) -> "MosesConfig | None":
+        from exactmt.model.moses.ini import read_moses_ini
+
+        if self.moses_ini is None:
+            return None
+        return read_moses_ini(self.moses_ini, table=self.options.table, lm=self.options.lm)
 
     @cached_property
     def all_sources(self) -> list[str]:
         from exactmt.model.source import read_source
 
-        return read_source(self.input)
+        given = self.options
+        if "-" in map(str, (given.table, given.lm, given.moses_ini, given.weights)):
+            self.reserve_stdin("a file of the model")
+        try:
+            return read_source(self.input, self._moses)
+        except InputError as error:
+            if given.input is None and error.path == "standard input" and error.line is None:
+                problem = f"{error.problem}; with -f, the input is stdin unless -i FILE names it"
+                raise InputError(problem, error.path) from None
+            raise
 
     @cached_property
     def numbers(self) -> list[int]:
@@ -69,7 +99,19 @@ class Job:
         """The folder's references, if the input is the folder's too."""
         from exactmt.model.folder import find_file
 
-        return find_file(self._folder, "ref") if self.options.input is None else None
+        is_folders = self.options.input is None and not self._reads_stdin
+        return find_file(self._folder, "ref") if is_folders else None
+
+    def references(self, paths: Sequence[str | Path], unit: str = "references") -> list[list[str]]:
+        """Each set of references in these files, for the chosen sentences."""
+        from exactmt.text.references import read_references
+
+        if "-" in map(str, paths):
+            self.reserve_stdin("the references")
+        sources, numbers = self.all_sources, self.numbers
+        return read_references(
+            paths, len(sources), "the input", numbers=numbers, sources=sources, unit=unit
+        )
 
     @cached_property
     def limits(self) -> Limits:
@@ -86,8 +128,8 @@ class Job:
 
         options, chosen = self.options, self.sources
         needed = self.all_sources if self._whole_input else chosen
-        if options.moses_ini is not None:
-            model = load_moses(options.moses_ini, sentences=needed, weights=options.weights)
+        if self._moses is not None:
+            model = load_moses(self._moses, sentences=needed, weights=options.weights)
         else:
             table, lm = options.table or self._file("tm"), options.lm or self._file("lm")
             model = load_model(table, lm, sentences=needed, weights=options.weights)
@@ -114,28 +156,30 @@ class Job:
     def output(self) -> "Output":
         from exactmt.report.terminal_output import Output
 
-        return Output(self.model, self.signature, self.json, self.quiet)
+        return Output(self.model, self.signature, self.json, self.quiet, self.options.verbose)
 
     def reserve_stdin(self, what: str) -> None:
         """Refuses to read `what` from stdin if the source text is read from there."""
-        if self.options.input == "-":
-            raise InputError(f"stdin cannot hold both the input and {what}; name one as a file")
+        if self._reads_stdin:
+            fix = "name one as a file" if self.options.input else "give the input with -i FILE"
+            raise InputError(f"stdin cannot hold both the input and {what}; {fix}")
 
     @cached_property
     def _folder(self) -> Path:
         """The data folder. It has to hold only the files that no option replaces."""
-        from exactmt.model.folder import find_data, find_file, sample_dir
+        from exactmt.model.folder import find_folder, sample_dir
 
         options, ini = self.options, self.moses_ini
         replaced = {"input": options.input, "tm": options.table or ini, "lm": options.lm or ini}
         needed = [name for name, other in replaced.items() if other is None]
-        folder = options.data
-        if folder is None or not all(find_file(folder, name) for name in needed):
-            folder = find_data(folder).input.parent
+        folder = find_folder(options.data, needed)
         is_sample = folder.resolve() == sample_dir().resolve()
         name = "the bundled sample" if is_sample else f"the data folder {folder}"
-        if ini is not None and options.data is None:
-            log.warning("no input was given, so it comes from %s; add -i FILE, or -i -", name)
+        if is_sample and options.data is None and (options.table or options.lm):
+            log.warning(
+                "the %s of the bundled sample may not fit your own files; add %s",
+                *(" and ".join(needed), " and ".join(_FLAGS[name] for name in needed)),
+            )
         elif len(needed) < len(replaced):
             log.info("Using the %s of %s.", " and ".join(needed), name)
         else:

@@ -139,9 +139,12 @@ def _with_added(
 
 def _references(whole: "NBestList", chosen: int, options: ListOptions) -> list[list[str]]:
     from exactmt.rerank.numbering import matching_lines
-    from exactmt.rerank.parallel_text import read_translations
+    from exactmt.text.references import read_reference_file
 
-    return [
-        matching_lines(read_translations(path, "reference file"), whole.ids, chosen, path)
-        for path in options.ref or ()
-    ]
+    sets = []
+    for path in options.ref or ():
+        file = read_reference_file(path)
+        sets += file.by_id(whole.ids[:chosen]) or [
+            matching_lines(lines, whole.ids, chosen, path) for lines in file.sets
+        ]
+    return sets

@@ -62,20 +62,41 @@ class SharedOptions:
     ] = None
     input: Annotated[
         str | None,
-        option("-i", "--input", metavar="FILE", help="Source text; - is stdin.", panel=_MODEL),
+        option(
+            *("-i", "--input"),
+            metavar="FILE",
+            help="Source text; - is stdin. Default: the folder's, or stdin with -f.",
+            panel=_MODEL,
+        ),
     ] = None
     table: Annotated[
-        Path | None, option("-t", "--tm", metavar="FILE", help="The phrase table.", panel=_MODEL)
+        Path | None,
+        option(
+            "-t",
+            "--tm",
+            "--translation-model",
+            metavar="FILE",
+            help="The phrase table.",
+            panel=_MODEL,
+        ),
     ] = None
     lm: Annotated[
-        Path | None, option("-l", "--lm", metavar="FILE", help="The ARPA model.", panel=_MODEL)
+        Path | None,
+        option(
+            "-l",
+            "--lm",
+            "--language-model",
+            metavar="FILE",
+            help="The language model.",
+            panel=_MODEL,
+        ),
     ] = None
     moses_ini: Annotated[
         Path | None,
         option(
             *("-f", "--moses-ini"),
             metavar="FILE",
-            help="A Moses model in place of -t and -l.",
+            help="A Moses model. -t and -l replace its files.",
             panel=_MODEL,
         ),
     ] = None
@@ -86,7 +107,7 @@ class SharedOptions:
     k: Annotated[
         int | None,
         option(
-            "-k",
+            *("-k", "--translations-per-phrase"),
             metavar="N",
             help="Options per source phrase; 0 is all. Default: all, or the Moses table limit.",
             panel=_SPACE,
@@ -129,7 +150,15 @@ class SharedOptions:
         ),
     ] = None
     first: Annotated[
-        int | None, option("-n", metavar="N", help="Only the first N sentences.", panel=_RUN)
+        int | None,
+        option(
+            "-n",
+            "--num_sentences",
+            "--num-sentences",
+            metavar="N",
+            help="Only the first N sentences.",
+            panel=_RUN,
+        ),
     ] = None
     time_limit: Annotated[
         float | None, option("--time-limit", metavar="S", help="Seconds a sentence.", panel=_RUN)
@@ -156,10 +185,16 @@ class SharedOptions:
     ] = False
     json: JsonFlag = False
     quiet: QuietFlag = False
+    verbose: Annotated[
+        bool,
+        option(
+            *("-v", "--verbose"),
+            help="Show each translation's LM, TM and total score on stderr.",
+            panel=_RUN,
+        ),
+    ] = False
 
     def __post_init__(self) -> None:
-        if self.moses_ini is not None and (self.table is not None or self.lm is not None):
-            raise InputError("-f names its own phrase table and language model; drop -t and -l")
         if self.sentence and self.first is not None:
             raise InputError("--sentence and -n both choose sentences; give one of them")
         for flag, value in (("-n", self.first), ("-j", self.jobs)):

@@ -77,12 +77,10 @@ def on_model(
 ) -> tuple["Weights", dict[str, Any]]:
     """The tuned weights, and the figures for the JSON document."""
     from exactmt.rerank.model_tuning import tune_model
-    from exactmt.rerank.parallel_text import read_references
 
     if not ref and job.ref is None:
         raise InputError("tuning needs references; add --ref FILE")
-    sets = read_references(ref or [str(job.ref)], len(job.all_sources), "the input")
-    references = [[lines[number - 1] for number in job.numbers] for lines in sets]
+    references = job.references(ref or [str(job.ref)], unit="lines")
     model = job.model.with_weights(typed_weights(weight_text))
     found = tune_model(
         model, job.sources, references, settings, job.space, job.limits, runner=job.runner

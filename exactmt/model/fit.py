@@ -24,7 +24,7 @@ def warn_about_lm(table: PhraseTable, lm: LanguageModel, path: str | Path) -> No
 
     A sound LM may well lack the long tail of a table.
     """
-    words = []
+    words: list[str] = []
     scores = table.scores.sum(axis=1)
     for group in range(0, len(table.sources), len(table.sources) // _SAMPLED_PHRASES + 1):
         first, end = table.bounds[group : group + 2].tolist()

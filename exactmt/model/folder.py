@@ -1,6 +1,8 @@
 """Finds the input, phrase table and language model of a data folder."""
 
+import logging
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,21 +33,36 @@ def find_file(directory: Path, name: str) -> Path | None:
     return next((path for path in paths if os.path.exists(path) and not os.path.isdir(path)), None)
 
 
-def find_data(directory: str | Path | None = None) -> DataFolder:
-    """The files in `directory`. Without one: ./data if it holds them, else the bundled sample."""
+def find_folder(directory: str | Path | None, needed: Sequence[str] = _REQUIRED) -> Path:
+    """The folder, which must hold the `needed` files.
+
+    Without one it is ./data if that holds any of a task's files, and else the bundled sample.
+    """
     if directory is None:
         local = Path("data")
-        directory = local if all(find_file(local, name) for name in _REQUIRED) else sample_dir()
+        is_task = any(find_file(local, name) for name in (*_REQUIRED, "moses.ini"))
+        directory = local if is_task else sample_dir()
     folder = Path(directory)
     if not os.path.isdir(folder):
         state = "is a file" if os.path.exists(folder) else "does not exist"
         raise InputError(f"the data folder {state}; give a folder with input, tm and lm", folder)
-    source, tm, lm = found = [find_file(folder, name) for name in _REQUIRED]
-    if source is None or tm is None or lm is None:
-        missing = [name for name, path in zip(_REQUIRED, found, strict=True) if path is None]
+    if missing := [name for name in needed if find_file(folder, name) is None]:
         fix = "it needs input, tm and lm (each may end in .gz); or name the files with -i, -t, -l"
         if ini := find_file(folder, "moses.ini"):
             fix = f"for the Moses model there, use -f {ini} -i FILE"
         raise InputError(f"the data folder has no {' and no '.join(missing)}; {fix}", folder)
+    return folder
+
+
+def find_data(directory: str | Path | None = None) -> DataFolder:
+    """The files in `directory`. Without one: ./data if it holds them, else the bundled sample."""
+    try:
+        folder = find_folder(directory)
+    except InputError as error:
+        if directory is not None:
+            raise
+        logging.getLogger("exactmt").warning("using the bundled sample, because %s", error)
+        folder = sample_dir()
+    source, tm, lm = (find_file(folder, name) or folder / name for name in _REQUIRED)
     is_sample = folder.resolve() == sample_dir().resolve()
     return DataFolder(source, tm, lm, find_file(folder, "ref"), is_sample)

@@ -2,35 +2,62 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
+from exactmt.arguments import expect_path
 from exactmt.errors import InputError
 from exactmt.model.model import Model
+from exactmt.model.moses.ini import MosesConfig
 from exactmt.model.table.spellings import RESPELLINGS
 from exactmt.settings import MAX_WORDS
-from exactmt.text.lines import quote, read_lines, tokenize, warner
+from exactmt.text.columns import BARS
+from exactmt.text.forms import Form, Peeler
+from exactmt.text.lines import NOT_NFC, quote, tokenize, warner
+from exactmt.text.sentence_file import read_sentence_file
 from exactmt.text.streams import display_name
 
-_OTHER_FILES = [
-    (r"\|\|\|.*\|\|\|", "a phrase table or an n-best list"),
-    (r"^\\data\\$", "an ARPA language model"),
-    (r"^\[feature\]$", "a moses.ini"),
-]
+_XML_OPTION = re.compile(r'<\w+ [^<>]*translation="|<wall ?/>|<zone>')
 
 
-def read_source(path: str | Path) -> list[str]:
-    """One sentence a line, with single spaces between words. An empty line stays empty."""
-    lines = [" ".join(tokenize(line)) for line in read_lines(path, "input")]
-    for number, line in enumerate(lines[:100], 1):
-        for pattern, kind in _OTHER_FILES:
-            if re.search(pattern, line[:2000]):
-                raise InputError(
-                    f"this looks like {kind}, not sentences to translate; "
-                    "are two arguments swapped?",
-                    display_name(path),
-                    number,
-                )
-    return lines
+def read_source(path: str | Path, moses: MosesConfig | None = None) -> list[str]:
+    """One sentence a line, with single spaces between words. An empty line stays empty.
+
+    What every line carries beside its sentence is dropped. For a `moses` model, so are the
+    factors of a word after its first.
+    """
+    expect_path("path", path)
+    file = read_sentence_file(path, "input")
+    form = file.one_a_line(Peeler(factors=moses is None))
+    file.refuse_columns(form)
+    for row in form.rows[:100]:
+        if row.text.count(BARS) > 1:
+            raise InputError(
+                "this looks like a phrase table or an n-best list, not sentences to translate; "
+                "are two arguments swapped?",
+                *(file.name, row.number),
+            )
+    if moses is not None and moses.factor_delimiter:
+        form = _first_factors(form, moses.factor_delimiter)
+    file.announce(form)
+    if moses is not None and not file.is_composed:
+        warner(path)(NOT_NFC)
+    if marked := next((row for row in form.rows if _XML_OPTION.search(row.text)), None):
+        warner(path)(
+            f"line {marked.number} has Moses's XML markup, which is not obeyed but translated "
+            "as words; remove it"
+        )
+    return form.column(0)
+
+
+def _first_factors(form: Form, delimiter: str) -> Form:
+    def first(text: str) -> str:
+        return " ".join(word.partition(delimiter)[0] or word for word in text.split(" "))
+
+    rows = [row._replace(text=first(row.text)) for row in form.rows]
+    if rows == form.rows:
+        return form
+    return replace(form, rows=rows, dropped=(*form.dropped, "all but the first factor of a word"))
 
 
 def check_length(lines: Sequence[str], numbers: Iterable[int], path: str | Path) -> None:

@@ -1,75 +1,39 @@
-"""Files with one line for each sentence: references, sources and translations."""
+"""Holds sources and references against an n-best list or against translations."""
 
 import logging
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
 from exactmt.errors import InputError
 from exactmt.rerank.nbest import NBestList
+from exactmt.rerank.numbering import matching_lines
 from exactmt.rerank.statistics import References
-from exactmt.text.lines import read_lines
-from exactmt.text.streams import display_name
+from exactmt.text.forms import Peeler
+from exactmt.text.references import ReferenceFile
+from exactmt.text.sentence_file import read_sentence_file
 
 log = logging.getLogger("exactmt")
 
-
-def read_translations(path: str | Path, what: str) -> list[str]:
-    """Plain lines. Scoring the other fields of a list as if they were words would mislead."""
-    lines = read_lines(path, what)
-    if all("|||" in line for line in lines if line.strip()) and any(map(str.strip, lines)):
-        raise InputError(
-            f"the {what} must hold plain sentences, but every line has fields divided by |||; "
-            "check that the arguments are not swapped, or cut out the text "
-            "(exactmt rerank does so for an n-best list)",
-            display_name(path),
-        )
-    return lines
-
-
-def read_references(paths: Sequence[str | Path], count: int, owner: str) -> list[list[str]]:
-    """Each file's lines. `owner` names what has `count` sentences, for the error message."""
-    return [fit(read_translations(path, "reference file"), count, owner, path) for path in paths]
-
-
-def with_references(
-    translations: list[str], paths: Sequence[str | Path], name: str
-) -> tuple[list[str], list[list[str]]]:
-    """Translations and their references, without blank lines that only one side has at its end."""
-    sets = [read_translations(path, "reference file") for path in paths]
-    count = max(min(len(translations), len(sets[0])), _last_text(translations))
-    return translations[:count], [
-        fit(lines, count, name, path) for lines, path in zip(sets, paths, strict=True)
-    ]
-
-
-def _last_text(lines: Sequence[str]) -> int:
-    return max((number for number, line in enumerate(lines, 1) if line.strip()), default=0)
+_ATTACHED_STOP = re.compile(r"[^\W\d_]{2}[.?!]$|[^\W\d_], ")
+_SPLIT_STOP = re.compile(r" [.?!]$| , ")
 
 
 def read_sources(path: str | Path, nbest: NBestList) -> list[str]:
-    """The source of each sentence of the list, from plain lines or from `id ||| source` lines."""
-    lines = read_lines(path, "source file")
-    fields = [line.split("|||") for line in lines if line.strip()]
-    if not all(len(parts) > 1 for parts in fields):
-        return fit(lines, len(nbest), "the n-best list", path)
-    if any(len(parts) > 2 for parts in fields):
-        raise InputError("this looks like an n-best list; give the source sentences", path)
-    by_id = {key.strip(): source.strip() for key, source in fields}
-    for key in nbest.ids:
-        if key not in by_id:
-            raise InputError(f"no line has the id {key}; give the source of this n-best list", path)
-    return [by_id[key] for key in nbest.ids]
-
-
-def fit(lines: list[str], count: int, owner: str, path: str | Path) -> list[str]:
-    """Exactly `count` lines; blank ones beyond those are dropped."""
-    if len(lines) < count or any(line.strip() for line in lines[count:]):
-        raise InputError(
-            f"it has {len(lines)} lines, but {owner} has {count} sentences; "
-            "give one line for each sentence, in the same order",
-            display_name(path),
-        )
-    return lines[:count]
+    """The source of each sentence of the list: by id if the lines have the list's, or in order."""
+    file = read_sentence_file(path, "source file")
+    form = file.one_a_line(Peeler())
+    file.refuse_columns(form)
+    file.announce(form)
+    lines = ReferenceFile(file.name, [form.column(0)], [row.id for row in form.rows])
+    if found := lines.by_id(nbest.ids):
+        return found[0]
+    if any(lines.ids) and len(lines.ids) != len(nbest):
+        known = set(lines.ids)
+        if absent := [key for key in nbest.ids if key not in known]:
+            problem = f"no line has the id {absent[0]}; give the source of this n-best list"
+            raise InputError(problem, file.name)
+    return matching_lines(lines.sets[0], nbest.ids, len(nbest), path)
 
 
 def check_references(references: References, count: int) -> None:
@@ -81,6 +45,21 @@ def check_references(references: References, count: int) -> None:
             raise InputError(
                 f"there are {len(lines)} references for {count} sentences; give one for each"
             )
+
+
+def warn_about_spelling(
+    translations: Sequence[str], references: References, lowercase: bool
+) -> None:
+    """Warns if the two sides differ in a way that costs BLEU whatever the translations say."""
+    if not lowercase:
+        warn_about_case(translations, references)
+    ours = _is_tokenised(translations)
+    if ours is not None and any(_is_tokenised(lines) == (not ours) for lines in references):
+        split, whole = ("translations", "references") if ours else ("references", "translations")
+        log.warning(
+            f"The {split} have punctuation split from words and the {whole} look untokenised, "
+            "which lowers BLEU; tokenise both alike."
+        )
 
 
 def warn_about_case(translations: Sequence[str], references: References) -> None:
@@ -97,3 +76,11 @@ def warn_about_case(translations: Sequence[str], references: References) -> None
 
 def _cased_share(lines: Sequence[str]) -> float:
     return sum(line != line.lower() for line in lines) / len(lines)
+
+
+def _is_tokenised(lines: Sequence[str]) -> bool | None:
+    """None if the lines do not show it."""
+    attached = sum(bool(_ATTACHED_STOP.search(line)) for line in lines)
+    split = sum(bool(_SPLIT_STOP.search(line)) for line in lines)
+    is_clear = max(attached, split) > max(len(lines) / 2, 4 * min(attached, split))
+    return split > attached if is_clear else None

@@ -14,9 +14,22 @@ MAX_LINE_BYTES = 16_000_000
 MAX_SENTENCE_CHARACTERS = 100_000
 """For a line that holds one sentence, with all that it carries."""
 
+MAX_LOG_LINES = 10_000
+LINES_A_SENTENCE = 100
+"""A decoder's output may have this many lines for each sentence, and `MAX_LOG_LINES` more."""
+
 MAX_HELD_CHARACTERS = 64_000_000
 MAX_HELD_LINES = 1_000_000
 """For the files that are held whole. Models and n-best lists are streamed."""
+
+
+def check_held(characters: int, lines: int, path: str | Path, what: str) -> None:
+    if characters > MAX_HELD_CHARACTERS or lines > MAX_HELD_LINES:
+        raise InputError(
+            f"the {what} is over the limit of {MAX_HELD_CHARACTERS // 10**6} MB or "
+            f"{MAX_HELD_LINES:,} lines; check that it is the right file, or split it",
+            display_name(path),
+        )
 
 
 class MemoryWatch:

@@ -58,12 +58,7 @@ def read_lines(path: str | Path, what: str, compose: bool = True) -> list[str]:
     for _, block in iter_blocks(path, what):
         size += len(block)
         lines += (normalize(block) if compose else block)[:-1].split("\n")
-        if size > limits.MAX_HELD_CHARACTERS or len(lines) > limits.MAX_HELD_LINES:
-            raise InputError(
-                f"the {what} is over the limit of {limits.MAX_HELD_CHARACTERS // 10**6} MB or "
-                f"{limits.MAX_HELD_LINES:,} lines; check that it is the right file, or split it",
-                display_name(path),
-            )
+        limits.check_held(size, len(lines), path, what)
     return lines
 
 

@@ -64,7 +64,6 @@ def test_interval_and_paired_test():
         (["one", "--ref", "two"], "two: it has 2 lines, but one has 1 sentences"),
         (["two", "--ref", "two", "--ref", "one"], "one: it has 1 lines"),
         (["two", "--ref", "two", "--baseline", "one"], "one: it has 1 lines"),
-        (["list", "--ref", "two"], "fields divided by |||"),
         (["two"], "--ref"),
         (["--ref", "two"], "standard input: the translation file is empty"),
         (["two", "--ref", "two", "--confidence", "--seed", "-1"], "seed"),
@@ -73,7 +72,6 @@ def test_interval_and_paired_test():
 def test_refusals(arguments, message):
     write("one", LINES[0])
     write("two", *LINES)
-    write("list", "0 ||| a ||| x=1", "1 ||| b ||| x=1")
     status, out, err = exactmt("bleu", *arguments)
     assert (status, out) == (2, "")
     assert message in err

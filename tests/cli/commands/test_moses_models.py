@@ -23,8 +23,3 @@ def test_an_nbest_line_agrees_with_moses(exactmt, shared_data):
         assert values[name] == pytest.approx(expected, rel=1e-5)
     assert "|reordering:distortion:" in ended.err
     assert "|base:e|" in ended.err
-
-
-def test_a_moses_model_without_an_input_says_where_the_input_comes_from(exactmt, shared_data):
-    ended = exactmt("beam", "-f", shared_data / "moses" / "europarl" / "moses.ini", "-n", 1)
-    assert "no input was given, so it comes from the data folder data; add -i" in ended.err

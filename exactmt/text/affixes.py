@@ -1,0 +1,228 @@
+"""What a line may carry before or after its sentence, with no delimiter between the two.
+
+Most of it could be text as well, so each kind says how sure it is, given all the lines.
+"""
+
+import re
+from collections.abc import Callable, Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+from exactmt.text.numerals import COMMA_NUMBER, NUMBER, parse_number
+
+
+class Doubt(IntEnum):
+    NONE = 0
+    SOME = 1
+    """It is dropped, with a warning."""
+    MUCH = 2
+    """It stays, unless a model shows that the lines are translations only without it."""
+    TEXT = 3
+
+
+class Cut(NamedTuple):
+    affix: str
+    rest: str
+    line: int = 0
+
+
+class Affix(NamedTuple):
+    name: str
+    cut: Callable[[str], Cut | None]
+    doubt: Callable[[Sequence[Cut]], Doubt]
+    is_id: bool = False
+
+
+_REACH = 3000
+"""How far from a line's end an affix may start."""
+_YEARS = range(1000, 2101)
+_DIGITS = re.compile("[0-9]+")
+
+_VALUE = rf"(?:{COMMA_NUMBER}|{NUMBER})"
+_DECIMAL = r"(?:[-+]?[0-9]+[.,][0-9]+(?:[eE][-+]?[0-9]+)?|-[0-9]+|[-+]?[0-9]e-[0-9]+|-inf)"
+_SCORE_NAME = (
+    r"(?i:(?:(?:model|total|log|lm|tm)[ _-]?)?(?:score|prob(?:ability)?|cost)|logp|total|lm|tm)"
+)
+_NAMED_SCORE = rf"(?:{_SCORE_NAME} ?[=:] ?|[A-Za-z]\w{{0,30}}= ?){_VALUE}(?: {_DECIMAL}){{0,20}}"
+_NAMED_SCORES = rf"{_NAMED_SCORE}(?:(?: ?[,;])? {_NAMED_SCORE}){{0,30}}"
+_ENCLOSED = rf"(?:{_NAMED_SCORES}|{_DECIMAL})"
+_SCORES = rf"(?:\({_ENCLOSED}\)|\[{_ENCLOSED}\]|{_NAMED_SCORES}|{_DECIMAL})"
+_PAIR = r"[0-9]{1,3}[-?p:][0-9]{1,3}"
+_ID_NAME = r"(?i:sent(?:ence)?|line|seg(?:ment)?|id|translation|output|hyp(?:othesis)?|result)"
+_TAG = (
+    r"(?i:s|seg|p|bos|eos|sos|pad|start|end|src|source|ref|reference|hyp|tgt|target|output"
+    r"|translation|sent|sentence|line|text)"
+)
+
+
+def _front(pattern: str) -> Callable[[str], Cut | None]:
+    compiled = re.compile(pattern)
+
+    def cut(text: str) -> Cut | None:
+        match = compiled.match(text, 0, _REACH)
+        return match and Cut(match[0].strip(), text[match.end() :].lstrip(" "))
+
+    return cut
+
+
+def _back(pattern: str, endings: str) -> Callable[[str], Cut | None]:
+    """`endings` are the last characters that it can have, which spares most lines the search."""
+    compiled = re.compile(f"(?:{pattern})$")
+
+    def cut(text: str) -> Cut | None:
+        match = compiled.search(text, max(0, len(text) - _REACH)) if text[-1] in endings else None
+        return match and Cut(match[0].strip(), text[: match.start()].rstrip(" "))
+
+    return cut
+
+
+def _cut_pairs(text: str) -> Cut | None:
+    words = text.split(" ")
+    end = len(words)
+    while end and re.fullmatch(_PAIR, words[end - 1]):
+        end -= 1
+    return Cut(" ".join(words[end:]), " ".join(words[:end])) if end < len(words) else None
+
+
+def template(affix: str) -> str:
+    """What an affix has in common with those of the other lines."""
+    return _DIGITS.sub("0", affix)
+
+
+def counted(affixes: Sequence[str]) -> list[int] | None:
+    """The number that tells these apart, if they differ in one number and nothing else."""
+    if len(set(map(template, affixes))) > 1:
+        return None
+    places = list(zip(*map(_DIGITS.findall, affixes), strict=True))
+    varying = [place for place in places if len(set(place)) > 1] or places[:1]
+    if len(varying) != 1 or max(map(len, varying[0])) > 18:
+        return None
+    return list(map(int, varying[0]))
+
+
+def counter_doubt(numbers: Sequence[int] | None, lines: Sequence[int] = ()) -> Doubt:
+    """Whether bare numbers count lines. Years, amounts and a few numbers in a row may be text."""
+    if numbers is None or len(set(numbers)) < len(numbers):
+        return Doubt.TEXT
+    count, first = len(numbers), min(numbers)
+    if first in _YEARS:
+        return Doubt.MUCH
+    # A blank line has no id, but may have been counted.
+    in_a_row = any(
+        len({number - place for number, place in zip(numbers, places, strict=False)}) == 1
+        for places in (range(count), lines)
+    )
+    enough = 2 if first == 0 else 3 if first == 1 else 4 if first >= 100 else 10
+    is_dense = max(numbers) - first < 1.25 * count
+    return (
+        Doubt.SOME if (in_a_row and count >= enough) or (is_dense and count >= 10) else Doubt.MUCH
+    )
+
+
+def _bare_id_doubt(cuts: Sequence[Cut]) -> Doubt:
+    return counter_doubt(counted([cut.affix for cut in cuts]), [cut.line for cut in cuts])
+
+
+def _marked_id_doubt(cuts: Sequence[Cut]) -> Doubt:
+    numbers = counted([cut.affix for cut in cuts])
+    if numbers is None or len(set(numbers)) < len(numbers):
+        return Doubt.TEXT
+    return Doubt.NONE if len(cuts) > 1 else Doubt.MUCH
+
+
+def _key_doubt(cuts: Sequence[Cut]) -> Doubt:
+    """Such as `doc3_seg12`. A name like `A320` or `C-12` is an id only if it counts the lines."""
+    keys = [cut.affix for cut in cuts]
+    if len(set(keys)) < len(keys):
+        return Doubt.TEXT
+    if len(keys) > 2 and all("_" in key for key in keys):
+        return Doubt.SOME
+    return min(_bare_id_doubt(cuts), Doubt.MUCH)
+
+
+def _label_doubt(cuts: Sequence[Cut]) -> Doubt:
+    if len({template(cut.affix) for cut in cuts}) > 1:
+        return Doubt.TEXT
+    # A year or a time with a colon may open each line of a chronicle.
+    is_number = re.fullmatch(r"[0-9\W]*[0-9]\W*", cuts[0].affix)
+    return Doubt.SOME if len(cuts) > 1 and not is_number else Doubt.MUCH
+
+
+def _score_doubt(cuts: Sequence[Cut]) -> Doubt:
+    """A price or a rate is positive, has few decimals, and does not follow the full stop."""
+    if all("=" in cut.affix or re.search("[a-z] ?:", cut.affix, re.I) for cut in cuts):
+        return Doubt.NONE if len(cuts) > 1 else Doubt.SOME
+    values = [re.sub(r"[^-+.,\w]", "", cut.affix) for cut in cuts]
+    precise = sum(bool(re.search(r"\.[0-9]{4}", value)) for value in values) > len(cuts) / 2
+    fractions = [value for value in values if re.search("[.,]", value)]
+    negative = len(fractions) > len(cuts) / 2 and not any(
+        parse_number(value.replace(",", ".")) > 0 for value in values
+    )
+    return Doubt.SOME if precise or (negative and len(cuts) > 2) else Doubt.MUCH
+
+
+def _last_score_doubt(cuts: Sequence[Cut]) -> Doubt:
+    after_stop = sum(cut.rest.endswith((" .", " ?", " !")) for cut in cuts) > max(1, len(cuts) / 2)
+    return min(_score_doubt(cuts), Doubt.SOME if after_stop else Doubt.MUCH)
+
+
+def _alignment_doubt(cuts: Sequence[Cut]) -> Doubt:
+    """An alignment links about every word, from the first on. The result of a match does not."""
+
+    def links_words(cut: Cut) -> bool:
+        places = list(map(int, _DIGITS.findall(cut.affix)))
+        is_full = len(places) >= max(4, cut.rest.count(" ") + 1)
+        return is_full and max(min(places[::2]), min(places[1::2])) <= 1
+
+    return Doubt.NONE if sum(map(links_words, cuts)) > len(cuts) / 2 else Doubt.MUCH
+
+
+def _markup_doubt(cuts: Sequence[Cut]) -> Doubt:
+    return Doubt.NONE
+
+
+_END = "(?: |$)"
+_START = "(?:^| )"
+_NUMBER_ENDS = "0123456789f"
+
+AFFIXES = [
+    Affix(
+        "markup",
+        _front(rf"<{_TAG}(?: [^<>]*)?>|(?:\[CLS\]|<2\w\w>|__\w\w__|>>\w{{2,8}}<<){_END}"),
+        _markup_doubt,
+    ),
+    Affix("markup", _back(rf"</{_TAG}>|<(?i:eos|end|pad)>|\[SEP\]", ">]"), _markup_doubt),
+    Affix(
+        "an id",
+        _front(rf"(?:{_ID_NAME}[ _=#-]{{0,2}}[0-9]+(?:/[0-9]+)?:|\[[0-9]+(?:/[0-9]+)?\]:?){_END}"),
+        _marked_id_doubt,
+        is_id=True,
+    ),
+    Affix("a score", _front(rf"{_SCORES}(?: ?:)?{_END}"), _score_doubt),
+    Affix(
+        "an id",
+        _front(
+            rf"(?:{_ID_NAME} #?|#)?(?:[0-9]+(?:/[0-9]+)?|\([0-9]+\))"
+            rf"(?:(?:[.):]| [-:]| ?[-=]>)?{_END}|:)"
+        ),
+        _bare_id_doubt,
+        is_id=True,
+    ),
+    Affix("an id", _front(rf"[A-Za-z][\w.=-]{{0,60}}[0-9]:?{_END}"), _key_doubt, is_id=True),
+    Affix(
+        "a label",
+        _front(
+            rf"(?:[A-Za-z0-9][\w:,.-]{{0,30}}(?: [\w:,.-]{{1,30}}){{0,5}}?(?:(?<=\w)[:>]| [-=]>)"
+            rf"|[A-Z]:|\[\w[\w :,.-]{{0,40}}\]:?|[-=]{{1,2}}>|>{{1,3}}){_END}|[A-Z]{{4,8}}:[\w.]+:"
+        ),
+        _label_doubt,
+    ),
+    Affix("an alignment", _cut_pairs, _alignment_doubt),
+    Affix(
+        "a score",
+        _back(rf"{_START}(?:(?:#|//|:|=|[-=]>) )?{_SCORES}", f"{_NUMBER_ENDS})]"),
+        _last_score_doubt,
+    ),
+    Affix("an id", _back(rf"{_START}\([\w.-]{{0,60}}[0-9]\)", ")"), _key_doubt, is_id=True),
+]
+"""In the order in which they are tried."""

@@ -1,0 +1,108 @@
+"""Reads a decoder's translations where no model is at hand, and lines them up with references."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from exactmt.text.affixes import Doubt
+from exactmt.text.forms import Form, Peeler, Row
+from exactmt.text.references import ReferenceFile, shared_words, written_length
+from exactmt.text.sentence_file import SentenceFile, read_sentence_file
+
+logger = logging.getLogger("exactmt")
+
+
+class Translations(NamedTuple):
+    name: str
+    lines: list[str]
+    ids: list[str]
+    """One for each line, or none."""
+
+
+def read_translations(path: str | Path, what: str, references: ReferenceFile) -> Translations:
+    """In the order of the sentences. The references tell translations from other text."""
+    file = read_sentence_file(path, what)
+    expected = references.sets[0][: written_length(references.sets[0])]
+    if file.document is not None:
+        file.announce_skipped(file.document.around)
+        found = file.document.translations(file.name)
+        return Translations(file.name, _in_order(found, len(expected), [1], file.name), [])
+    form = _one_column(file, _form(file, expected), expected)
+    file.announce(form)
+    file.announce_skipped([row for row in form.rows if row.number in form.strays])
+    if (numbered := form.numeric_ids()) is None:
+        rows = _carriers(form)
+        ids = [row.id or "" for row in rows]
+        return Translations(file.name, [row.text for row in rows], ids if all(ids) else [])
+    first: dict[int, Row] = {}
+    for number, row in numbered:
+        first.setdefault(number, row)
+    if {row.id for row in first.values()} == set(references.ids) - {None}:
+        rows = list(first.values())
+        return Translations(file.name, [row.text for row in rows], [row.id or "" for row in rows])
+    texts = {number: row.text for number, row in first.items()}
+    if len(texts) == len(numbered) < len(expected) <= len(rows := _carriers(form)):
+        return Translations(file.name, [row.text for row in rows], [])  # Blank lines have no id.
+    return Translations(file.name, _in_order(texts, len(expected), [0, 1], file.name), [])
+
+
+def _carriers(form: Form) -> list[Row]:
+    return [row for row in form.rows if row.number not in form.strays]
+
+
+def _form(file: SentenceFile, expected: Sequence[str]) -> Form:
+    peeler = Peeler(decoded=True)
+
+    def fit(form: Form) -> int:
+        return shared_words([row.text for row in _carriers(form)], expected)
+
+    form = peeler.whole(file.rows)
+    if form.doubt > Doubt.NONE:
+        cautious = peeler.whole(file.rows, Doubt.NONE)
+        form = cautious if fit(cautious) - fit(form) > len(expected) / 2 else form
+    if form.numeric_ids() or written_length(form.column(0)) <= len(expected):
+        return form
+    # There are too many lines, so some are a log's. Only their look can tell which.
+    forms = []
+    for part in peeler.parts(file.rows, len(expected), Doubt.SOME):
+        written = replace(part, rows=[row for row in part.rows if row.text or row.id])
+        numbered = written.numeric_ids()
+        if len(dict(numbered) if numbered else _carriers(written)) == len(expected):
+            forms.append(written)
+    return max(forms, key=fit, default=form)
+
+
+def _one_column(file: SentenceFile, form: Form, expected: Sequence[str]) -> Form:
+    """Of a source and its translation, only one is like the references."""
+    if form.width == 1:
+        return form
+    columns = [form.column(at) for at in range(form.width)]
+    kept = [at for at, row in enumerate(form.rows) if row.number not in form.strays]
+    fits = [shared_words([column[at] for at in kept], expected) for column in columns]
+    if 2 * sorted(fits)[-2] >= max(fits):
+        file.refuse_columns(form)
+    best = columns[fits.index(max(fits))]
+    rows = [
+        row if row.number in form.strays else row._replace(text=text, more=())
+        for row, text in zip(form.rows, best, strict=True)
+    ]
+    dropped = (*form.dropped, "text that is unlike the references")
+    return replace(form, rows=rows, dropped=dropped, doubt=Doubt.SOME)
+
+
+def _in_order(texts: dict[int, str], count: int, starts: Sequence[int], name: str) -> list[str]:
+    """By id. An absent id gets an empty line, if just one of the `starts` fits `count` lines."""
+    low, high = min(texts, default=0), max(texts, default=0)
+    fitting = [start for start in starts if start <= low and high < start + count]
+    if len(texts) < count and len(fitting) == 1:
+        ids = range(fitting[0], fitting[0] + count)
+        logger.warning(
+            "%s has no line for %d of %d sentences, the first of them with the id %d; "
+            "they count as empty translations.",
+            *(name, count - len(texts), count, min(set(ids) - set(texts))),
+        )
+        return [texts.get(number, "") for number in ids]
+    is_complete = high - low + 1 == len(texts)
+    return [texts[number] for number in (sorted(texts) if is_complete else texts)]
