@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 
 from exactmt import decoding
 from exactmt.analysis import reorderings
-from exactmt.analysis.comparison import Needs, Obstacle
+from exactmt.analysis.comparison import DecoderLimits, Needs, Obstacle
 from exactmt.model.model import Model
 from exactmt.model.option import Derivation, Option
 from exactmt.results import TOLERANCE
@@ -67,6 +67,12 @@ class _Prober:
             rules[: enough + 1], lambda rule: self.holds(case, replace(space, reordering=rule))
         )
 
+    def tightest(self, cases: Sequence[Case], space: SearchSpace) -> str:
+        rules = _rules(space, [case.source for case in cases])
+        for case in cases:
+            rules = rules[rules.index(self.least_reordering(case, space, rules)) :]
+        return rules[0]
+
 
 def _allows(rule: str, derivation: Derivation) -> bool:
     return Reordering.parse(rule).allows([(option.start, option.end) for option in derivation])
@@ -119,17 +125,43 @@ def needs_of_lines(
 ) -> Needs:
     """The tightest reordering that reaches every text, and the least `k` that does under it."""
     prober = _Prober(model, limits)
-    rules = _rules(space, [case.source for case in cases])
-    for case in cases:
-        rules = rules[rules.index(prober.least_reordering(case, space, rules)) :]
-    tight = replace(space, reordering=rules[0])
+    rule = prober.tightest(cases, space)
+    tight = replace(space, reordering=rule)
     k = 1
     for case in cases:
-        if not _allows(rules[0], case.derivation):
+        if not _allows(rule, case.derivation):
             derivation = prober.derive(case.source, case.text, tight)
             case = case._replace(derivation=derivation or case.derivation)
         k = prober.least_k(case, tight, at_least=k)
-    return Needs(k, rules[0], prober.exact)
+    return Needs(k, rule, prober.exact)
+
+
+def limits_of_lines(
+    model: Model,
+    cases: Sequence[Case],
+    space: SearchSpace,
+    limits: Limits,
+    k: int | None,
+    reordering: str | None,
+) -> DecoderLimits:
+    """The stated limits. One that is None becomes the least that the texts need under the other."""
+    stated = replace(
+        space, k=space.k if k is None else k, reordering=reordering or space.reordering
+    )
+    within, beyond = [], 0
+    for case in cases:
+        prober = _Prober(model, limits)
+        if lies_in(case.derivation, stated):
+            within.append(case)
+        elif derivation := prober.derive(case.source, case.text, stated):
+            within.append(case._replace(derivation=derivation))
+        else:
+            beyond += prober.exact
+    prober, least = _Prober(model, limits), 1
+    for case in within if k is None else ():
+        least = prober.least_k(case, stated, at_least=least)
+    rule = reordering or prober.tightest(within, stated)
+    return DecoderLimits(least if k is None else k, rule, k is None, reordering is None, beyond)
 
 
 def obstacle(model: Model, pair: tuple[str, str], space: SearchSpace, limits: Limits) -> Obstacle:

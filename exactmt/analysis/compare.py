@@ -96,14 +96,11 @@ def compare(
         if sets:
             sentences = reference_grading.graded(grader, sentences, own, closest, obstacles)
         done = [_system(name, files[name], sentences, graded[name], obstacles) for name in files]
-        done = [
-            replace(system, limits=remedies.limits_of(system.uses, *stated))
-            for system in reach.with_uses(grader, sentences, done)
-        ]
-        done = remedies.with_losses(grader, done)
+        done = remedies.with_losses(grader, reach.with_limits(grader, done, *stated))
     done = _with_ranks(metrics.with_file_bleu(sentences, done))
     misfit = warn_about_references(model, sets, path=None) if sets else None
-    return Comparison(space, tuple(sentences), tuple(done), marginal, misfit)
+    is_course = Model.from_table(model.table, model.lm).fingerprint == model.fingerprint
+    return Comparison(space, tuple(sentences), tuple(done), marginal, misfit, is_course)
 
 
 def _obstacles(grader: Grader, columns: Sequence[Texts]) -> dict[tuple[int, str], Obstacle]:

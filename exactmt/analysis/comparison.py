@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 from exactmt.analysis.notebook import Row, html_table
@@ -55,6 +56,8 @@ class DecoderLimits:
     reordering: str
     k_inferred: bool = False
     reordering_inferred: bool = False
+    lines_beyond: int = 0
+    """Lines that the stated limits cannot produce: the decoder must have had others."""
 
 
 @dataclass(frozen=True)
@@ -273,7 +276,7 @@ class System:
     Worked out if it made a search error."""
     ladder: Ladder | None = None
     limits: DecoderLimits | None = None
-    """Those by which its loss is split: as stated, or else as in `uses`."""
+    """Those by which its loss is split: as stated, or else as its lines use them."""
     marginal_gap: MarginalGap | None = None
     """Worked out if the most probable translations were searched for."""
     bleu: float | None = None
@@ -299,7 +302,7 @@ class System:
     def search_errors(self) -> int:
         return self.count("search_error")
 
-    @property
+    @cached_property
     def score_lost(self) -> float:
         return sum((line.loss or 0.0 for line in self.lines), 0.0)
 
@@ -330,6 +333,8 @@ class Comparison:
     """Whether the most probable translations were searched for, beyond the given texts."""
     reference_warning: str | None = None
     """Why the references do not fit the phrase table, which then gets more blame than is due."""
+    course_model: bool = False
+    """Whether the model scores as a course's grader does: table plus language model, unweighted."""
 
     @property
     def ranked(self) -> list[System]:
@@ -396,6 +401,7 @@ class Comparison:
             "sentences": sentences,
             "graded": system.graded,
             **(dict.fromkeys(figures) if system.error else figures),
+            "warnings": " ".join(system.warnings) or None,
             "error": system.error,
         }
 

@@ -5,11 +5,12 @@ so the next smaller setting is also solved, until that loses.
 """
 
 from dataclasses import replace
+from functools import partial
 from typing import Literal
 
 from exactmt.analysis import causes, reorderings
 from exactmt.analysis.causes import Case
-from exactmt.analysis.comparison import GradedLine, Needs, Sentence, System
+from exactmt.analysis.comparison import DecoderLimits, GradedLine, Needs, Sentence, System
 from exactmt.analysis.grading import Grader
 from exactmt.analysis.side_searches import Question, answers
 from exactmt.results import TOLERANCE, Result
@@ -88,17 +89,26 @@ def with_needs(
     return [replace(sentence, needs=needs.get(at)) for at, sentence in enumerate(sentences)]
 
 
-def with_uses(grader: Grader, sentences: list[Sentence], systems: list[System]) -> list[System]:
-    """Adds the settings that each system seems to have had."""
+def with_limits(
+    grader: Grader, systems: list[System], k: int | None, reordering: str | None
+) -> list[System]:
+    """Adds what each erring system's lines use, and its limits: as stated, or else as used."""
     erring = [system for system in systems if system.search_errors]
     files = [
         [
-            Case(sentence.source, line.translation.text, line.translation.derivation)
-            for sentence, line in zip(sentences, system.lines, strict=True)
+            Case(source, line.translation.text, line.translation.derivation)
+            for source, line in zip(grader.sources, system.lines, strict=True)
             if line.translation and line.translation.derivation
         ]
         for system in erring
     ]
-    found = grader.probe(causes.needs_of_lines, files, "Inferring settings")
-    uses = {system.name: needs for system, needs in zip(erring, found, strict=True)}
-    return [replace(system, uses=uses.get(system.name)) for system in systems]
+    uses = grader.probe(causes.needs_of_lines, files, "Inferring settings")
+    limits = [DecoderLimits(each.k, each.reordering, True, True) for each in uses]
+    if k is not None or reordering is not None:
+        check = partial(causes.limits_of_lines, k=k, reordering=reordering)
+        limits = grader.probe(check, files, "Checking the stated limits")
+    done = {
+        system.name: replace(system, uses=used, limits=own)
+        for system, used, own in zip(erring, uses, limits, strict=True)
+    }
+    return [done.get(system.name, system) for system in systems]

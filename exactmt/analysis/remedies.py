@@ -8,9 +8,10 @@ import logging
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from numbers import Integral
 
 from exactmt.analysis import causes, reorderings
-from exactmt.analysis.comparison import DecoderLimits, GradedLine, Loss, Needs, System
+from exactmt.analysis.comparison import GradedLine, Loss, System
 from exactmt.analysis.grading import Grader
 from exactmt.analysis.side_searches import Question, answers
 from exactmt.errors import InputError
@@ -24,8 +25,8 @@ def stated_limits(
     space: SearchSpace, k: int | None, reordering: str | None
 ) -> tuple[int | None, str | None]:
     """What the user says of the decoder, cut down to the space in which it is graded."""
-    if k is not None and k < 0:
-        raise InputError(f"--decoder-k is {k}; give its options per phrase, or 0 for all")
+    if k is not None and not (isinstance(k, Integral) and k >= 0):
+        raise InputError(f"--decoder-k is {k!r}; give its options per phrase, or 0 for all")
     SearchSpace(reordering)
     if k is not None and not _keeps(space.k, k):
         log.info("The decoder's -k counts as %s, the limit under which it is graded.", space.k)
@@ -40,15 +41,6 @@ def stated_limits(
         )
     log.info("The decoder's reordering counts as %s, the rule under which it is graded.", full)
     return k, full
-
-
-def limits_of(uses: Needs | None, k: int | None, reordering: str | None) -> DecoderLimits | None:
-    """The stated limits, and in place of the others those that the lines use."""
-    if uses is None:
-        return None if k is None or reordering is None else DecoderLimits(k, reordering)
-    return DecoderLimits(
-        uses.k if k is None else k, reordering or uses.reordering, k is None, reordering is None
-    )
 
 
 def with_losses(grader: Grader, systems: Sequence[System]) -> list[System]:

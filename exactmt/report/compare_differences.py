@@ -26,13 +26,13 @@ def stretches(ours: str, theirs: str) -> list[Stretch]:
 
 
 def as_edits(ours: str, theirs: str) -> str:
-    """`ours` with the changes that make it `theirs`, as in `the [+black] cat [-black]`."""
+    """`ours` with the changes that make it `theirs`, as in `the [add: black] cat [drop: black]`."""
 
     def edit(stretch: Stretch) -> str:
         if not stretch.differs:
             return stretch.ours
         if stretch.ours and stretch.theirs:
             return f"[{stretch.ours} → {stretch.theirs}]"
-        return f"[-{stretch.ours}]" if stretch.ours else f"[+{stretch.theirs}]"
+        return f"[drop: {stretch.ours}]" if stretch.ours else f"[add: {stretch.theirs}]"
 
     return " ".join(map(edit, stretches(ours, theirs)))

@@ -1,5 +1,6 @@
 """A comparison in plain sentences, for the terminal and the HTML page alike."""
 
+import math
 from typing import NamedTuple
 
 from exactmt.analysis.comparison import (
@@ -13,7 +14,13 @@ from exactmt.analysis.comparison import (
     Sentence,
     System,
 )
-from exactmt.report.compare_remedies import amount, limits_in_words, listed, settings_in_words
+from exactmt.report.compare_remedies import (
+    amount,
+    limits_in_words,
+    listed,
+    next_step,
+    settings_in_words,
+)
 from exactmt.report.console import count
 
 VERDICTS = {
@@ -67,6 +74,7 @@ def about_system(comparison: Comparison, system: System) -> list[Finding]:
     if system.error is not None:
         return [Finding("Error", f"{system.error}.")]
     return stated(
+        ("Next step", next_step(system)),
         ("Limits", limits_in_words(system)),
         ("Not graded", _not_graded(system)),
         ("Reading", " ".join(system.warnings)),
@@ -123,27 +131,37 @@ def _not_graded(system: System) -> str:
     return text
 
 
-def course_grader(comparison: Comparison) -> str:
-    """The course's grader knows no limit on options or on order."""
-    if comparison.space.reordering == "free" and not comparison.space.k:
-        return "the total that the course's grader prints"
-    return "as the course's grader does, but within this search space"
+def course_total(comparison: Comparison) -> str:
+    """What a complete file's summed score is to a student, if it is that.
+
+    The course's grader knows no weights, and no limit on options or on order.
+    """
+    space = comparison.space
+    if not comparison.course_model or space.reordering != "free" or space.k:
+        return ""
+    base = "e" if space.log_base == math.e else f"{space.log_base:g}"
+    return "the total that the course's grader prints" + f" if it sums in base {base}" * (
+        base != "10"
+    )
 
 
 def _summed(comparison: Comparison, system: System) -> str:
-    totals = system.marginal
+    totals, course = system.marginal, course_total(comparison)
     if totals.score is None:
         return ""
-    text = (
-        f"{totals.score:.2f}{_on(totals.sentences, system)}, adding up all the ways to build "
-        f"each line from phrases: {course_grader(comparison)}."
-    )
+    text = f"{totals.score:.2f}{_on(totals.sentences, system)}"
+    meaning = "adds up all the ways to build each line from phrases, not just the best one."
+    if course and totals.sentences == len(system.lines):
+        text += f" is {course}. It {meaning}"
+    else:
+        text += f". This {meaning}"
+        if course and system.count("missing") + system.count("unreachable"):
+            text += " The course's grader prints such a total, but wants every line."
+        elif comparison.course_model and not course:
+            text += " The course's grader allows all options and any order, so it may print more."
     if system.marginal_gap is not None:
         return f"{text} {_distance(system.marginal_gap, system)}"
-    text += f" The optima sum to {totals.optimum:.2f}."
-    if beaten := sum(sentence.more_probable is not None for sentence in comparison.sentences):
-        text += f" On at least {count(beaten, 'sentence')} another translation sums higher."
-    return f"{text} --marginal searches for the best possible sum."
+    return f"{text} The optima get {totals.optimum:.2f}; --marginal searches for the highest sum."
 
 
 def best_sum(gap: MarginalGap) -> str:
@@ -160,7 +178,7 @@ def _distance(gap: MarginalGap, system: System) -> str:
     short = amount(gap.at_least) if gap.at_least >= 5e-5 else ""
     most = "" if gap.at_most is None else f"at most {amount(gap.at_most)}"
     if gap.proven == gap.sentences:
-        return f"{text}, so this file is {short} below it." if short else f"{text}: this file's."
+        return f"{text}, {f'so this file is {short} below' if short else 'and this file has'} it."
     bounds = [*[f"at least {short}"] * bool(short), *[most] * bool(most)]
     return f"{text}, so this file is {listed(bounds)} below it." if bounds else f"{text}."
 
@@ -184,7 +202,7 @@ def _quality(comparison: Comparison, system: System) -> str:
     text += _fortune(ladder)
     if bleu.lost_to_model >= 0.05:
         text += (
-            f" Its phrases could reach at least {bleu.closest:.1f}, but the model prefers other "
+            f" The phrase table allows at least {bleu.closest:.1f}, but the model prefers other "
             "translations."
         )
     if (other := system.against_first) is not None:
@@ -217,13 +235,12 @@ def _model(comparison: Comparison) -> str:
         return "Give human translations with --ref FILE to measure what the model itself loses."
     errors = comparison.count_references("model_error")
     several = any(len(each.texts) > 1 for each in comparison.references)
-    some, none = ("a reference", "none of them") if several else ("the reference", "it")
+    some, none = ("a reference", "any") if several else ("the reference", "the reference at all")
     text = (
         f"The model scores {some} highest on {comparison.count_references('optimal'):,} of "
-        f"{count(total, 'sentence')}. On {errors:,} it can produce {'one' if several else 'it'} "
-        f"but prefers another translation ({'a model error' if errors == 1 else 'model errors'})"
-        f", and on {comparison.count_references('unreachable'):,} it "
-        f"{'can' if several else 'cannot'} produce {none}."
+        f"{count(total, 'sentence')}. On {errors:,} it could produce {some} but prefers another "
+        f"translation ({'a model error' if errors == 1 else 'model errors'}). On "
+        f"{comparison.count_references('unreachable'):,} it cannot produce {none}."
     )
     if undecided := comparison.count_references("undecided"):
         text += f" A limit left {undecided:,} undecided."
@@ -270,7 +287,10 @@ def optimum_needs(sentence: Sentence) -> str:
     if sentence.needs is None:
         return ""
     verb = "needs" if sentence.needs.exact else "needs at most"
-    return f"{verb} -k {sentence.needs.k} and {sentence.needs.reordering} reordering"
+    k, rule = sentence.needs.k, sentence.needs.reordering
+    if rule == "monotone":
+        return f"{verb} {count(k, 'option')} per phrase (-k {k})"
+    return f"{verb} -k {k} and {rule} reordering"
 
 
 def optimum_label(sentence: Sentence) -> str:

@@ -24,7 +24,8 @@ def headline(comparison: Comparison) -> str:
 
 def columns(comparison: Comparison) -> list[str]:
     """The headings of the cells that follow a file's name."""
-    names = ["graded", "missed", "lost", "remedy", "summed"]
+    summed = comparison.course_model or comparison.searched_marginal
+    names = ["graded", "missed", "lost", "remedy", "summed" if summed else "score"]
     if any(system.bleu is not None for system in comparison.systems):
         names.append("BLEU")
     if any(_p_value(system) is not None for system in comparison.systems):
@@ -38,14 +39,14 @@ def _p_value(system: System) -> float | None:
 
 def cells(comparison: Comparison, system: System) -> dict[str, str]:
     bound = "" if comparison.loss_proven(system) else "≥"
-    complete = system.marginal.sentences == len(system.lines)
     p_value = _p_value(system)
     return {
         "graded": f"{system.graded}/{len(system.lines)}",
         "missed": str(system.search_errors) if system.graded else NOTHING,
         "lost": bound + amount(system.score_lost) if system.viterbi.sentences else NOTHING,
         "remedy": _REMEDIES[parts(system.loss)[0].kind] if system.search_errors else NOTHING,
-        "summed": number(system.marginal.score if complete else None),
+        "score": number(system.viterbi.over(len(system.lines))),
+        "summed": number(system.marginal.over(len(system.lines))),
         "BLEU": NOTHING if system.bleu is None else f"{system.bleu:.1f}",
         "p": NOTHING if p_value is None else f"{p_value:.3f}",
     }
@@ -57,6 +58,7 @@ def key(comparison: Comparison, shown: list[str]) -> list[Finding]:
         "missed": "Graded lines that are not the model's best translation (the optimum).",
         "lost": "Model score lost on them. It ranks the files, complete ones first.",
         "remedy": _remedy(comparison),
+        "score": "Its total model score.",
         "summed": _summed(comparison),
         "BLEU": _bleu(comparison),
         "p": _against_first(comparison),
@@ -73,13 +75,17 @@ def _remedy(comparison: Comparison) -> str:
     limits = [system.limits for system in comparison.systems if system.limits]
     if any(each.k_inferred or each.reordering_inferred for each in limits):
         text += " Each decoder's limits were inferred from its lines."
+    if beyond := sum(each.lines_beyond > 0 for each in limits):
+        text += f" The limits that you stated cannot produce all lines of {count(beyond, 'file')}."
     if not all(system.split_proven for system in comparison.systems):
         text += " A time or memory limit left some of these unproven."
     return text
 
 
 def _summed(comparison: Comparison) -> str:
-    text = f"Over all ways to build each line: {findings.course_grader(comparison)}."
+    text = "The model score, added up over all the ways to build each line."
+    if course := findings.course_total(comparison):
+        text = f"This is {course}."
     gaps = [system.marginal_gap for system in comparison.systems if system.marginal_gap]
     if whole := [gap for gap in gaps if gap.sentences == len(comparison.sentences)]:
         text += f" The best possible is {findings.best_sum(whole[0])}."
@@ -92,7 +98,7 @@ def _bleu(comparison: Comparison) -> str:
         if system.ladder and system.ladder.sentences == len(comparison.sentences):
             bleu = system.ladder.bleu
             return (
-                f"{text} The optima have {bleu.optimum:.1f}, and the model's phrases could reach "
+                f"{text} The optima have {bleu.optimum:.1f}, and the phrase table allows "
                 f"at least {bleu.closest:.1f}."
             )
     return text

@@ -15,7 +15,7 @@ from exactmt.report.console import literal, printable
 _GAP = "  "
 _NAME_ROOM = 16
 """A column makes way if it would leave the names less than this."""
-_DISPENSABLE = ("summed", "remedy", "missed", "p")
+_DISPENSABLE = ("summed", "score", "remedy", "missed", "p")
 
 
 def ranking_blocks(comparison: Comparison, width: int) -> Iterator[RenderableType]:

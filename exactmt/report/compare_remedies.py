@@ -2,12 +2,19 @@
 
 from typing import NamedTuple
 
-from exactmt.analysis import reorderings
 from exactmt.analysis.comparison import Comparison, GradedLine, Loss, System
 from exactmt.report.console import count
 
 REMEDIES = {"pruning": "larger beam", "reordering": "freer reordering", "options": "more options"}
 
+_STEPS = {
+    "pruning": "Its search loses translations that it is allowed to build. Keep more hypotheses "
+    "in each stack (-s). If that does not help, check how it ranks and recombines them.",
+    "reordering": "Let the decoder move phrases more freely: it cannot build the better "
+    "translations, however large its beam.",
+    "options": "Let the decoder try more translations of each phrase (-k): it cannot build the "
+    "better ones, however large its beam.",
+}
 _RULES = {
     "free": "phrases in any order",
     "monotone": "phrases in the source's order",
@@ -46,16 +53,26 @@ def in_words(comparison: Comparison, system: System) -> str:
     if not system.search_errors:
         return ""
     clauses: list[str] = []
-    for part in parts(system.loss):
-        if part.lost:
-            unsure = "at least " if part.kind == "pruning" else "about "
-            figure = ("" if system.split_proven else unsure) + amount(part.lost)
-            clauses.append(f"{figure} {'' if clauses else 'needs '}{_to_try(part)}")
+    found = [part for part in parts(system.loss) if part.lost]
+    for part in found:
+        if system.split_proven:
+            figure = amount(part.lost) if len(found) > 1 else "all"
+        else:
+            figure = f"{'at least' if part.kind == 'pruning' else 'about'} {amount(part.lost)}"
+        clauses.append(f"{figure} {'' if clauses else 'needs '}{_to_try(part)}")
     if not system.loss.pruning and system.split_proven:
         clauses.append("a larger beam would gain nothing")
     lost = ("" if comparison.loss_proven(system) else "at least ") + amount(system.score_lost)
     unsure = "" if system.split_proven else " A time or memory limit left this split unproven."
     return f"Of {lost} lost in model score, {listed(clauses)}.{unsure}"
+
+
+def next_step(system: System) -> str:
+    """What to change in the decoder, for the largest part of its loss."""
+    if not system.search_errors:
+        return ""
+    step = _STEPS[parts(system.loss)[0].kind]
+    return step if system.split_proven else f"{step} That is a guess, since the split is unproven."
 
 
 def of_line(line: GradedLine) -> str:
@@ -76,10 +93,10 @@ def settings_in_words(k: int | None, reordering: str | None) -> str:
 
 
 def limits_in_words(system: System) -> str:
-    limits, uses = system.limits, system.uses
-    if limits is None or uses is None:
+    limits = system.limits
+    if limits is None:
         return ""
-    text = f"That assumes a decoder with {settings_in_words(limits.k, limits.reordering)}"
+    text = f"This assumes a decoder with {settings_in_words(limits.k, limits.reordering)}"
     flags = ["--decoder-k"] * limits.k_inferred
     flags += ["--decoder-reordering"] * limits.reordering_inferred
     if not flags:
@@ -88,11 +105,14 @@ def limits_in_words(system: System) -> str:
         one = "The number of options" if limits.k_inferred else "The reordering"
         text += (
             f". {'Both were' if len(flags) == 2 else f'{one} was'} inferred from its lines. "
-            "If it was allowed more, a larger beam could gain more than is shown: "
-            f"say so with {listed(flags)}."
+            f"Other limits give another split, so state the real ones with {listed(flags)}"
         )
-    if uses.exact and not reorderings.contains(limits.reordering, uses.reordering):
-        text += f" But some of its lines seem to need {uses.reordering} reordering."
-    elif uses.exact and limits.reordering == uses.reordering and 0 < limits.k < uses.k:
-        text += f" But some of its lines need -k {uses.k}."
+        # No jump limit is inferred under free reordering, so its cost shows as pruning.
+        unseen = limits.reordering_inferred and limits.reordering == "free"
+        text += " (distortion:N if it jumps at most N words)." if unseen else "."
+    if limits.lines_beyond:
+        text += (
+            f" But what you stated cannot produce {limits.lines_beyond:,} of its lines: "
+            "check the decoder's settings."
+        )
     return text

@@ -125,15 +125,14 @@ def _listed(
 ) -> Iterator[RenderableType]:
     if rows:
         yield _some(title, examples, len(rows))
-    for sentence, text in rows[:examples]:
-        yield literal(f"Sentence {sentence.number}: {text}")
+        yield labelled((f"Sentence {each.number}:", text) for each, text in rows[:examples])
 
 
 def _ungraded(comparison: Comparison, system: System, examples: int) -> Iterator[RenderableType]:
     pairs = list(zip(comparison.sentences, system.lines, strict=True))
     for verdict in ("unreachable", "undecided"):
         rows = [
-            (sentence, f"{findings.remark(line)}.\n  {line.translation.text}")
+            (sentence, f"{findings.remark(line)}.\n{line.translation.text}")
             for sentence, line in sorted(pairs, key=lambda pair: pair[0].length)
             if line.verdict == verdict and line.translation
         ]
@@ -154,7 +153,7 @@ def _more_probable(comparison: Comparison, examples: int) -> Iterator[Renderable
         (
             sentence,
             f"summed score {tables.number(better.marginal)} against the optimum's "
-            f"{tables.number(best.marginal)}.\n  {better.text}",
+            f"{tables.number(best.marginal)}.\n{better.text}",
         )
         for sentence in comparison.sentences
         if (better := sentence.more_probable) and (best := sentence.optimum)

@@ -1,11 +1,12 @@
 """One self-contained web page for a comparison or a sweep."""
 
+import re
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from exactmt.analysis.comparison import Comparison, Sentence, Translation
 from exactmt.analysis.sweep import Sweep
@@ -75,6 +76,7 @@ def _environment() -> Environment:
         stretches=stretches,
         versions=_versions,
     )
+    environment.filters.update(whole_flags=_whole_flags, breakable=_breakable)
     return environment
 
 
@@ -88,6 +90,18 @@ def _visible(value: object) -> object:
     if isinstance(value, Markup) or not isinstance(value, str):
         return value
     return printable(value).encode(errors="backslashreplace").decode()
+
+
+def _whole_flags(text: str) -> Markup:
+    """A browser would break a line after the dashes of `--decoder-k`."""
+    return Markup(
+        re.sub(r"(?<![^ (])--?[a-z][a-z-]*", r"<code>\g<0></code>", escape(_visible(text)))
+    )
+
+
+def _breakable(name: str) -> Markup:
+    """Lets a narrow page break a file's name between its words."""
+    return Markup("<wbr>").join(re.split(r"(?<=[_/])", str(_visible(name))))
 
 
 def _versions(comparison: Comparison, at: int) -> list[_Version]:

@@ -38,12 +38,13 @@ def about_sweep(sweep: Sweep) -> list[Finding]:
     remedy = ""
     if (best := sweep.best) is not None and best.system.search_errors:
         remedy = f"{best.system.name} loses least. {in_words(sweep.comparison, best.system)}"
-    missed = "Sentences on which the model scores another translation (the optimum) higher."
+    missed = "sentences on which the model scores another translation (the optimum) higher."
     beyond = "Those that no stack size can mend: -k or the reordering is too tight."
     return stated(
         ("Cut short", _cut_short(sweep)),
         ("Next step", remedy),
-        ("Missed", f"Search errors. {missed}"),
+        ("Lost", "How far the total model score is below the optima's."),
+        ("Missed", f"Search errors: {missed}"),
         ("Out of reach", beyond if any(run.system.out_of_reach for run in sweep.runs) else ""),
         ("Proof", proofs(sweep.comparison) + total + took),
     )

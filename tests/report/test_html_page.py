@@ -7,6 +7,7 @@ import re
 import shutil
 import subprocess
 from functools import partial
+from urllib.parse import quote
 
 import pytest
 
@@ -110,6 +111,28 @@ def test_the_drawing_joins_each_phrase_to_its_translation_and_markup_stays_text(
     assert seen["rows"] == [SOURCE, BEST]
     assert (seen["title"], seen["elements"]) == ("exactmt compare", [2, 0])
     assert MARKUP in seen["drawn"] and seen["names"] == ["ours", NAME]
+
+
+def test_the_page_of_a_class_fits_a_phone_and_opens_a_file_s_report(browse):
+    files = {f"homework_two_of_student_{at}.txt": ["the cat black"] for at in range(30)}
+    page = comparison_page(compare(model(), [SOURCE], files, references=[BEST]))
+    # A headless window cannot be this narrow, but a frame can.
+    script = f"""
+        const frame = document.body.appendChild(document.createElement("iframe"));
+        frame.style.width = "360px";
+        const inner = frame.contentDocument;
+        inner.write(decodeURIComponent("{quote(page)}"));
+        inner.close();
+        const links = [...inner.querySelectorAll(".ranking a")];
+        const narrowest = Math.min(...links.map((link) => link.parentElement.offsetWidth));
+        links[4].addEventListener("click", (event) => event.preventDefault());
+        links[4].click();
+        const root = inner.documentElement;
+        const open = [...inner.querySelectorAll("details[open] summary")];
+        return [root.scrollWidth - root.clientWidth, narrowest, open.map((n) => n.textContent)];
+    """
+    overflow, narrowest, opened = browse(page, script)
+    assert (overflow, opened) == (0, ["homework_two_of_student_4.txt"]) and narrowest >= 100
 
 
 def test_a_sweep_s_page_shows_its_plots(browse):
