@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from exactmt.analysis.compare import compare
     from exactmt.analysis.comparison import Comparison
     from exactmt.analysis.decoder_output import read_decoder_output
+    from exactmt.analysis.submissions import read_submissions
     from exactmt.analysis.sweep import Sweep, sweep
     from exactmt.decoding import beam, export_ilp, score, solve
     from exactmt.model.folder import find_data
@@ -36,6 +37,7 @@ _HOMES = {
     "analysis.compare": ["compare"],
     "analysis.comparison": ["Comparison"],
     "analysis.decoder_output": ["read_decoder_output"],
+    "analysis.submissions": ["read_submissions"],
     "analysis.sweep": ["Sweep", "sweep"],
     "decoding": ["beam", "export_ilp", "score", "solve"],
     "model.folder": ["find_data"],
@@ -86,6 +88,7 @@ __all__ = [
     "read_decoder_output",
     "read_nbest",
     "read_source",
+    "read_submissions",
     "read_weights",
     "rerank_linear",
     "rerank_mbr",

@@ -1,6 +1,7 @@
 """Prints a run's results as they arrive: text or JSON on stdout, and the account on stderr."""
 
 import logging
+import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -62,7 +63,8 @@ class Output:
             except (Stopped, KeyboardInterrupt):
                 for place, number, result in best_so_far():
                     if result.status == "feasible":
-                        say(terminal_results.best_so_far(number, result), "yellow")
+                        follows = place == printed and sys.stdout.isatty() and not self.json
+                        say(terminal_results.best_so_far(number, result, follows), "yellow")
                     if place == printed:  # After a gap, a line would pass for another sentence's.
                         self._print_result(number, result, nbest, segmentation)
                         printed += 1
@@ -147,6 +149,9 @@ def _warn_about_result(
         problem = "has no translation"
     elif unproven and objective is None and result.note is not None:
         problem = "was cut short, and a finished beam may do far better"
+    elif terminal_results.has_proven_entries(result):
+        size = count(len(result.nbest or ()), "line")
+        problem = f"has an n-best list that is proven as far as it goes, but cut short at {size}"
     elif unproven and objective == "viterbi":
         problem = f"is unproven ({terminal_results.score_and_bound(result)})"
         if result.nbest is not None:

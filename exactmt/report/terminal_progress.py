@@ -58,7 +58,8 @@ class ProgressBar:
 
         lines = [literal(_search_line(result), "dim") for result in self._searches]
         for line in lines:
-            line.no_wrap, line.overflow = True, "ellipsis"
+            # The ^C that a terminal echoes must not wrap, or the bar is not erased.
+            line.truncate(max(1, stderr_console().width - 3), overflow="ellipsis")
         return Group(self._bar, *lines)
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from exactmt.report.console import count, literal, stderr_console
 from exactmt.report.tally import SCORE_KINDS, ResultTally, ScoreTally, Total
-from exactmt.results import Proof, Result
+from exactmt.results import TOLERANCE, Proof, Result
 from exactmt.run.store_format import StoredResult
 from exactmt.text.lines import tokenize
 
@@ -47,6 +47,8 @@ def show_result(number: int, result: Result) -> None:
 
 def _facts(result: Result) -> dict[str, str]:
     facts = {"status": _STATUS[result.status][0]}
+    if has_proven_entries(result):
+        facts["status"] = "feasible: proven to be the best, but the n-best list is incomplete"
     if result.score is not None:
         facts["score"] = f"{result.score:.6f}"
     if result.upper_bound is not None:
@@ -76,18 +78,24 @@ def _division_of_work(proof: Proof) -> dict[str, str]:
     return facts
 
 
+def has_proven_entries(result: Result) -> bool:
+    """Whether a limit cut an n-best list short after the proof of its first entry."""
+    if result.status != "feasible" or result.score is None or result.upper_bound is None:
+        return False
+    return bool(result.nbest) and result.upper_bound - result.score <= TOLERANCE
+
+
 def score_and_bound(result: Result) -> str:
     values = {"score": result.score, "upper bound": result.upper_bound}
     return ", ".join(f"{name} {value:.4f}" for name, value in values.items() if value is not None)
 
 
-def best_so_far(number: int, result: Result) -> str:
+def best_so_far(number: int, result: Result, follows: bool) -> str:
+    """With `follows`, the translation is the next line on the screen."""
     if result.translation is None:
         return f"Sentence {number} has no translation yet."
-    return (
-        f"Sentence {number} is unproven ({score_and_bound(result)}). "
-        f"The best so far: {result.translation}"
-    )
+    text = f"Sentence {number} is unproven ({score_and_bound(result)}). The best so far:"
+    return text if follows else f"{text} {result.translation}"
 
 
 def result_summary(tally: ResultTally, seconds: float, proving: bool) -> str:

@@ -3,8 +3,10 @@
 import contextlib
 import logging
 import queue
+import threading
 import time
 import uuid
+import weakref
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -22,6 +24,15 @@ _CENSUS_SECONDS = 1.0
 _TASKS_PER_THREAD = 2
 """A second task waits at each thread, to hide the round trip through the scheduler."""
 
+_DASK_LOGGERS = (
+    "distributed.client",
+    "distributed.batched",
+    "distributed.core",
+    "tornado.application",
+    "asyncio",
+)
+_client_threads: "weakref.WeakSet[threading.Thread]" = weakref.WeakSet()
+
 
 class Cluster:
     """A `Workers` on the scheduler at `address`. Dask itself reruns a lost worker's tasks."""
@@ -30,6 +41,7 @@ class Cluster:
         self._model = model
         self._address = address
         self._client = _connect(address)
+        _silence_errors(self._client)
         self._run = f"exactmt-{uuid.uuid4().hex}"
         self._model_sent = False
         self._running: dict[Any, Task] = {}
@@ -141,6 +153,24 @@ class Cluster:
             yield
         except (OSError, FutureCancelledError) as error:
             raise lost from error
+
+
+def _silence_errors(client: Any) -> None:
+    """A client that loses its scheduler logs tracebacks. The run raises one error for that.
+
+    Each client has a thread of its own, so the caller's other clients are still heard.
+    """
+
+    async def note_thread() -> None:
+        _client_threads.add(threading.current_thread())
+
+    client.sync(note_thread)
+    for name in _DASK_LOGGERS:
+        logging.getLogger(name).addFilter(_is_news)
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    return record.levelno < logging.ERROR or threading.current_thread() not in _client_threads
 
 
 def _connect(address: str) -> Any:

@@ -55,13 +55,15 @@ class Runner:
             refuse("jobs", jobs, "give a whole number")
         if not isinstance(cluster, str | None):
             refuse("cluster", cluster, "give the scheduler's address, such as tcp://127.0.0.1:8786")
+        if progress and not callable(progress):
+            refuse("progress", progress, "give a function of a label and a total, or leave it out")
         if jobs < 1:
             raise InputError(f"the number of jobs is {jobs}; give 1 or more")
         self.model = model
         self._jobs = jobs
         self._cluster = cluster
         self._store = store
-        self._progress = progress
+        self._progress = progress or None
         self._isolate = isolate
         self._workers: Workers | None = None
         self._batch: Batch | None = None
@@ -95,6 +97,8 @@ class Runner:
         `kernels` names the jobs of `decoding.warm_up` that `function` needs. An item whose
         worker dies runs once more; a second death raises `WorkerError`.
         """
+        if not callable(function):
+            refuse("function", function, "give a function of the model and an item")
         work = Work(function, _text_length, prepare=partial(self._warm_up, *kernels))
         return self._run(work, items, label)
 
@@ -113,8 +117,7 @@ class Runner:
         the solver crashes, the result is the beam's translation, marked `feasible`.
         """
         sources = _sentences("sources", sources)
-        expect(model=(self.model, Model), space=(space, SearchSpace))
-        expect(settings=(settings, SolveSettings))
+        self._expect(space, settings=(settings, SolveSettings))
         limits = self.share(limits, sources)
         given: dict[str, Any] = {"space": space, "settings": settings, "limits": limits}
         work = Work(
@@ -138,7 +141,7 @@ class Runner:
         limits: Limits = _LIMITS,
     ) -> Iterator[Result]:
         sources = _sentences("sources", sources)
-        expect(space=(space, SearchSpace), settings=(settings, BeamSettings))
+        self._expect(space, settings=(settings, BeamSettings))
         limits = self.share(limits, sources)
         function = partial(sentence_jobs.beam, space=space, settings=settings, limits=limits)
         return self.map(function, sources, "Decoding", kernels=["beam"])
@@ -151,7 +154,7 @@ class Runner:
         limits: Limits = _LIMITS,
     ) -> Iterator[Score]:
         sources = _sentences("sources", sources)
-        expect(space=(space, SearchSpace))
+        self._expect(space)
         function = partial(sentence_jobs.score, space=space, limits=self.share(limits, sources))
         pairs: Iterable[tuple[str, str]] = _pairs(
             sources, iter_sentences("translations", translations)
@@ -174,6 +177,9 @@ class Runner:
             return limits
         tasks = len(items) if isinstance(items, Sized) else sys.maxsize
         return replace(limits, gigabytes=self._started().gigabytes_each(tasks))
+
+    def _expect(self, space: SearchSpace, **others: tuple[object, type]) -> None:
+        expect(model=(self.model, Model), space=(space, SearchSpace), **others)
 
     def _run(self, work: Work, items: Iterable[Any], label: str) -> Iterator[Any]:
         workers = self._started()

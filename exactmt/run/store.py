@@ -60,6 +60,7 @@ class Store:
             "distinct": settings.distinct,
         }
         self._certified = settings.certificate
+        self._reasons_given: set[str] = set()
         self.unwritable = False
 
     @classmethod
@@ -91,8 +92,7 @@ class Store:
             except OSError:
                 continue
             except (ValueError, TypeError, KeyError, AttributeError) as error:
-                reason = error if isinstance(error, ValueError) else "it is damaged"
-                log.info("Ignoring the stored result %s: %s.", path, reason)
+                self._ignore(path, str(error) if isinstance(error, ValueError) else "it is damaged")
                 continue
             if self._certified and result.certificate is None and result.status == "optimal":
                 continue
@@ -119,6 +119,11 @@ class Store:
                     error.strerror or error,
                 )
             self.unwritable = True
+
+    def _ignore(self, path: Path, reason: str) -> None:
+        if reason not in self._reasons_given:
+            self._reasons_given.add(reason)
+            log.info("Ignoring the stored result %s, and any like it: %s.", path, reason)
 
     def _question(self, source: str) -> dict[str, Any]:
         return {**self._setting, "source": " ".join(tokenize(source))}

@@ -1,6 +1,7 @@
 """Sentences on a real Dask cluster: nothing is lost, reordered or sent twice."""
 
 import socket
+import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -13,7 +14,7 @@ from exactmt.run.runner import Runner
 from exactmt.run.tasks import WorkerError
 from tests.run import chores
 from tests.run.local_cluster import LoopbackCluster
-from tests.run.support import HANG_SECONDS, tiny_model, wait_until
+from tests.run.support import HANG_SECONDS, ROOT, tiny_model, wait_until
 
 distributed = pytest.importorskip("distributed")
 
@@ -123,3 +124,15 @@ def test_without_dask_the_message_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r"\[cluster\]"):
         list(Runner(MODEL, cluster="").map(chores.echo, [1]))
+
+
+@pytest.mark.parametrize("end", ["kill", "terminate"])
+def test_a_lost_scheduler_ends_the_command_with_one_message(tmp_path, end):
+    with closing(LoopbackCluster(tmp_path)) as empty:
+        command = [sys.executable, "-m", "exactmt", "beam", "-q", "--cluster", empty.address]
+        with subprocess.Popen(command, cwd=ROOT, stderr=subprocess.PIPE, text=True) as run:
+            assert "has no workers" in run.stderr.readline()
+            getattr(empty.scheduler, end)()
+            said = run.stderr.readlines()
+    assert (run.returncode, len(said)) == (2, 1), said
+    assert said[0].startswith("error: lost the connection")
