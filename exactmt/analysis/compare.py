@@ -1,5 +1,6 @@
 """Tell search error from model error in the output of any decoder."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
@@ -68,6 +69,9 @@ def compare(
         for texts in (references, *reference_sets)
         if texts is not None
     ]
+    misfit = warn_about_references(model, sets, path=None) if sets else None
+    if misfit is not None:
+        logging.getLogger("exactmt").warning("%s", misfit)
 
     with nullcontext(runner) if runner else Runner(model, store=store) as runner:
         optima = list(runner.solve(sources, space, SolveSettings(solver), limits))
@@ -98,7 +102,6 @@ def compare(
         done = [_system(name, files[name], sentences, graded[name], obstacles) for name in files]
         done = remedies.with_losses(grader, reach.with_limits(grader, done, *stated))
     done = _with_ranks(metrics.with_file_bleu(sentences, done))
-    misfit = warn_about_references(model, sets, path=None) if sets else None
     is_course = Model.from_table(model.table, model.lm).fingerprint == model.fingerprint
     return Comparison(space, tuple(sentences), tuple(done), marginal, misfit, is_course)
 

@@ -146,7 +146,7 @@ def compare(
 
     # The files come first: a reader that closes the pipe early should not lose them.
     reports.write(comparison, job.signature)
-    _print(comparison, job, examples, details)
+    _print(comparison, job, examples, details or job.options.verbose)
     for error in errors:
         say(f"error: {error}", "red")
     if errors:

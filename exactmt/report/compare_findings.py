@@ -126,6 +126,8 @@ def _not_graded(system: System) -> str:
     text = "; ".join(parts) + "."
     if 0 < system.viterbi.sentences < len(system.lines):
         text += f" The totals cover only {system.viterbi.sentences:,} of {len(system.lines):,}."
+    if system.count("undecided"):
+        text += " A higher --time-limit or --memory-limit may decide them."
     if 2 * system.count("unreachable") > len(system.lines) > 3:
         text += " Did the decoder use this model, these settings and the same tokenisation?"
     return text
@@ -238,10 +240,15 @@ def _model(comparison: Comparison) -> str:
     some, none = ("a reference", "any") if several else ("the reference", "the reference at all")
     text = (
         f"The model scores {some} highest on {comparison.count_references('optimal'):,} of "
-        f"{count(total, 'sentence')}. On {errors:,} it could produce {some} but prefers another "
-        f"translation ({'a model error' if errors == 1 else 'model errors'}). On "
-        f"{comparison.count_references('unreachable'):,} it cannot produce {none}."
+        f"{count(total, 'sentence')}."
     )
+    if errors:
+        text += (
+            f" On {errors:,} it could produce {some} but prefers another translation "
+            f"({'a model error' if errors == 1 else 'model errors'})."
+        )
+    if unreachable := comparison.count_references("unreachable"):
+        text += f" On {unreachable:,} it cannot produce {none}."
     if undecided := comparison.count_references("undecided"):
         text += f" A limit left {undecided:,} undecided."
     if empty := comparison.count_references("missing"):

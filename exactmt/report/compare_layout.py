@@ -39,8 +39,14 @@ def labelled(rows: Iterable[tuple[str, str | Text]], indent: int = 12) -> Table:
 
 def grid(figures: Grid, last: str = "right") -> Iterator[RenderableType]:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, header_style="dim")
-    for at, name in enumerate(figures.header):
-        left = at == 0 or (at == len(figures.header) - 1 and last == "left")
+    header, columns = figures.header, zip(figures.header, *figures.rows, strict=True)
+    console = stdout_console()
+    if console.is_terminal and sum(max(map(len, each)) + 3 for each in columns) > console.width:
+        # Rich would narrow every column alike, and break words and numbers.
+        table.collapse_padding = True
+        header = ["\n".join(name.rsplit(" ", 1)) for name in header]
+    for at, name in enumerate(header):
+        left = at == 0 or (at == len(header) - 1 and last == "left")
         table.add_column(literal(name), justify="left" if left else "right", overflow="fold")
     for row in figures.rows:
         table.add_row(*map(literal, row))

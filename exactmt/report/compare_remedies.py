@@ -60,11 +60,12 @@ def in_words(comparison: Comparison, system: System) -> str:
         else:
             figure = f"{'at least' if part.kind == 'pruning' else 'about'} {amount(part.lost)}"
         clauses.append(f"{figure} {'' if clauses else 'needs '}{_to_try(part)}")
+    text = listed(clauses)
     if not system.loss.pruning and system.split_proven:
-        clauses.append("a larger beam would gain nothing")
+        text = f"{', '.join(clauses)}, and a larger beam would gain nothing"
     lost = ("" if comparison.loss_proven(system) else "at least ") + amount(system.score_lost)
     unsure = "" if system.split_proven else " A time or memory limit left this split unproven."
-    return f"Of {lost} lost in model score, {listed(clauses)}.{unsure}"
+    return f"Of {lost} lost in model score, {text}.{unsure}"
 
 
 def next_step(system: System) -> str:
@@ -105,7 +106,8 @@ def limits_in_words(system: System) -> str:
         one = "The number of options" if limits.k_inferred else "The reordering"
         text += (
             f". {'Both were' if len(flags) == 2 else f'{one} was'} inferred from its lines. "
-            f"Other limits give another split, so state the real ones with {listed(flags)}"
+            f"Other limits give another split, so state the real one{'s' * (len(flags) > 1)} with "
+            f"{listed(flags)}"
         )
         # No jump limit is inferred under free reordering, so its cost shows as pruning.
         unseen = limits.reordering_inferred and limits.reordering == "free"

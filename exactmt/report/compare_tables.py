@@ -80,7 +80,7 @@ def ladder(comparison: Comparison, system: System) -> LadderView | None:
     rungs = [
         Rung("decoder", bleu.decoder, chrf.decoder, f"{bleu.lost_to_search:z.1f} to search"),
         Rung(best, bleu.optimum, chrf.optimum, to_model),
-        Rung("closest", bleu.closest, chrf.closest, to_table, "≥ "),
+        Rung("closest", bleu.closest, chrf.closest, to_table, "≥ " * (bleu.lost_to_table >= 0.05)),
         Rung("reference", bleu.reference, chrf.reference, ""),
     ]
     title = f"From the decoder to the reference ({count(system.ladder.sentences, 'sentence')})"

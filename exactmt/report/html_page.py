@@ -94,9 +94,8 @@ def _visible(value: object) -> object:
 
 def _whole_flags(text: str) -> Markup:
     """A browser would break a line after the dashes of `--decoder-k`."""
-    return Markup(
-        re.sub(r"(?<![^ (])--?[a-z][a-z-]*", r"<code>\g<0></code>", escape(_visible(text)))
-    )
+    escaped = str(escape(_visible(text)))
+    return Markup(re.sub(r"(?<![^ (])--?[a-z][a-z-]*", r"<code>\g<0></code>", escaped))
 
 
 def _breakable(name: str) -> Markup:

@@ -76,7 +76,7 @@ def runs(sweep: Sweep) -> Grid:
         if any(column):
             header.append(name)
             rows = [[*row, f"{lines:,}"] for row, lines in zip(rows, column, strict=True)]
-    return Grid("Beam settings (-k: options per phrase, -s: stack size)", header, rows)
+    return Grid("Beam settings (-s: stack size; -k: options per phrase, 0 for all)", header, rows)
 
 
 def _row(sweep: Sweep, run: Run) -> list[str]:

@@ -44,7 +44,7 @@ def test_both_reports_draw_the_split_and_mark_the_sentence_to_debug(capsys):
     assert 'class="options" style="flex-grow: 65.12"' in page
     assert "the [drop: tomcat] black [add: cat]" in out
     assert '<mark class="search_error">tomcat</mark>' in page
-    assert '<mark class="optimal">cat</mark>' in page
+    assert '<mark class="optimal">cat</mark>' in page and "<code>--decoder-k</code>" in page
 
 
 def test_the_summed_score_is_the_grader_s_only_where_the_grader_would_print_it():
@@ -101,6 +101,14 @@ def test_the_ladder_gives_its_bounds_as_bounds(capsys):
     for report in (capsys.readouterr().out, comparison_page(comparison)):
         assert f"at least {bleu.lost_to_model:.1f} to the model" in report
         assert f"at most {bleu.lost_to_table:.1f} to the phrase table" in report
+
+
+def test_references_that_do_not_fit_the_table_are_not_held_against_it(capsys, caplog):
+    comparison = compare(model(), [SOURCE] * 2, {"ours": [BEST] * 2}, references=[f"{BEST}."] * 2)
+    print_comparison(comparison, 0)
+    assert "untokenised" in caplog.text
+    for report in (capsys.readouterr().out, comparison_page(comparison)):
+        assert "do not blame the phrase table" in report and "to the phrase table" not in report
 
 
 def test_a_notebook_shows_names_as_text():
