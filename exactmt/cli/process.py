@@ -25,7 +25,12 @@ def set_up() -> None:
     # Each core has a worker already, and starting these thread pools takes time.
     for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(name, "1")
-    gc.set_threshold(100_000)  # Imports and option lists make many objects, and few cycles.
+    # Imports and option lists make many objects, and few cycles. Start-up ends before the first
+    # collection. Workers collect more often, as their garbage may hold large arrays.
+    gc.set_threshold(1_000_000)
+    if sys.platform != "win32":
+        os.register_at_fork(after_in_child=lambda: gc.set_threshold(100_000))
+        sys.setdlopenflags(os.RTLD_LAZY)  # We call few of the functions in OR-Tools' libraries.
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:  # Closed by the caller.
             setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
