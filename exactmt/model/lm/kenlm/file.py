@@ -23,6 +23,7 @@ _OPENING = struct.pack(
 )
 _PARAMETERS = struct.Struct("<B3xfI?3xI")
 _CHECKED_AT_ONCE = 1 << 17
+_KEPT_BYTES = 50_000_000
 
 
 def is_kenlm_binary(path: str | Path) -> bool:
@@ -73,8 +74,12 @@ class BinaryFile:
         """The numbers below `count`, in pieces, for a pass that leaves little in memory."""
         for first in range(0, count, _CHECKED_AT_ONCE):
             yield np.arange(first, min(first + _CHECKED_AT_ONCE, count))
-            if hasattr(mmap, "MADV_DONTNEED"):
-                self.data.madvise(mmap.MADV_DONTNEED)
+            self.release()
+
+    def release(self) -> None:
+        """Leaves the pages read so far to the system's cache, for Dask counts them as memory."""
+        if len(self.data) > _KEPT_BYTES and hasattr(mmap, "MADV_DONTNEED"):
+            self.data.madvise(mmap.MADV_DONTNEED)
 
     def require_unchanged(self) -> None:
         """Only the content that was checked may be read, and a page that is gone would crash."""

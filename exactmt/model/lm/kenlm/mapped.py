@@ -47,6 +47,7 @@ class MappedNgrams:
         levels = [unigrams]
         for length in range(2, order + 1):
             levels.append(self._layout.extended(length, levels[-1], unigrams.place))
+            self._file.release()
         return TrieModel(spellings, self._forward(levels), order)
 
     def along(self, text: str, order: int) -> TrieModel:
@@ -105,6 +106,7 @@ class MappedNgrams:
             rank[ranked] = np.arange(len(ranked))
             parents = rank[above.context]
             values = self._layout.values(order, level.place[ranked])
+            self._file.release()
             yield last_word[ranked], *values, np.bincount(parents, minlength=len(ranked))
             last_word = last_word[above.suffix]
             ranked = np.argsort(parents * words + last_word)

@@ -1,6 +1,7 @@
 """KenLM's probing layout: for each order a hash table, which holds hashes but no words."""
 
-from collections.abc import Mapping
+import itertools
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -14,6 +15,7 @@ _LONGEST = np.dtype([("key", "<u8"), ("logprob", "<f4")])
 # An n-gram's key is (suffix's key * the first) xor ((first word's id + 1) * the second).
 _SUFFIX_FACTOR, _WORD_FACTOR = np.uint64(8978948897894561157), np.uint64(17894857484156487943)
 _NEGATIVE_ZERO = 1 << 31
+_PIECES_PER_PROBE = 16
 _FEW_PROBES, _STRIDE = 500, 24
 """The last few probes take a hundred steps or more, so they take many in one round."""
 
@@ -71,14 +73,13 @@ class Probing(Layout):
         middles, wanted = below.suffix[contexts], below.context[suffixes]
         sizes = np.bincount(middles, minlength=wanted.max(initial=0) + 1)
         starts = np.cumsum(sizes) - sizes
-        left, right = self._key_halves(order, below, suffixes, contexts)
-        sieve, passed = self._sieves[f"sieve{order}"], []
-        for owners, members in spread(starts[wanted], sizes[wanted]):
-            byte, bit = _sieve_places(sieve, left.take(owners) ^ right.take(members))
-            hits = np.flatnonzero(((sieve.take(byte) >> bit) & 1).view(bool))
-            passed.append((owners.take(hits), members.take(hits)))
-        owners, members = map(np.concatenate, zip(*passed, strict=True))
-        return self._found(order, below, suffixes[owners], contexts[members])
+        halves = self._key_halves(order, below, suffixes, contexts)
+        pairs = spread(starts[wanted], sizes[wanted])
+        parts = [
+            self._found(order, below, suffixes[owners], contexts[members])
+            for owners, members in _sifted(self._sieves[f"sieve{order}"], pairs, *halves)
+        ]
+        return Level(*map(np.concatenate, zip(*parts, strict=True)))
 
     def _take_table(self, dtype: np.dtype, order: int) -> np.ndarray:
         count = self.file.counts[order - 1]
@@ -148,6 +149,24 @@ class Probing(Layout):
         # The header does not count the suffixes that KenLM adds to a pruned model.
         self.require(entries >= count if order < self.file.order else entries == count, order)
         return sieve
+
+
+def _sifted(
+    sieve: np.ndarray,
+    pairs: Iterator[tuple[np.ndarray, np.ndarray]],
+    left: np.ndarray,
+    right: np.ndarray,
+) -> Iterator[Iterator[np.ndarray]]:
+    """The pairs of indices whose key, `left ^ right`, passes the sieve, in larger pieces."""
+    while True:
+        passed = []
+        for lefts, rights in itertools.islice(pairs, _PIECES_PER_PROBE):
+            byte, bit = _sieve_places(sieve, left.take(lefts) ^ right.take(rights))
+            hits = np.flatnonzero(((sieve.take(byte) >> bit) & 1).view(bool))
+            passed.append((lefts.take(hits), rights.take(hits)))
+        if not passed:
+            return
+        yield map(np.concatenate, zip(*passed, strict=True))
 
 
 def _sieve_places(sieve: np.ndarray, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
