@@ -23,7 +23,7 @@ WeightText = Annotated[
     list[str] | None,
     option(
         "-w",
-        metavar="TEXT",
+        metavar="WEIGHTS",
         help="Weights such as 'LM=0.5 TM= 0.2 0.3'. They override those from files.",
     ),
 ]
@@ -89,7 +89,8 @@ def load_list(options: ListOptions) -> WeightedList:
     numbering.warn_about_absent(nbest.ids)
 
     fixed = [untuned for _, file in files for untuned in file.untuned]
-    layers, spare = [], {}
+    layers: list[Weights] = []
+    spare: Weights = {}
     for path, file in files:
         layers.append(weighting.fit_weights(nbest, file, path, fixed, named))
         if file.form != "bare":

@@ -79,8 +79,7 @@ def rerank(
     translations = [choice.translation for choice in choices]
     document: dict[str, Any] = {"weights": used, "bleu": None}
     if references:
-        if not lowercase:
-            parallel_text.warn_about_case(translations, references)
+        parallel_text.warn_about_spelling(translations, references, lowercase)
         score = evaluation.bleu(translations, references, lowercase=lowercase)
         document["bleu"] = score.bleu
         log.info(score.summary())

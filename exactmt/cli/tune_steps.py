@@ -43,8 +43,7 @@ def on_list(
     nbest, start, spare, fixed, references = load_list(options)
     if writes_ini:
         _check_names(job.moses_ini, nbest.dense_names)
-    if not settings.lowercase:
-        parallel_text.warn_about_case(nbest.translations, references)
+    parallel_text.warn_about_spelling(nbest.translations, references, settings.lowercase)
     candidates = count(len(nbest.translations), "candidate")
     log.info(f"Tuning on {candidates} of {count(len(nbest), 'sentence')}.")
     found = tuning.tune(nbest, references, start, settings, fixed=fixed)
@@ -76,12 +75,16 @@ def on_model(
     job: Job, ref: list[str] | None, weight_text: list[str] | None, settings: TuneSettings
 ) -> tuple["Weights", dict[str, Any]]:
     """The tuned weights, and the figures for the JSON document."""
+    from exactmt.model.fit import warn_about_references
     from exactmt.rerank.model_tuning import tune_model
 
     if not ref and job.ref is None:
         raise InputError("tuning needs references; add --ref FILE")
-    references = job.references(ref or [str(job.ref)], unit="lines")
+    paths = ref or [str(job.ref)]
+    references = job.references(paths, unit="lines")
     model = job.model.with_weights(typed_weights(weight_text))
+    if not settings.lowercase:
+        warn_about_references(model, references, ", ".join(paths))
     found = tune_model(
         model, job.sources, references, settings, job.space, job.limits, runner=job.runner
     )

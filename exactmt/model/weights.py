@@ -3,10 +3,12 @@
 import math
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Real
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from exactmt.arguments import expect_path, refuse
 from exactmt.errors import InputError
 from exactmt.text.files import write_atomically
 from exactmt.text.lines import BLANKS, iter_blocks, quote, read_lines, tokenize
@@ -22,6 +24,7 @@ from exactmt.text.streams import display_name
 
 Weights = dict[str, tuple[float, ...]]
 """For each feature name, one weight per component."""
+GivenWeights = Mapping[str, Sequence[float] | float]
 
 _FORMAT = 1
 _HEADER = re.compile(r"#\s*exactmt weights, format (\S+)")
@@ -44,6 +47,21 @@ class WeightFile(NamedTuple):
     """Lines of `name= 1`; a moses.ini; lines of `name 1`, as cdec and Joshua write; or numbers."""
     untuned: tuple[str | tuple[str, int], ...] = ()
     """The features, and the components by name and index, that a moses.ini holds fixed."""
+
+
+def as_weights(weights: object) -> Weights:
+    """Checks what a caller gave. A number stands for a list of one."""
+    if not isinstance(weights, Mapping):
+        refuse("weights", weights, 'give a dict such as {"LM": 0.5, "TM": [0.2, 0.3]}')
+    checked = {}
+    for name, given in weights.items():
+        values = list(given) if isinstance(given, Iterable) else [given]
+        if not isinstance(name, str):
+            refuse("a key of weights", name, "give the name of a feature")
+        if not all(isinstance(value, Real) for value in values):
+            refuse(f"weights[{name!r}]", given, "give a number, or a list of numbers")
+        checked[name] = tuple(map(float, values))
+    return checked
 
 
 def parse_weights(text: str) -> Weights:
@@ -84,6 +102,7 @@ def add_weights(weights: Weights, text: str, path: object, line: int) -> None:
 
 def read_weights(path: str | Path) -> Weights:
     """Reads our own files and those of Moses, cdec and Joshua. Bare numbers are f1, f2, ..."""
+    expect_path("path", path)
     return read_weight_file(path).weights
 
 
@@ -181,8 +200,9 @@ def format_weight_line(name: str, values: Sequence[float]) -> str:
     return line
 
 
-def write_weights(path: str | Path, weights: Mapping[str, Sequence[float]]) -> None:
-    lines = [format_weight_line(name, values) for name, values in weights.items()]
+def write_weights(path: str | Path, weights: GivenWeights) -> None:
+    expect_path("path", path)
+    lines = [format_weight_line(name, values) for name, values in as_weights(weights).items()]
     write_atomically(path, "\n".join([f"# exactmt weights, format {_FORMAT}", *lines, ""]))
 
 

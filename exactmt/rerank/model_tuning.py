@@ -5,15 +5,16 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 
+from exactmt.arguments import Sentence, as_sentences, expect
 from exactmt.errors import InputError
 from exactmt.model.model import Model
 from exactmt.model.option import Derivation, target_words
 from exactmt.model.weights import Weights
 from exactmt.rerank.evaluation import bleu
 from exactmt.rerank.nbest import Entry, NBestList
-from exactmt.rerank.parallel_text import check_references, warn_about_case
+from exactmt.rerank.parallel_text import check_references, warn_about_spelling
 from exactmt.rerank.settings import DEFAULT_SETTINGS, SECONDS_A_SENTENCE, TuneSettings
-from exactmt.rerank.statistics import References
+from exactmt.rerank.statistics import GivenReferences, References, as_references
 from exactmt.rerank.tuning import tune
 from exactmt.results import Result
 from exactmt.run.runner import Runner
@@ -52,8 +53,8 @@ class ModelTuning:
 
 def tune_model(
     model: Model,
-    sources: Sequence[str],
-    references: References,
+    sources: Sequence[Sentence],
+    references: GivenReferences,
     settings: TuneSettings = DEFAULT_SETTINGS,
     space: SearchSpace = _SPACE,
     limits: Limits = _LIMITS,
@@ -64,6 +65,8 @@ def tune_model(
 
     Odd weights can make a proof very slow, so there is a time limit even if `limits` has none.
     """
+    expect(model=(model, Model), settings=(settings, TuneSettings), limits=(limits, Limits))
+    sources, references = as_sentences("sources", sources), as_references(references)
     check_references(references, len(sources))
     limits = replace(limits, seconds=limits.seconds or SECONDS_A_SENTENCE)
     listing = SolveSettings(nbest=settings.nbest, distinct=True)
@@ -129,8 +132,8 @@ def _check_first_decoding(
 ) -> None:
     if not any(map(_derivations, results)):
         raise InputError(f"no sentence was translated, so nothing can be tuned: {results[0].note}")
-    if not settings.lowercase:
-        warn_about_case([result.translation or "" for result in results], references)
+    translations = [result.translation or "" for result in results]
+    warn_about_spelling(translations, references, settings.lowercase)
 
 
 def _describe(decoding: Decoding) -> str:

@@ -8,12 +8,13 @@ from itertools import pairwise
 import numpy as np
 
 from exactmt.rerank.sparse import Floats, Ints, SparseMatrix
+from exactmt.text.feature_text import describe
 
 Entry = tuple[str, tuple[float, ...]]
 """A translation and its feature values."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class NBestList:
     """Candidates are numbered through the whole list. Every sentence has at least one."""
 
@@ -48,6 +49,10 @@ class NBestList:
             features=dict(features),
             values=values,
         )
+
+    def __repr__(self) -> str:
+        sizes = f"{len(self):,} sentences, {len(self.translations):,} candidates"
+        return f"<NBestList of {sizes}; features {describe(self.features)}>"
 
     def __len__(self) -> int:
         return len(self.ids)

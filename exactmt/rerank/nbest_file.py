@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from exactmt.arguments import expect_path
 from exactmt.errors import InputError
 from exactmt.rerank.nbest import NBestList
 from exactmt.rerank.numbering import sentence_order
@@ -33,6 +34,7 @@ def read_nbest(path: str | Path) -> NBestList:
 
     A named feature of one value may be absent from a line, and is then 0.
     """
+    expect_path("path", path)
     name, found = display_name(path), _Candidates()
     with holding(path, "n-best list"):
         for number, line in enumerate(iter_lines(path, "n-best list"), 1):

@@ -106,7 +106,7 @@ def fit_logistic(rows: Rows) -> Floats:
 def _newton_step(rows: Rows, curvature: Floats, gradient: Floats) -> Floats:
     if not isinstance(rows, SparseMatrix):
         hessian = (rows.T * curvature) @ rows + RIDGE * np.eye(len(gradient))
-        return np.linalg.solve(hessian, gradient)
+        return np.asarray(np.linalg.solve(hessian, gradient), np.float64)
     # The Hessian of thousands of columns is never built.
     diagonal = curvature @ replace(rows, values=rows.values**2) + RIDGE
     return _conjugate_gradients(

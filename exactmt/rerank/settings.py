@@ -1,6 +1,7 @@
 """How to tune. Light to import, since the command line needs the defaults."""
 
 from dataclasses import dataclass
+from numbers import Real
 from typing import Literal, get_args
 
 from exactmt.errors import InputError
@@ -12,8 +13,8 @@ SECONDS_A_SENTENCE = 5.0
 
 
 def check_at_least(name: str, value: int, least: int) -> None:
-    if value < least:
-        raise InputError(f"{name} is {value}; give a whole number of {least} or more")
+    if not isinstance(value, Real) or value % 1 or value < least:
+        raise InputError(f"{name} is {value!r}; give a whole number of {least} or more")
 
 
 @dataclass(frozen=True)

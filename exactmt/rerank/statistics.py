@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from exactmt.arguments import Sentence, as_sentences, as_series, refuse
 from exactmt.rerank.nbest import NBestList
 from exactmt.rerank.sparse import Floats, Ints
 
@@ -18,6 +19,16 @@ LENGTH, REFERENCE_LENGTH = ORDER, 2 * ORDER
 
 References = Sequence[Sequence[str]]
 """One or more sets of references, each with one line for every sentence."""
+GivenReferences = Sequence[Sequence[Sentence]]
+
+
+def as_references(references: object) -> list[list[str]]:
+    """Checks what a caller gave, and joins lists of words."""
+    whole = [references] if isinstance(references, str) else references
+    sets = list(as_series("references", whole, "sets, each a list of sentences"))
+    if any(isinstance(lines, str) for lines in sets):
+        refuse("references", references, "give a list of sets, such as [lines] for one set")
+    return [as_sentences(f"references[{index}]", lines) for index, lines in enumerate(sets)]
 
 
 def count_ngrams(words: Sequence[str]) -> Counter[tuple[str, ...]]:

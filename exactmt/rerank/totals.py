@@ -75,8 +75,8 @@ def _fitted_weights(nbest: NBestList, totals: Floats) -> Floats | None:
     near = np.abs(gaps) < -UNKNOWN_WORD / 2
     if (np.abs(gaps - values @ fitted) > 1).any() and near.sum() - len(nbest) > 2 * width:
         # The others may differ by an unprinted penalty, which would drag the fit.
-        return np.linalg.lstsq(values[near], gaps[near], rcond=None)[0]
-    return fitted
+        fitted = np.linalg.lstsq(values[near], gaps[near], rcond=None)[0]
+    return np.asarray(fitted, np.float64)
 
 
 def _slack(nbest: NBestList, weights: Floats, totals: Floats) -> Floats:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from exactmt.model.weights import Weights
+from exactmt.arguments import expect
+from exactmt.model.weights import GivenWeights, Weights, as_weights
 from exactmt.rerank.mert import MOST_SPARSE, mert
 from exactmt.rerank.nbest import NBestList
 from exactmt.rerank.parallel_text import check_references
@@ -14,7 +15,7 @@ from exactmt.rerank.pro import pro
 from exactmt.rerank.problem import TuningProblem
 from exactmt.rerank.settings import DEFAULT_SETTINGS, TuneSettings
 from exactmt.rerank.sparse import Ints
-from exactmt.rerank.statistics import References, candidate_statistics
+from exactmt.rerank.statistics import GivenReferences, as_references, candidate_statistics
 from exactmt.rerank.weighting import (
     components,
     is_unknown_word_penalty,
@@ -40,8 +41,8 @@ class Tuning:
 
 def tune(
     nbest: NBestList,
-    references: References,
-    start: Weights | None = None,
+    references: GivenReferences,
+    start: GivenWeights | None = None,
     settings: TuneSettings = DEFAULT_SETTINGS,
     *,
     fixed: Fixed = (),
@@ -53,8 +54,9 @@ def tune(
     The tuned weights' magnitudes add up to what they did in `start`. Without a start they add up
     to 1, as Moses's do, which keeps them in proportion to a decoder's own untuned weights.
     """
+    expect(nbest=(nbest, NBestList), settings=(settings, TuneSettings))
+    references, start = as_references(references), {} if start is None else as_weights(start)
     check_references(references, len(nbest))
-    start = start or {}
     vector = weight_vector(nbest, start)
     if not start:
         vector[nbest.values.shape[1] :] = 0

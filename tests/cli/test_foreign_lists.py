@@ -210,6 +210,8 @@ def test_a_list_that_may_lack_its_first_sentence_is_named():
         ([0, 1, 2, 3], [0, 1], ["-n", 2]),
         ([0, 1, 2, 3], [0, 1, 2, 3], ["-n", 2]),
         ([1, 2, 3, 4], [1, 2, 3, 4], ["-n", 2]),
+        ([1, 3, 4], [1, 2, 3, 4], []),
+        ([0, 1, 2, 3], [0, 1, 2], ["-n", 2]),
         ([70, 50, 90], [70, 50], ["-n", 2]),
     ],
 )
@@ -240,3 +242,17 @@ def test_any_moses_ini_is_tuned_but_for_what_it_holds_fixed(method):
     assert (tuned["Distortion0"], tuned["TM"][0]) == ((0.3,), 0.2)
     assert tuned["TM"][1] != 0.4 and "wt_a~b" in tuned
     assert features[1] in Path("new.ini").read_text()
+
+
+def test_references_for_a_part_of_the_list_are_told_the_option():
+    write("list", *listing(0, 1, 2, 3))
+    write("ref", RIGHT, RIGHT)
+    status, _, err = exactmt("rerank", "list", "--ref", "ref")
+    assert status == 2 and "add -n 2" in err
+
+
+@pytest.mark.parametrize("command", ["rerank", "tune"])
+def test_untokenised_references_are_named(command):
+    write("list", f"0 ||| {WRONG} . ||| x=2", f"0 ||| {RIGHT} . ||| x=1")
+    write("ref", f"{RIGHT}.")
+    assert "look untokenised" in exactmt(command, "list", "--ref", "ref", "-q").err
