@@ -31,11 +31,13 @@ class _Cache(NullCache):
         self._name = f"{function.__module__}.{function.__qualname__}"
 
     def load_overload(self, signature: object, context: Any) -> object:
-        context.refresh()
         stored = _STORE.load(self._key(signature, context.codegen()))
         if stored is None:
             _STORE.prepare()
             return None
+        # Other code loads without the compiler's registries, which take a fifth of the start-up.
+        if b"NRT_" in stored:
+            context.refresh()
         return CompileResult._rebuild(context, *pickle.loads(stored))
 
     def save_overload(self, signature: object, compiled: Any) -> None:
