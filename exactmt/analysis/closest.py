@@ -7,14 +7,20 @@ from typing import NamedTuple
 from exactmt.analysis import metrics
 from exactmt.analysis.grading import Grader
 from exactmt.analysis.side_searches import Question, answers
+from exactmt.decoding.closeness import Closeness
+from exactmt.results import Result
 from exactmt.settings import Limits
+from exactmt.text.lines import tokenize
 
 
 class Closest(NamedTuple):
     text: str | None
     """None if the sentence has no reference, or no translation is known."""
     proven: bool = False
-    """Whether no reachable translation is closer."""
+    """Whether it is a reference, or no reachable translation has more points of `Closeness`.
+
+    One with fewer points may still have a higher BLEU.
+    """
 
 
 def find_closest(
@@ -29,15 +35,19 @@ def find_closest(
         if reachable := [text for text in own if grader.score(at, text).derivation is not None]:
             found[at] = Closest(reachable[0], proven=True)
         else:
-            questions[at] = [Question(grader.sources[at], grader.space, text) for text in own]
-    asked = [question for each in questions.values() for question in each]
-    results = answers(grader, asked, limits, "Nearing references")
-    for at, each in questions.items():
-        # The search counts matches, which is not quite BLEU, and it may have been cut short:
-        # a text that is known to be reachable can be closer.
-        searched = [results[question].translation for question in each]
-        texts = [text for text in (*searched, *grader.reachable(at)) if text is not None]
-        similarity = partial(metrics.sentence_bleu, references=references[at])
-        proven = len(each) == 1 and results[each[0]].status == "optimal"
-        found[at] = Closest(max(texts, key=similarity, default=None), proven)
+            words = tuple(sorted(set(map(tokenize, own))))
+            questions[at] = Question(grader.sources[at], grader.space, words)
+    results = answers(grader, questions.values(), limits, "Nearing references")
+    for at, question in questions.items():
+        found[at] = _choose(results[question], grader.reachable(at), references[at])
     return found
+
+
+def _choose(searched: Result, known: Sequence[str], references: Sequence[str]) -> Closest:
+    """Points are not quite BLEU, and a search may be cut short: a known text can be closer."""
+    texts = [text for text in (searched.translation, *known) if text is not None]
+    if not texts:
+        return Closest(None)
+    text = max(texts, key=partial(metrics.sentence_bleu, references=references))
+    points = Closeness([tokenize(each) for each in references]).points(tokenize(text))
+    return Closest(text, searched.status == "optimal" and points == searched.score)

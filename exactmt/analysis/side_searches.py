@@ -1,11 +1,13 @@
 """The searches that `compare` runs beside the optima, each in its own space, and their store."""
 
+import json
 from collections.abc import Iterable
 from functools import partial
 from typing import NamedTuple
 
 from exactmt.analysis.grading import Grader
 from exactmt.decoding import closest, solve
+from exactmt.decoding.closeness import OBJECTIVE
 from exactmt.model.model import Model
 from exactmt.results import Result
 from exactmt.run.store import Store
@@ -16,23 +18,26 @@ _SETTINGS = SolveSettings("lattice")
 
 
 class Question(NamedTuple):
-    """Asks for the best translation or, given a reference, for the one closest to it."""
+    """Asks for the best translation or, given references, for the one closest to them."""
 
     source: str
     space: SearchSpace
-    reference: str | None = None
+    references: tuple[tuple[str, ...], ...] = ()
+    """The words of each."""
 
 
 def _answer(model: Model, question: Question, limits: Limits) -> Result:
-    source, space, reference = question
-    if reference is None:
+    source, space, references = question
+    if not references:
         return solve(model, source, space, _SETTINGS, limits)
-    return closest(model, source, reference, space, limits)
+    return closest(model, source, references, space, limits)
 
 
 def _store(model: Model, question: Question) -> Store:
     """Kept apart from the results of `solve`, by the purpose added to the model's name."""
-    purpose = "cause" if question.reference is None else f"closest to {question.reference}"
+    purpose = "cause"
+    if question.references:
+        purpose = f"{OBJECTIVE} {json.dumps(question.references)}"
     return Store(f"{model.fingerprint} {purpose}", question.space, _SETTINGS)
 
 

@@ -3,10 +3,11 @@
 Each function imports the search when first called: start-up stays quick, and `verify` loads none.
 """
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from exactmt.arguments import Sentence, as_sentence, expect, expect_path, refuse
+from exactmt.arguments import Sentence, as_sentence, as_sentences, expect, expect_path, refuse
 from exactmt.errors import InputError
 from exactmt.model.model import Model
 from exactmt.results import Proof, Result, Score
@@ -106,17 +107,34 @@ def score(
 def closest(
     model: Model,
     source: Sentence,
-    reference: str,
+    reference: str | Sequence[Sentence],
     space: SearchSpace = _MODEL_DEFAULTS,
     limits: Limits = _NO_LIMITS,
 ) -> Result:
-    """The reachable translation whose n-grams best match the reference's.
+    """The reachable translation closest to a reference, or to a list of references.
 
-    The result's score and bound are of that match, not of the model.
+    The score and bound are points of closeness, not the model's score and not BLEU: 2 for each
+    clipped n-gram match up to length 4, -1 for each word, and -2 more for each word beyond the
+    length of the shortest reference.
     """
     from exactmt.decoding.matching import solve_closest
 
-    return solve_closest(build_problem(model, source, space), tokenize(reference), limits)
+    problem = build_problem(model, source, space)
+    expect(limits=(limits, Limits))
+    return solve_closest(problem, _references(reference), limits)
+
+
+def _references(given: str | Sequence[Sentence]) -> list[tuple[str, ...]]:
+    if isinstance(given, str):
+        return [tokenize(given)]
+    references = [tokenize(text) for text in as_sentences("reference", given)]
+    if not references:
+        refuse("reference", given, "give a reference as a str, or a list of references")
+    only_words = all(len(words) == 1 for words in references) and len(references) > 1
+    if only_words and isinstance(given, Sequence) and all(isinstance(each, str) for each in given):
+        fix = 'join the words of one reference, or give several as [["yes"], ["indeed"]]'
+        refuse("reference", given, fix)
+    return references
 
 
 def export_ilp(

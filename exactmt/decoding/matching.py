@@ -1,54 +1,87 @@
-"""The reachable translation closest to a reference, as a decoding problem of its own.
+"""The reachable translation closest to some references, as a decoding problem of its own.
 
-A word earns one point for each n-gram of the reference, up to 4 words, that it completes, and
-costs a little. That is a back-off language model, so the ordinary search maximises it.
-Matches are not clipped: clipping would make the score depend on the whole translation.
+Unclipped, the points of closeness.py are a back-off language model, which the ordinary graph
+can hold. Clipping is then one more set of constraints on its paths.
 """
 
 import math
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
-from exactmt.decoding.viterbi import solve_viterbi
+from exactmt.decoding.attempt import Attempt, attempt
+from exactmt.decoding.clipped_search import ClippedSearch
+from exactmt.decoding.closeness import MATCH, ORDER, WORD_COST, Closeness, Words
 from exactmt.model.lm.language_model import BOS, EOS, UNK, LanguageModel
-from exactmt.model.option import Option
-from exactmt.results import Result
+from exactmt.model.option import Derivation, Option, target_words
+from exactmt.results import Proof, Result
+from exactmt.search.space.coverage import build_coverage
+from exactmt.search.space.encoding import Encoding
 from exactmt.search.space.problem import Problem
-from exactmt.settings import Limits, SolveSettings
+from exactmt.search.space.reordering import DistortionLimit
+from exactmt.settings import Limits
 
-_ORDER = 4
-_WORD_COST = 1.0
-_TIE_BREAK = 0.01
+_LONG_SENTENCE = 30
+_SHORT_JUMP = 6
 
 
-def solve_closest(problem: Problem, reference: tuple[str, ...], limits: Limits) -> Result:
-    lm = _match_model(reference)
+@dataclass(frozen=True, kw_only=True)
+class _Matching(Problem):
+    closeness: Closeness
+
+    def score(self, derivation: Derivation) -> float:
+        super().score(derivation)  # Checks that it is legal.
+        return float(self.closeness.points(target_words(derivation)))
+
+
+def solve_closest(problem: Problem, references: Sequence[Words], limits: Limits) -> Result:
+    closeness = Closeness([_plain(reference) for reference in references])
+    lm = _match_model(closeness)
     originals: dict[Option, Option] = {}
     kinds = set()
     for option in problem.options:
-        # Options that differ only in words outside the reference match alike; the first is best.
-        kind = (option.start, option.end, *map(lm.index, option.target))
+        # Options that differ only in words outside the references match alike; the first is best.
+        target = _plain(option.target)
+        kind = (option.start, option.end, *map(lm.index, target))
         if kind not in kinds:
             kinds.add(kind)
-            originals[option._replace(score=-_TIE_BREAK * math.log1p(option.rank))] = option
-    matching = replace(
-        problem,
+            originals[option._replace(target=target, score=0.0)] = option
+    matching = _Matching(
+        words=problem.words,
         options=list(originals),
         lm=lm,
         lm_weight=1.0,
         distortion_weight=0,
-        orientations=None,
+        reordering=problem.reordering,
+        closeness=closeness,
     )
-    result = solve_viterbi(matching, SolveSettings(solver="lattice"), limits)
+    result = attempt(matching, limits, lambda state: _search(state, closeness))
     if result.derivation is None:
         return result
     return replace(result, derivation=tuple(originals[option] for option in result.derivation))
 
 
-def _match_model(reference: tuple[str, ...]) -> LanguageModel:
-    ngrams: dict[tuple[str, ...], tuple[float, float]] = {
-        reference[start : start + size]: (size - _WORD_COST, 0.0)
-        for size in range(1, _ORDER + 1)
-        for start in range(len(reference) - size + 1)
-    }
-    ngrams |= {(UNK,): (-_WORD_COST, 0.0), (BOS,): (-_WORD_COST, 0.0), (EOS,): (0.0, 0.0)}
-    return LanguageModel.from_ngrams(ngrams, _ORDER)
+def _search(state: Attempt, closeness: Closeness) -> None:
+    problem, record, budget = state.problem, state.record, state.budget
+    state.proof = Proof("lattice", 0, 0)
+    encoding = state.encode("words")
+    record.bound(math.floor(record.upper_bound))
+    rule = problem.reordering
+    far = rule.any_order or (rule.jump_limit or 0) > _SHORT_JUMP
+    if far and len(problem.words) >= _LONG_SENTENCE:
+        # The whole lattice may not fit the limits, so a part of it gives a derivation first.
+        near = replace(problem, reordering=DistortionLimit(_SHORT_JUMP))
+        part = Encoding(near, build_coverage(near, "none"), budget)
+        ClippedSearch.of(part, closeness, budget).approach(record)
+    ClippedSearch.of(encoding, closeness, budget).prove(record)
+
+
+def _plain(words: Words) -> Words:
+    """To BLEU, the LM's own symbols are words like any other. No text can spell these."""
+    return tuple(f"{word} " if word in (BOS, EOS, UNK) else word for word in words)
+
+
+def _match_model(closeness: Closeness) -> LanguageModel:
+    """A word earns its longest n-gram in the references, and with it each shorter one."""
+    ngrams = {gram: (MATCH * len(gram) - WORD_COST, 0.0) for gram in closeness.quota if gram}
+    ngrams |= {(UNK,): (-WORD_COST, 0.0), (BOS,): (0, 0.0), (EOS,): (0, 0.0)}
+    return LanguageModel.from_ngrams(ngrams, ORDER)

@@ -22,7 +22,14 @@ _QP_ROUNDS = 60
 
 
 class Bundle:
-    def __init__(self, coverage: Coverage, multipliers: np.ndarray, unit: float) -> None:
+    def __init__(
+        self,
+        coverage: Coverage,
+        multipliers: np.ndarray,
+        unit: float,
+        highest: np.ndarray | None = None,
+    ) -> None:
+        """A finite entry of `highest` is the fine at which its constraint may be broken."""
         self._coverage, self._unit = coverage, unit
         self.multipliers = multipliers
         self.step = 0.3 * unit
@@ -34,6 +41,7 @@ class Bundle:
         self._weights = np.zeros(size)
         self._planes = 0
         self._lowest = np.where(coverage.at_most, 0.0, -np.inf)
+        self._highest = np.full(len(multipliers), np.inf) if highest is None else highest
 
     def release(self, row: int) -> None:
         """Drops the multiplier of a constraint that every path now obeys."""
@@ -42,9 +50,9 @@ class Bundle:
                 np.arange(len(self.multipliers)) == row, 0, self.multipliers
             )
 
-    def copy(self) -> "Bundle":
+    def copy(self, coverage: Coverage | None = None) -> "Bundle":
         """One with the same multipliers and step, and no planes."""
-        bundle = Bundle(self._coverage, self.multipliers, self._unit)
+        bundle = Bundle(coverage or self._coverage, self.multipliers, self._unit, self._highest)
         bundle.step = self.step
         return bundle
 
@@ -66,7 +74,7 @@ class Bundle:
             count = self._planes
             promised = self.value - _propose(
                 self._slopes[:count], self._heights, self._weights, self.multipliers,
-                self._lowest, self.step, _QP_ROUNDS, free, trial,
+                self._lowest, self._highest, self.step, _QP_ROUNDS, free, trial,
             )  # fmt: skip
             if promised <= patience * min(self.value - goal, 3 * self._unit):
                 return
@@ -83,6 +91,11 @@ class Bundle:
         """Per constraint, how much the mixture of best paths breaks it."""
         slopes = self._slopes[: self._planes]
         broken = np.where(self._coverage.at_most, slopes < 0, slopes != 0)
+        if (soft := self._highest < np.inf).any():
+            # Such a constraint loosens the bound by fines unpaid, and by prices of what is unused.
+            unpaid = np.where(soft, self._highest - self.multipliers, 0.0)
+            loose = np.abs(slopes) * np.where(slopes < 0, unpaid, self.multipliers)
+            broken = np.where(soft, loose / self._unit, broken)
         return (self._weights[: self._planes] + 1e-3) @ broken
 
     def _ask(self, oracle: Oracle, multipliers: np.ndarray) -> float:
@@ -138,6 +151,7 @@ def _propose(
     weights: np.ndarray,
     centre: np.ndarray,
     lowest: np.ndarray,
+    highest: np.ndarray,
     step: float,
     rounds: int,
     free: np.ndarray,
@@ -157,7 +171,7 @@ def _propose(
     mixed = 0.0
     for turn in range(rounds + 1):
         for row in range(rows):
-            trial[row] = max(free[row], lowest[row])
+            trial[row] = min(max(free[row], lowest[row]), highest[row])
         top = bottom = 0
         high, low, mixed = -1e300, 1e300, 0.0
         for plane in range(planes):
