@@ -51,7 +51,7 @@ class Runner:
     ) -> None:
         if isinstance(model, str | os.PathLike):  # `map` hands on any other object as it is.
             expect(model=(model, Model))
-        if not isinstance(jobs, Integral):
+        if not isinstance(jobs, int | Integral):
             refuse("jobs", jobs, "give a whole number")
         if not isinstance(cluster, str | None):
             refuse("cluster", cluster, "give the scheduler's address, such as tcp://127.0.0.1:8786")

@@ -60,7 +60,10 @@ def decode_entry(data: bytes, question: dict[str, Any]) -> tuple[StoredResult, i
     answer = entry["answer"]
     rows, proof, nbest = answer["derivation"], answer["proof"], answer["nbest"]
     if proof is not None:
-        proof = Proof(*proof[:3], answer.get("floor"), answer.get("whole_variables"))
+        solver, variables, constraints = proof[:3]
+        proof = Proof(
+            solver, variables, constraints, answer.get("floor"), answer.get("whole_variables")
+        )
     if nbest is not None:
         nbest = tuple(Candidate(_derivation(entry_rows), score) for score, entry_rows in nbest)
     result = StoredResult(
