@@ -21,8 +21,8 @@ def headline(sweep: Sweep) -> str:
     system = sweep.best.system
     if all(run.system.search_errors for run in finished):
         return (
-            f"Every setting{among} makes search errors. The best, {system.name}, misses the "
-            f"model's best translation on {system.search_errors:,} of "
+            f"Every setting{among} makes search errors. The best of them, {system.name}, misses "
+            f"the model's best translation on {system.search_errors:,} of "
             f"{count(system.graded, 'graded line')}."
         )
     return (
