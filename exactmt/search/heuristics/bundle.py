@@ -15,7 +15,9 @@ from exactmt.kernel import inexact_kernel
 from exactmt.search.space.coverage import Coverage
 
 Oracle = Callable[[np.ndarray], tuple[float, np.ndarray]]
-"""Prices per slot -> the best path's priced score and its slots."""
+"""Prices per slot -> the best path's priced score and its slots.
+
+For a sum over paths, floats take the place of the slots: the expected uses of each."""
 
 _MOST_PLANES = 96
 _QP_ROUNDS = 60
@@ -102,6 +104,8 @@ class Bundle:
         usage, demand = self._coverage.usage, self._coverage.demand
         priced, slots = oracle(-(usage @ multipliers))
         value = priced + float(multipliers @ demand)
+        if slots.dtype.kind == "f":
+            usage, slots = (slots @ usage)[None], np.zeros(1, np.uint16)
         if value > -math.inf:
             self._planes = _add_plane(
                 self._slopes, self._heights, self._weights, self._planes, usage, demand, slots,

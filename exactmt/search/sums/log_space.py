@@ -3,7 +3,10 @@
 import math
 from collections.abc import Iterable
 
+import numpy as np
 from numba.extending import register_jitable
+
+from exactmt.kernel import inline
 
 
 @register_jitable
@@ -17,3 +20,18 @@ def log_sum(scores: Iterable[float]) -> float:
     scores = list(scores)
     best = max(scores, default=-math.inf)
     return best + math.log(sum([math.exp(s - best) for s in scores])) if best > -math.inf else best
+
+
+_STEPS, _FARTHEST = 32, 16
+_EXCESS = np.log1p(np.exp(-np.arange(_STEPS * _FARTHEST + 2) / _STEPS))
+
+
+@inline
+def log_add_up(first: float, second: float) -> float:
+    """At least `log_add`, and at most 0.00004 more: the chords of a convex function, by table."""
+    distance = abs(first - second)
+    # Not `min`, which would pass on the NaN between two infinities.
+    place = _STEPS * (distance if distance < _FARTHEST else _FARTHEST)
+    below = np.uint32(place)
+    low, high = _EXCESS[below], _EXCESS[below + np.uint32(1)]
+    return float(max(first, second) + low + (place - below) * (high - low))

@@ -57,6 +57,18 @@ class Steps(NamedTuple):
         _score_steps(self, memories, options, scores)
         return scores
 
+    def best_after(self, positions: np.ndarray) -> np.ndarray:
+        """[position, option]: the most that a step from a phrase ending there can score.
+
+        The position -1 stands for any. The earlier phrase's forward score is left out.
+        """
+        jump, arriving = self.start - positions[:, None], self.arriving.T
+        onward = np.where(jump == 0, arriving[MONOTONE], arriving[RIGHT])
+        scores = np.where(jump >= 0, onward, np.maximum(arriving[SWAP], arriving[LEFT]))
+        scores -= self.distortion_weight * np.abs(jump)
+        reward = max(0.0, -self.distortion_weight) * self.longest_jump
+        return np.where(positions[:, None] < 0, arriving.max(axis=0) + reward, scores)
+
 
 @inline
 def step_score(steps: Steps, memory: int, option: int) -> float:

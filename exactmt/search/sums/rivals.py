@@ -1,0 +1,99 @@
+"""Takes from a prefix what earlier prefixes account for.
+
+Let S be the optimum. If a prefix's shares are at most c times a rival's plus a remainder, any
+completion gives it at most c S plus what the remainder gives. So an optimal translation that
+begins with the prefix gets (1 - c) S from the remainder alone. That fraction is the prefix's
+*spare*.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from exactmt.kernel import inline, kernel
+from exactmt.search.sums.knobs import Knobs
+from exactmt.search.sums.partials import (
+    PARTIALS,
+    PINNED,
+    WORK,
+    Draft,
+    Partials,
+    family_hash,
+    find,
+    is_family,
+    measure,
+)
+from exactmt.search.sums.word_graph import scatter
+
+_ROUNDING = 1 + 1e-9
+
+
+class Rivals(NamedTuple):
+    champion: np.ndarray
+    """By the hash of a state: the partial with the largest share, and the ends of its run."""
+    theirs: np.ndarray
+    """Per partial of the draft: the rival's share in the same state."""
+    left: np.ndarray
+
+
+@inline
+def _place(rivals: Rivals, state: np.ndarray, index: int) -> tuple[int, int]:
+    """The row for the state of partial `index`, and its champion or 0."""
+    place = scatter(family_hash(state, index) + state[index, PINNED], len(rivals.champion))
+    twin = rivals.champion[place, 0]
+    same = is_family(state, twin, index) and state[twin, PINNED] == state[index, PINNED]
+    return place, twin * same
+
+
+@kernel
+def nominate(rivals: Rivals, partials: Partials, first: int, end: int, least: float) -> None:
+    """Makes a run's partials of at least this share champions, where they are the best so far."""
+    for index in range(first, end):
+        if partials.share[index] >= least:
+            place, twin = _place(rivals, partials.state, index)
+            if not twin or partials.share[twin] < partials.share[index]:
+                row = rivals.champion[place]
+                row[0], row[1], row[2] = index, first, end
+
+
+@kernel
+def subtract_rivals(
+    rivals: Rivals, partials: Partials, draft: Draft, spare: float, floor: float, knobs: Knobs
+) -> float:
+    """Subtracts the champions of the draft's largest shares while that pays. Returns the spare."""
+    share, size = partials.share, draft.count[PARTIALS]
+    total = measure(draft, share, partials.mass)
+    for _ in range(knobs.rivals):
+        if total <= spare * floor:
+            break
+        top = 0
+        for index in range(size):
+            rivals.theirs[index] = 0.0
+            top = index if share[index] > share[top] else top
+        place, twin = _place(rivals, partials.state, top)
+        if not twin or share[top] >= spare * share[twin]:
+            break
+        first, end = rivals.champion[place, 1], rivals.champion[place, 2]
+        draft.count[WORK] += 30 + 2 * (end - first)
+        for index in range(first, end):
+            cell, _ = find(draft, partials.state, index)
+            own = draft.table[cell]
+            if own:
+                rivals.theirs[own - 1] = share[index]
+        times, chosen, best = share[top] / share[twin], 0.0, knobs.rival_gain * total / spare
+        while times * _ROUNDING < spare:
+            for index in range(size):
+                rivals.left[index] = max(0.0, share[index] - times * rivals.theirs[index])
+            left = measure(draft, rivals.left, partials.mass)
+            if left >= best * (spare - times * _ROUNDING):
+                break
+            chosen, total, best = times, left, left / (spare - times * _ROUNDING)
+            if best <= floor:
+                break
+            times += knobs.rival_step * (spare - times)
+        if not chosen:
+            break
+        spare -= chosen * _ROUNDING
+        for index in range(size):
+            share[index] = max(0.0, share[index] - chosen * rivals.theirs[index])
+    return spare

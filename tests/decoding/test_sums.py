@@ -1,0 +1,165 @@
+"""The summed objective against brute force, with the search left to find the optimum itself."""
+
+import itertools
+import math
+import random
+from collections import Counter
+from dataclasses import replace
+
+import pytest
+
+from exactmt import Limits, SearchSpace, SolveSettings, solve
+from exactmt.decoding import build_problem, marginal
+from exactmt.search.budget import Budget
+from exactmt.search.record import observer
+from exactmt.search.space.coverage import build_coverage
+from exactmt.search.space.encoding import Encoding
+from exactmt.search.sums import bound, prefixes
+from exactmt.search.sums.knobs import Knobs
+from tests.brute_force import REORDERING_TYPES, RULES, Case, lexicalised_case, random_case
+
+SUMMED = SolveSettings(objective="marginal")
+ROUGH = Knobs(least_step=0.1, least_family=0.3, word_slack=0.9, rival_gain=1.0, champion=0.0)
+
+
+def ambiguous_case(seed):
+    """Few target words and close scores, so that a translation has many derivations that matter."""
+    case, rng = random_case(seed, "free", longest=6), random.Random(seed)
+    entries = [
+        (source, " ".join(rng.choice("pq") for _ in target.split()), score / 4)
+        for source, target, score in case.entries
+    ]
+    weights = {"LM": 0.2, "TM": 1.0, "WordCount": 0.0, "Distortion": 0.0}
+    return replace(case, entries=entries, weights=weights)
+
+
+def with_sums(cases, count):
+    """The first cases that have a translation, each with translation -> summed score."""
+    sums = ((case, {text: both[1] for text, both in case.translations().items()}) for case in cases)
+    return itertools.islice(((case, own) for case, own in sums if own), count)
+
+
+def cases(make, name, count, *arguments):
+    return with_sums((make(f"{name}{seed}", *arguments) for seed in itertools.count()), count)
+
+
+def assert_search_is_exact(case, sums, knobs):
+    """From any multipliers and a floor just under the optimum, every bound on the way holds."""
+    problem, budget = build_problem(case.model, case.source, case.space), Budget(Limits())
+    coverage, rng = build_coverage(problem, "words"), random.Random(case.source)
+    multipliers = 0 * coverage.demand + [rng.uniform(-1, 1) for _ in coverage.demand]
+    relaxed = bound.SumBound(Encoding(problem, coverage, budget), multipliers, budget)
+    relaxed.improve(rng.choice([0, 10]), -math.inf)
+    optimum = relaxed.scale * max(sums.values())
+    assert relaxed.bound >= optimum
+    for depth in 1e-5, 2.0:
+        search, best = prefixes.PrefixSearch(relaxed, optimum - depth, budget, knobs), -math.inf
+        while not search.is_exhausted:
+            if (target := search.advance(1)) is not None:
+                best = max(best, relaxed.scale * sums[" ".join(target)])
+                search.floor = max(search.floor, best)
+            assert max(search.bound, best) >= optimum - 1e-9
+        assert best == pytest.approx(optimum, abs=1e-9)
+
+
+@pytest.mark.parametrize("make", [random_case, lexicalised_case])
+@pytest.mark.parametrize("rule", RULES)
+def test_the_search_loses_no_optimum(make, rule):
+    for case, sums in cases(make, f"exact{rule}", 10, rule):
+        for knobs in Knobs(), ROUGH:
+            assert_search_is_exact(case, sums, knobs)
+
+
+def test_the_search_loses_no_optimum_among_many_derivations():
+    for case, sums in cases(ambiguous_case, "ambiguous", 40):
+        for knobs in Knobs(), ROUGH:
+            assert_search_is_exact(case, sums, knobs)
+
+
+def test_tables_that_forget_positions_still_bound(monkeypatch):
+    monkeypatch.setattr(bound, "MOST_CELLS", 0)
+    for case, sums in cases(lexicalised_case, "forgetful", 30):
+        assert_search_is_exact(case, sums, Knobs())
+
+
+def test_the_search_goes_on_when_its_arrays_fill(monkeypatch):
+    monkeypatch.setattr(prefixes, "_FIRST_ROOM", 2)
+    monkeypatch.setattr(prefixes, "_MOST_LISTED", 1)
+    monkeypatch.setattr(prefixes, "_MOST_CHAMPIONS", 4)
+    for case, sums in cases(random_case, "cramped", 15):
+        assert_search_is_exact(case, sums, Knobs())
+
+
+@pytest.mark.parametrize("kind", REORDERING_TYPES)
+def test_each_lexicalised_type_is_proven(kind):
+    for case, sums in cases(lexicalised_case, kind, 2, None, kind):
+        result = solve(case.model, case.source, case.space, SUMMED)
+        assert result.status == "optimal"
+        assert result.score == pytest.approx(max(sums.values()), abs=1e-5)
+        assert result.score == pytest.approx(sums[result.translation], abs=1e-6)
+
+
+def test_shallow_floors_lead_to_the_same_proof(monkeypatch):
+    monkeypatch.setattr(marginal, "_FIRST_DEPTH", 0.01)
+    for case, sums in cases(random_case, "shallow", 20):
+        result = solve(case.model, case.source, case.space, SUMMED)
+        assert result.status == "optimal"
+        assert result.score == pytest.approx(max(sums.values()), abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("module", "name", "value", "note"),
+    [(marginal, "DEEPEST", 0.01, "too far apart"), (prefixes, "_LARGEST_DRAFT", 4, "too many")],
+)
+def test_a_search_that_cannot_go_on_says_why(monkeypatch, module, name, value, note):
+    monkeypatch.setattr(module, name, value)
+    unproven = 0
+    for case, sums in cases(random_case, name, 12, "free"):
+        result = solve(case.model, case.source, case.space, SUMMED)
+        assert result.upper_bound >= max(sums.values())
+        assert result.status == "optimal" or note in result.note
+        unproven += result.status == "feasible"
+    assert unproven
+
+
+def test_real_limits_leave_a_sum_and_a_bound():
+    statuses = Counter()
+    for case, sums in cases(lexicalised_case, "limits", 8):
+        for limits in [*map(Limits, [2e-3, 8e-3, 60]), *(Limits(None, g) for g in [1e-4, 1e-3])]:
+            result = solve(case.model, case.source, case.space, SUMMED, limits)
+            assert result.score <= sums[result.translation] + 1e-9
+            assert result.upper_bound is None or result.upper_bound >= max(sums.values())
+            assert result.status == "feasible" or result.score >= max(sums.values()) - 1e-4
+            statuses[result.status] += 1
+    assert statuses["optimal"] >= 8
+    assert statuses["feasible"]
+
+
+def test_an_observer_hears_only_of_sums_and_their_bounds():
+    for case, sums in cases(ambiguous_case, "heard", 5):
+        heard = []
+        observer.set(lambda *standing, heard=heard: heard.append(standing))
+        result = solve(case.model, case.source, case.space, SUMMED)
+        for derivation, score, upper_bound in heard:
+            assert upper_bound >= max(sums.values())
+            if derivation is not None:
+                text = " ".join(word for option in derivation for word in option.target)
+                assert score == pytest.approx(sums[text])
+        assert heard[-1][1:] == pytest.approx((result.score, result.upper_bound))
+
+
+@pytest.mark.parametrize("rule", ["swap", "distortion:2"])
+def test_coverage_wider_than_a_machine_word(rule):
+    """Two derivations of "q q" outweigh the better single one of "p", across the 62nd word."""
+    source = [f"w{index}" for index in range(70)]
+    entries = [(word, word, 0.0) for word in source if word not in ("w61", "w62")]
+    entries += [("w61", "q", -0.6), ("w62", "q", -0.6), ("w61 w62", "p", -1.0)]
+    ngrams = {(word,): (-9.0, 0.0) for word in [*source, "p", "q", "<s>", "</s>", "<unk>"]}
+    for middle in ["p"], ["q", "q"]:
+        text = ["<s>", *source[:61], *middle, *source[63:], "</s>"]
+        ngrams |= dict.fromkeys(itertools.pairwise(text), (0.0, 0.0))
+    weights = {"LM": 1.0, "TM": 1.0, "WordCount": 0.0, "Distortion": 0.0}
+    case = Case(" ".join(source), entries, ngrams, 2, weights, SearchSpace(reordering=rule))
+    result = solve(case.model, case.source, case.space, SUMMED)
+    assert (result.status, result.translation.split()[61:63]) == ("optimal", ["q", "q"])
+    assert result.score == pytest.approx(-1.2 + math.log10(2))
