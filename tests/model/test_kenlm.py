@@ -131,6 +131,7 @@ def test_a_file_of_another_language_is_noticed(tmp_path, caplog):
         ("trie", 144, b"\xff" * 8, "damaged in its vocabulary"),
         ("trie", 200, struct.pack("<f", math.nan), "damaged in its 1-grams"),
         ("trie", 224, struct.pack("<q", -5), "damaged in its 1-grams"),
+        ("trie", 344, b"\xff", "damaged in its 2-grams"),
         ("trie", -2, b"?", "damaged in its list of words"),
         ("both", 200, b"\1", "quantisation version 1"),
         ("probing", 96, b"\1", "rest costs"),
@@ -144,6 +145,22 @@ def test_a_file_that_cannot_be_read_is_named(tmp_path, kind, offset, patch, caus
     data[offset : offset + len(patch)] = patch
     error = refusal(load_lm, save(tmp_path, bytes(data)))
     assert cause in error.problem and error.path.endswith("a file")
+
+
+def test_a_key_that_no_probe_would_find_is_named(tmp_path):
+    data = to_kenlm(NGRAMS, "probing")
+    start, buckets = 328, int(1.5 * sum(len(ngram) == 2 for ngram in NGRAMS))
+    keys = [key for key, _ in struct.iter_unpack("<2Q", data[start : start + 16 * buckets])]
+    astray = struct.pack("<Q", keys.index(0) + buckets)
+    damaged = data.replace(struct.pack("<Q", max(keys)), astray)
+    assert "damaged in its 2-grams" in refusal(load_lm, save(tmp_path, damaged)).problem
+
+
+def test_an_ngram_without_its_context_is_named(tmp_path):
+    ngrams = {ngram: values for ngram, values in NGRAMS.items() if len(ngram) == 1}
+    ngrams |= dict.fromkeys([("b", "c"), ("a", "b", "c")], (-1.0, 0.0))
+    lm = load_lm(save(tmp_path, to_kenlm(ngrams, "trie")))
+    assert "damaged in its 3-grams" in refusal(lm.over, "abc").problem
 
 
 def test_a_compressed_file_and_one_without_markers_are_named(tmp_path):
