@@ -8,12 +8,10 @@ import operator
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from exactmt.arguments import refuse
 from exactmt.errors import InputError
 from exactmt.model.conventions import Conventions
 from exactmt.model.lm.language_model import LanguageModel
@@ -21,7 +19,7 @@ from exactmt.model.option import Derivation, Option, target_words, total_jump
 from exactmt.model.orientation import OrientationWeights, steps
 from exactmt.model.table.phrase_table import PhraseTable
 from exactmt.model.table.reordering_table import ReorderingTable, ReorderingType
-from exactmt.model.weights import Weights, merge_weights
+from exactmt.model.weights import Weights, as_weights, merge_weights
 from exactmt.settings import SearchSpace
 from exactmt.text.lines import quote
 
@@ -106,7 +104,7 @@ class Model:
 
     def with_weights(self, weights: Mapping[str, Sequence[float] | float]) -> "Model":
         """The model with these weights; features that they leave out keep theirs."""
-        merged = merge_weights(self.weights, _as_weights(weights))
+        merged = merge_weights(self.weights, as_weights(weights))
         return Model(self.table, self.lm, self.conventions, merged, self.reordering_tables)
 
     def with_reordering(
@@ -231,17 +229,3 @@ class Model:
         )
         choices = self._choices[source, k] = list(ranked)
         return choices
-
-
-def _as_weights(weights: object) -> dict[str, list[float]]:
-    if not isinstance(weights, Mapping):
-        refuse("weights", weights, 'give a dict such as {"LM": 0.5, "TM": [0.2, 0.3]}')
-    checked = {}
-    for name, given in weights.items():
-        values = list(given) if isinstance(given, Iterable) else [given]
-        if not isinstance(name, str):
-            refuse("a key of weights", name, "give the name of a feature")
-        if not all(isinstance(value, Real) for value in values):
-            refuse(f"weights[{name!r}]", given, "give a number, or a list of numbers")
-        checked[name] = values
-    return checked
