@@ -6,6 +6,8 @@ import random
 import pytest
 
 from exactmt import InputError, Limits, Model, SearchSpace, SolveSettings, solve
+from exactmt.decoding import certification
+from exactmt.decoding.viterbi import prove
 from exactmt.model.lm.language_model import LanguageModel
 from exactmt.report.json_results import result_json
 from exactmt.run.claims import verify_result
@@ -177,6 +179,20 @@ def test_a_solvers_choice_is_certified(settings):
     result = solve(MODEL, SOURCE, settings=SolveSettings(**settings, certificate=True))
     assert result.proof.solver == settings["solver"]
     assert verify_result(MODEL, result)
+
+
+def test_a_near_tie_that_the_solver_lost_is_mended(monkeypatch):
+    model = Model.from_entries([("a", "x", -1.0), ("a", "y", -1.000004)], LM)
+
+    def choose_the_rival(state, presolve, settings):
+        prove(state, presolve, settings)
+        rival = (state.problem.options[1],)
+        state.record.derivation, state.record.score = rival, state.problem.score(rival)
+
+    monkeypatch.setattr(certification, "prove", choose_the_rival)
+    result = solve(model, "a", settings=SolveSettings(certificate=True))
+    assert (result.translation, result.proof.solver) == ("x", "presolve")
+    assert verify_result(model, result)
 
 
 def test_a_limit_after_the_proof_leaves_it_without_a_certificate(monkeypatch):
