@@ -69,11 +69,13 @@ def ladder(comparison: Comparison, system: System) -> LadderView | None:
     to_table = f"at most {bleu.lost_to_table:z.1f} to the phrase table"
     closest = [each.closest_proven for each in comparison.references if each.closest is not None]
     note = (
-        "The closest translation is the best match to the references that was found among those "
-        f"that the model can produce. Its search ended in a proof on {sum(closest):,} of "
-        f"{count(len(closest), 'sentence')}, but takes one sentence at a time, so its total is a "
-        "lower bound. chrF is like BLEU, but counts letters."
+        "Of all that the model can produce, the closest translation shares the most words and "
+        f"phrases with the reference for its length (proven for {sum(closest):,} of "
+        f"{count(len(closest), 'sentence')}). That is not quite BLEU, so a higher BLEU may be "
+        "possible. chrF is like BLEU, but counts letters."
     )
+    if comparison.space.k or comparison.space.reordering != "free":
+        note += " The phrase table's loss includes that to the limits on -k and reordering."
     if comparison.reference_warning is not None:
         to_table = f"at most {bleu.lost_to_table:z.1f} to the table, or to the misfit"
         note = f"The references do not fit the phrase table: see the warning above. {note}"
