@@ -26,10 +26,10 @@ def set_up() -> None:
     for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(name, "1")
     # Imports and option lists make many objects, and few cycles. Start-up ends before the first
-    # collection. Workers collect more often, as their garbage may hold large arrays.
+    # collection.
     gc.set_threshold(1_000_000)
     if sys.platform != "win32":
-        os.register_at_fork(after_in_child=lambda: gc.set_threshold(100_000))
+        os.register_at_fork(after_in_child=_collect_sooner)
         sys.setdlopenflags(os.RTLD_LAZY)  # We call few of the functions in OR-Tools' libraries.
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:  # Closed by the caller.
@@ -50,6 +50,12 @@ def leave(status: int) -> NoReturn:
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
     gc.freeze()  # Spares the last collections a walk through all of Numba's objects.
     sys.exit(status)
+
+
+def _collect_sooner() -> None:
+    """A worker's garbage may hold large arrays."""
+    gc.freeze()  # Or the first collection would come at once, and copy every inherited page.
+    gc.set_threshold(100_000)
 
 
 def _stop_on_signals() -> None:
