@@ -14,6 +14,7 @@ from exactmt.rerank.settings import TuneSettings
 
 if TYPE_CHECKING:
     from exactmt.model.weights import Weights
+    from exactmt.rerank.nbest import NBestList
 
 log = logging.getLogger("exactmt")
 
@@ -42,7 +43,7 @@ def on_list(
         raise InputError("tuning needs references; add --ref FILE")
     nbest, start, spare, fixed, references = load_list(options)
     if writes_ini:
-        _check_names(job.moses_ini, nbest.dense_names)
+        _check_names(job.moses_ini, nbest, start)
     parallel_text.warn_about_spelling(nbest.translations, references, settings.lowercase)
     candidates = count(len(nbest.translations), "candidate")
     log.info(f"Tuning on {candidates} of {count(len(nbest), 'sentence')}.")
@@ -59,14 +60,18 @@ def on_list(
     return spare | found.weights, figures
 
 
-def _check_names(moses_ini: Any, names: list[str]) -> None:
+def _check_names(moses_ini: Any, nbest: "NBestList", start: "Weights") -> None:
     """Moses would take a weight under any other name for that of a sparse feature."""
     from exactmt.model.moses.contents import IniContents
+    from exactmt.rerank.old_labels import named_as_in
+    from exactmt.rerank.weighting import named_weights, weight_vector
 
-    if not IniContents(moses_ini).weights.keys() & set(names):
+    ini = IniContents(moses_ini)
+    weights = named_as_in(ini, named_weights(nbest, weight_vector(nbest, start)))
+    if not ini.weights.keys() & weights.keys():
         raise InputError(
             "the n-best list names its features otherwise, so --tuned-ini cannot place their "
-            "weights; write them with -o, or write the list with a present Moses",
+            "weights; write them with -o",
             moses_ini,
         )
 
@@ -120,8 +125,11 @@ def write_results(
         for name, values in weights.items():
             print_line(format_weight_line(name, values))
     if tuned_ini is not None and job.moses_ini is not None:
+        from exactmt.model.moses.contents import IniContents
         from exactmt.model.moses.tuned_ini import write_tuned_ini
+        from exactmt.rerank.old_labels import named_as_in
 
+        weights = named_as_in(IniContents(job.moses_ini), weights)
         table, lm = job.options.table, job.options.lm
         write_tuned_ini(job.moses_ini, weights, tuned_ini, table=table, lm=lm)
         log.info(f"Wrote {tuned_ini}.")

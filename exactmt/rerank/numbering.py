@@ -51,17 +51,19 @@ def matching_lines(
 
     The file has a line for each sentence of the list or for each id, or it ends after the chosen.
     """
-    readings = [list(range(len(ids)))]
+    readings: dict[int | None, list[int]] = {None: list(range(len(ids)))}
     if numbers := line_numbers(ids):
-        readings += [[n - first for n in numbers] for first in (0, 1) if first <= numbers[0]]
+        readings |= {first: [n - first for n in numbers] for first in (0, 1) if first <= numbers[0]}
     filled = max((number for number, line in enumerate(lines, 1) if line.strip()), default=0)
-    for count in (len(ids), chosen):
-        for places in readings:
-            if filled <= places[count - 1] + 1 <= len(lines):
-                return [lines[place] for place in places[:chosen]]
-    # Of a file that ends anywhere else, only a list without gaps tells where its lines belong.
+    # Without gaps, a file that stops early is matched in order wherever it stops.
     if chosen <= len(lines) < len(ids) and output_lines(ids)[-1] == len(ids):
         return list(lines[:chosen])
+    for count in (len(ids), chosen):
+        for first, places in readings.items():
+            if filled <= places[count - 1] + 1 <= len(lines):
+                if first is not None:
+                    log.info(f"{display_name(path)} has a line for each id from {first}.")
+                return [lines[place] for place in places[:chosen]]
     advice = "give one line for each sentence, in the same order"
     if 0 < filled < len(ids):
         advice += f", or add -n {filled} if it covers only the first of them"

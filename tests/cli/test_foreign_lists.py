@@ -117,14 +117,30 @@ def test_phrasals_binary_weights_are_named():
 
 def test_an_old_moses_ini_weights_an_old_list():
     write("list", "0 ||| a ||| d: 1 lm: 1 tm: 1 1 w: 1")
-    write("ref", "a")
     files = ["[ttable-file]", "0 0 0 2 pt", "[lmodel-file]", "8 0 3 lm"]
     weights = ["[weight-d]", 1, "[weight-l]", 2, "[weight-t]", 3, 4, "[weight-w]", 5]
     write("moses.ini", *files, *weights)
     found = exactmt("rerank", "list", "-f", "moses.ini", "--json").json
     assert found["weights"] == {"d": [1], "lm": [2], "tm": [3, 4], "w": [5]}
-    ended = exactmt("tune", "list", "-f", "moses.ini", "--ref", "ref", "--tuned-ini", "new.ini")
-    assert ended.status == 2 and "names its features otherwise" in ended.err
+
+
+def test_an_old_list_tunes_an_old_moses_ini():
+    files = ["[ttable-file]", "0 0 0 1 pt", "[lmodel-file]", "8 0 3 lm", "8 0 5 big"]
+    files += ["[distortion-file]", "0-0 wbe-monotonicity-backward-fe 2 rt"]
+    weights = ["[weight-d]", 1, 2, 3, "[weight-l]", 4, 5, "[weight-t]", 6, "[weight-w]", 7]
+    write("moses.ini", *files, *weights)
+    write("ref", RIGHT)
+    arguments = ["tune", "list", "-f", "moses.ini", "--ref", "ref", "--tuned-ini", "new.ini"]
+    rows = [(WRONG, 2, 0), (RIGHT, 1, 0), (WRONG, 9, -100)]
+    lines = [f"0 ||| {t} ||| d: 0 0 {x} lm: 0 0 tm: 0 w: 0 ||| {3 * x + p}" for t, x, p in rows]
+    write("list", *lines)
+    assert exactmt(*arguments).status == 0
+    assert read_weights("new.ini") == {
+        **{"Distortion0": (1,), "LexicalReordering0": (2, -3), "KENLM0": (4,), "KENLM1": (5,)},
+        **{"PhraseDictionaryMemory0": (6,), "WordPenalty0": (7,)},
+    }
+    write("list", *(line.replace("w: 0", "w: 0 g: 0") for line in lines))
+    assert "no place in this file for the weights of g" in exactmt(*arguments).err
 
 
 def test_traces_are_not_words():
@@ -211,6 +227,8 @@ def test_a_list_that_may_lack_its_first_sentence_is_named():
         ([0, 1, 2, 3], [0, 1, 2, 3], ["-n", 2]),
         ([1, 2, 3, 4], [1, 2, 3, 4], ["-n", 2]),
         ([1, 3, 4], [1, 2, 3, 4], []),
+        ([1, 2, 3, 4], [1, 2, 3], ["-n", 2]),
+        ([0, 2, 3, 4], [0, 1, 2], ["-n", 2]),
         ([0, 1, 2, 3], [0, 1, 2], ["-n", 2]),
         ([70, 50, 90], [70, 50], ["-n", 2]),
     ],
