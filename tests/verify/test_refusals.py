@@ -134,6 +134,13 @@ def test_the_tolerance(lead, holds):
     assert verify_result(rivalled, claim).holds == holds
 
 
+def test_targets_that_the_language_model_confuses_keep_their_reordering_scores():
+    model = Model.from_entries([("a", "x", -1.0), ("a", "y", -2.0)], LM)
+    claim = claim_of("a", model)
+    rewarded = model.with_reordering("msd-backward-fe", [("a", "y", [-3, 0, 0])], [-1, 0, 0])
+    assert "does not rule out" in verify_result(rewarded, claim).reason
+
+
 def test_empty_and_infeasible_sentences():
     assert verify_result(MODEL, claim_of(""))
     assert not verify_result(MODEL, claim_of("") | {"score": 0})
