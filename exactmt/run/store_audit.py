@@ -56,7 +56,6 @@ class Audit:
         return result
 
     def _from_revision_1(self, result: StoredResult, problem: Problem) -> StoredResult:
-        _require(self._scored, "it answers an earlier objective")
         derivation, proof = result.derivation or (), result.proof
         derivations = [derivation, *(entry.derivation for entry in result.nbest or ())]
         _require(
