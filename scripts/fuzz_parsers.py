@@ -38,9 +38,11 @@ with atheris.instrument_imports(include=["exactmt"]):
     from exactmt.model.weights import read_weights, write_weights
     from exactmt.rerank.nbest_file import read_nbest
     from exactmt.settings import SearchSpace
-    from exactmt.text.lines import read_lines
+    from exactmt.text.lines import read_lines, tokenize
     from exactmt.text.numerals import parse_number
+    from exactmt.text.references import ReferenceFile, read_reference_file
     from exactmt.text.tokens import Tokens
+    from exactmt.text.translations import read_translations
 
 SENTENCES = ["le thé", "thé"]
 ARPA = (
@@ -60,11 +62,30 @@ OUTPUTS = [
     "Decoding...\nthe |0-0| tea |1-1|\ntea ||| -1.5\n",
     '{"format": 1, "sentences": [{"sentence": 1, "source": "le thé", "translation": "the tea"}]}',
 ]
+FORMS = [
+    "0 <s> the tea </s> (-1.5)\n1 <s> tea </s> (-2.25)\n",
+    "id\tref1\tref2\n7\tthe tea\ta tea\n8\tgreen tea\ttea too\n",
+    '1,"the tea",-1.5\n2,tea,-2\n3,"a ""tea""",-3\n',
+    "Source: le thé\nOutput: the tea 0-0 1-1\nSource: thé\nOutput: tea 0-0\n",
+    "['the|D', 'tea|N']\n['tea|N']\n",
+    "le thé ||| the tea ||| lm=-1\nthé ||| tea ||| lm=-2\n",
+]
 
 
 def check_text(path: Path) -> None:
     assert not any("\n" in line or "\0" in line for line in read_lines(path, "input"))
     read_source(path)
+
+
+def check_sentences(path: Path) -> None:
+    with contextlib.suppress(InputError):
+        sets = read_reference_file(path).sets
+        assert len(set(map(len, sets))) == 1
+        assert all(line == " ".join(tokenize(line)) for lines in sets for line in lines)
+    with contextlib.suppress(InputError):
+        read_translations(path, "output", ReferenceFile("ref", [["the tea", "tea"]], [None] * 2))
+    # Only a header line may go: any other would shift the sentences.
+    assert len(read_source(path)) - len(read_lines(path, "input")) in (0, -1)
 
 
 def check_numbers(path: Path) -> None:
@@ -140,6 +161,7 @@ def saved_forms(text: str) -> list[bytes]:
 
 TARGETS: dict[str, tuple[Callable[[Path], None], list[bytes]]] = {
     "text": (check_text, saved_forms("le thé\r\n\nest prêt")),
+    "sentences": (check_sentences, [text.encode() for text in [*FORMS, *OUTPUTS, NBEST]]),
     "numbers": (check_numbers, [b"-1.25 3e-7 +.5E+22 0.1234567890123456 -inf 1_0"]),
     "arpa": (check_arpa, [ARPA.encode()]),
     "table": (check_table, [TABLE.encode(), MOSES_TABLE.encode()]),
@@ -147,7 +169,7 @@ TARGETS: dict[str, tuple[Callable[[Path], None], list[bytes]]] = {
     "moses-ini": (check_moses_ini, [MOSES_INI.encode()]),
     "weights": (check_weights, [b"# exactmt weights, format 1\n[weight]\nLM=1 TM= 2 -3 # a\n"]),
     "nbest": (check_nbest, [NBEST.encode(), OLD_NBEST.encode()]),
-    "output": (check_output, [text.encode() for text in [*OUTPUTS, NBEST]]),
+    "output": (check_output, [text.encode() for text in [*FORMS, *OUTPUTS, NBEST]]),
 }
 
 

@@ -2,11 +2,13 @@
 
 import logging
 from collections.abc import Sequence
+from numbers import Integral
 from pathlib import Path
 
 from exactmt.analysis.line_matching import Line, Reading, match_lines, pair_up
 from exactmt.analysis.reading_checks import check_reading
 from exactmt.analysis.resemblance import Resemblance
+from exactmt.arguments import as_sentences, as_series, expect, refuse
 from exactmt.errors import InputError
 from exactmt.model.model import Model
 from exactmt.text import limits, mojibake
@@ -17,6 +19,7 @@ from exactmt.text.sentence_file import SentenceFile, read_sentence_file
 
 logger = logging.getLogger("exactmt")
 
+_MOST_COLUMNS = 4
 _FORM_LEAD = 0.4
 """What it takes to overrule a form: about one more line that fits its sentence in full."""
 
@@ -30,6 +33,11 @@ def read_decoder_output(
     repaired is logged, and a file with no single clear reading raises InputError. The model
     tells translations from log lines, so it must hold the phrases of all the sentences.
     """
+    all_sources = as_sentences("all_sources", all_sources)
+    expect(model=(model, Model))
+    numbers = [
+        _checked(each, len(all_sources)) for each in as_series("numbers", numbers, "numbers")
+    ]
     file = read_sentence_file(path, "decoder output")
     name, resemblance = file.name, Resemblance(model, all_sources)
     if file.document is not None:
@@ -49,6 +57,12 @@ def read_decoder_output(
         " ".join(words.get(at, ())) or (None if tokenize(all_sources[at - 1]) else "")
         for at in numbers
     ]
+
+
+def _checked(number: object, count: int) -> int:
+    if not isinstance(number, Integral) or not 1 <= int(number) <= count:
+        refuse("numbers[…]", number, f"give the numbers of sentences, from 1 to {count}")
+    return int(number)
 
 
 def _read_lines(
@@ -78,7 +92,7 @@ def _read_lines(
     ]
     if not _is_faultless(reading, skipped):
         check_reading(resemblance, reading, list(map(_line, skipped)), file.name)
-    file.announce(form)
+    file.announce(form, by_id=True)
     file.announce_skipped(skipped)
     return reading.lines
 
@@ -88,7 +102,7 @@ def _choose_form(
 ) -> tuple[Form, Reading | None]:
     """The form that any command would take, unless the model shows another to fit better."""
     peeler = Peeler(resemblance.sources, decoded=True)
-    form = peeler.whole(file.rows)
+    form = _one_column(resemblance, peeler.whole(file.rows), numbers)
     reading = _read(resemblance, form, numbers)
     if reading is not None and _is_faultless(reading, []):
         return form, reading
@@ -103,7 +117,7 @@ def _choose_form(
         ),
     ]
     tried = [form.rows]
-    for other in others:
+    for other in (_one_column(resemblance, each, numbers) for each in others):
         if other.rows in tried or (reading is None and not other.numeric_ids()):
             continue
         tried.append(other.rows)
@@ -111,6 +125,16 @@ def _choose_form(
         if rival and (reading is None or _overrules(other, rival, reading)):
             form, reading = other, rival
     return form, reading
+
+
+def _one_column(resemblance: Resemblance, form: Form, numbers: Sequence[int]) -> Form:
+    """Of several columns of text, the one that fits the sentences twice as well as any other."""
+    if not 1 < form.width <= _MOST_COLUMNS:
+        return form
+    forms = [form.only(at) for at in range(form.width)]
+    readings = (_read(resemblance, each, numbers) for each in forms)
+    fits = [reading.evidence if reading else 0.0 for reading in readings]
+    return forms[fits.index(max(fits))] if max(fits) > 2 * max(0, sorted(fits)[-2]) else form
 
 
 def _overrules(form: Form, rival: Reading, reading: Reading) -> bool:

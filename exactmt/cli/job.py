@@ -174,7 +174,8 @@ class Job:
         needed = [name for name, other in replaced.items() if other is None]
         folder = find_folder(options.data, needed)
         is_sample = folder.resolve() == sample_dir().resolve()
-        name = "the bundled sample" if is_sample else f"the data folder {folder}"
+        name = "the working folder" if folder == Path() else f"the data folder {folder}"
+        name = "the bundled sample" if is_sample else name
         if is_sample and options.data is None and (options.table or options.lm):
             log.warning(
                 "the %s of the bundled sample may not fit your own files; add %s",

@@ -1,15 +1,11 @@
 """`exactmt score`."""
 
-import logging
-import sys
 from typing import Annotated
 
 import typer
 
 from exactmt.cli import status
 from exactmt.cli.job import Job, model_command
-
-log = logging.getLogger("exactmt")
 
 
 @model_command
@@ -27,8 +23,6 @@ def score(
 
     if file == "-":
         job.reserve_stdin("the translations")
-        if sys.stdin is not None and sys.stdin.isatty():
-            log.info("Reading translations from the keyboard, one a line; Ctrl-D ends them.")
     lines = read_decoder_output(file, job.all_sources, job.numbers, job.model)
     sources = [source for source, line in zip(job.sources, lines, strict=True) if line is not None]
     translations = [line for line in lines if line is not None]

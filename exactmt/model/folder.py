@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from exactmt.arguments import expect_path
 from exactmt.errors import InputError
 
 _REQUIRED = ("input", "tm", "lm")
@@ -56,6 +57,8 @@ def find_folder(directory: str | Path | None, needed: Sequence[str] = _REQUIRED)
 
 def find_data(directory: str | Path | None = None) -> DataFolder:
     """The files in `directory`. Without one: ./data if it holds them, else the bundled sample."""
+    if directory is not None:
+        expect_path("directory", directory)
     try:
         folder = find_folder(directory)
     except InputError as error:

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from exactmt.arguments import expect_path
 from exactmt.errors import InputError
 from exactmt.model.model import Model
 from exactmt.model.moses.ini import MosesConfig
@@ -26,7 +25,6 @@ def read_source(path: str | Path, moses: MosesConfig | None = None) -> list[str]
     What every line carries beside its sentence is dropped. For a `moses` model, so are the
     factors of a word after its first.
     """
-    expect_path("path", path)
     file = read_sentence_file(path, "input")
     form = file.one_a_line(Peeler(factors=moses is None))
     file.refuse_columns(form)

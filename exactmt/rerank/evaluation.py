@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from exactmt.arguments import Sentence, as_sentences, as_series
 from exactmt.errors import InputError
 from exactmt.rerank.nbest import Floats, Ints
 from exactmt.rerank.parallel_text import check_references
@@ -51,13 +53,18 @@ class Difference:
         )
 
 
-def bleu(translations: Sequence[str], references: References, *, lowercase: bool = False) -> Bleu:
+def bleu(
+    translations: Sequence[Sentence],
+    references: Sequence[Sequence[Sentence]],
+    *,
+    lowercase: bool = False,
+) -> Bleu:
     """BLEU on the tokens as given."""
     from sacrebleu.metrics import BLEU
 
-    _check(translations, references)
+    lines, sets = _checked(translations, references)
     metric = BLEU(tokenize="none", lowercase=lowercase, force=True)
-    score = metric.corpus_score(list(translations), [list(lines) for lines in references])
+    score = metric.corpus_score(lines, sets)
     signature = str(metric.get_signature())
     return Bleu(
         score.score, tuple(score.precisions), score.bp, score.sys_len, score.ref_len, signature
@@ -89,14 +96,18 @@ def bleu_difference(
     return Difference(baseline_bleu, observed, _middle_95(differences), p_value)
 
 
-def _check(translations: Sequence[str], references: References) -> None:
-    if not translations:
+def _checked(translations: object, references: object) -> tuple[list[str], list[list[str]]]:
+    """Both as text, from text or from lists of words."""
+    if not (lines := as_sentences("translations", translations)):
         raise InputError("there are no translations to score; give at least one")
-    check_references(references, len(translations))
+    given: list[Any] = list(as_series("references", references, "sets of references"))
+    sets = [each if isinstance(each, str) else as_sentences("references", each) for each in given]
+    check_references(sets, len(lines))
+    return lines, [list(each) for each in sets]
 
 
 def _statistics(translations: Sequence[str], references: References, lowercase: bool) -> Ints:
-    _check(translations, references)
+    translations, references = _checked(translations, references)
     sentences = zip(translations, *references, strict=True)
     return np.concatenate(
         [sentence_statistics([text], refs, lowercase) for text, *refs in sentences]

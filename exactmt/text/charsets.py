@@ -14,7 +14,11 @@ _WIDE_MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _BINARY_FORMATS = [
-    (rb"mmap lm http", "a KenLM binary file; give the ARPA file that it was built from"),
+    (
+        rb"mmap lm http",
+        "a KenLM binary file, which is read only as a language model, and only from a file that "
+        "is neither compressed nor a pipe; give it so, or give its ARPA file",
+    ),
     (rb"Q?blmt ", "an IRSTLM binary file; make an ARPA file with compile-lm --text=yes"),
     (rb"SRILM_BINARY", "an SRILM binary file; make an ARPA file with ngram -write-lm"),
     (rb"PK\x03\x04", "a zip archive or an office document; unpack it, or save it as plain text"),

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Container, Sequence
+from collections.abc import Callable, Container, Sequence
 from statistics import fmean, median
 from typing import NamedTuple
 
@@ -13,6 +13,8 @@ from exactmt.text.numerals import COMMA_NUMBER, NUMBER
 BARS = "|||"
 DELIMITERS = (BARS, "\t", " || ", " | ", " => ", " -> ", " --> ")
 """All but the first two occur in text, and count only if one field of text is left."""
+
+QUOTED = re.compile(r'"(?! )(?:[^"]|"")*"')
 
 _SAMPLE = 400
 _KEY = re.compile(r"\S*[0-9]\S*|(?i:sent(?:ence)?|line|seg(?:ment)?) #?[0-9]+:?")
@@ -34,12 +36,16 @@ class Columns(NamedTuple):
     """What the other columns hold."""
 
 
-def is_header(line: str, following: str) -> bool:
+def header_delimiter(line: str, following: str) -> str | None:
+    """What divides the names of the columns, if the line holds those."""
     for delimiter in (BARS, "\t", ",", ";"):
         if delimiter in line and delimiter in following and ", " not in line:
             names = [name.strip(' "') for name in line.split(delimiter)]
-            return any(names) and all(map(_HEADING.fullmatch, names))
-    return False
+            known = sum(bool(_HEADING.fullmatch(name)) for name in names)
+            is_short = any(names) and all(name.count(" ") < 2 for name in names)
+            if is_short and (known > len(names) / 2 or names[0].lower() == "id"):
+                return delimiter
+    return None
 
 
 def is_annotation(field: str) -> bool:
@@ -48,9 +54,12 @@ def is_annotation(field: str) -> bool:
 
 
 def split_columns(
-    lines: Sequence[str], sources: Container[tuple[str, ...]], allowed: Doubt, has_header: bool
+    lines: Sequence[str], sources: Container[tuple[str, ...]], allowed: Doubt, header: str | None
 ) -> Columns | None:
-    """The columns of lines that are not blank, or None if their delimiters are part of the text."""
+    """The columns of lines that are not blank, or None if their delimiters are part of the text.
+
+    `header` is the delimiter of their header line, if they have one.
+    """
     for delimiter in DELIMITERS:
         carrying = sum(delimiter in line for line in lines)
         # A spreadsheet may leave the last cells of a row out.
@@ -58,11 +67,11 @@ def split_columns(
             found = _sort([line.split(delimiter) for line in lines], delimiter, sources)
             if found and (delimiter in (BARS, "\t") or (len(found.texts) == 1 < len(lines))):
                 return found
-    return _comma_separated(lines, sources, allowed, has_header)
+    return _comma_separated(lines, sources, allowed, header)
 
 
 def _comma_separated(
-    lines: Sequence[str], sources: Container[tuple[str, ...]], allowed: Doubt, has_header: bool
+    lines: Sequence[str], sources: Container[tuple[str, ...]], allowed: Doubt, header: str | None
 ) -> Columns | None:
     """Text is full of commas, so it takes a header, or ids in front, to make them delimiters."""
     for delimiter in ",;":
@@ -71,14 +80,15 @@ def _comma_separated(
         keys = [line.partition(delimiter)[0].strip('"') for line in lines]
         is_keyed = all(map(str.isdecimal, keys)) and counter_doubt(counted(keys)) <= allowed
         is_amount = all(re.match("[0-9]+,[0-9]", line) for line in lines)
-        if has_header or (is_keyed and not is_amount):
+        if delimiter == header or (is_keyed and not is_amount):
             try:
                 rows = [next(csv.reader([line], delimiter=delimiter)) for line in lines]
             except csv.Error:
                 return None
-            if len(set(map(len, rows))) > 1 or any(f" {delimiter} " in row for row in lines):
-                quoted = any(f'{delimiter}"' in line for line in lines)
-                rows = rows if quoted else [line.split(delimiter, 1) for line in lines]
+            # Where nothing is quoted, the commas of the text may have been left as they were.
+            is_split_text = len(set(map(len, rows))) > 1 or f"{delimiter} " in "".join(lines)
+            if is_split_text and not any(f'{delimiter}"' in line for line in lines):
+                rows = [line.split(delimiter, 1) for line in lines]
             return _sort(rows, delimiter, sources)
     return None
 
@@ -86,57 +96,88 @@ def _comma_separated(
 def _sort(
     rows: list[list[str]], delimiter: str, sources: Container[tuple[str, ...]]
 ) -> Columns | None:
-    width = max(map(len, rows))
-    if width * len(rows) > 20 * sum(map(len, rows)):
+    """None if the delimiters are no more than strays among the words."""
+    widths = set(map(len, rows))
+    if max(widths) * len(rows) > 20 * sum(map(len, rows)):
         return None
-    columns = [[row[at].strip() if at < len(row) else "" for row in rows] for at in range(width)]
+    columns = [[_cell(row, at) for row in rows] for at in range(max(widths))]
     step = len(rows) // _SAMPLE + 1
-    samples = [[cell for cell in column[::step] if cell] for column in columns]
-    if delimiter != BARS and not any(" " in cell for sample in samples for cell in sample):
-        # Words with tabs between them, unless they are one word with its id or score.
-        kinds = {_kind(sample) for sample in samples if sample}
-        if width > 3 or len(kinds) < 2 or len(set(map(len, rows))) > 1:
-            return None
-    kinds_at = {at: _kind(sample) for at, sample in enumerate(samples) if sample}
-    texts = [at for at, kind in kinds_at.items() if kind is None]
+    samples = {at: cells for at, column in enumerate(columns) if (cells := _sample(column, step))}
+    kinds = {at: _kind(cells) for at, cells in samples.items()}
+    is_words = not any(" " in cell for cells in samples.values() for cell in cells)
+    # Single words are a sentence with tabs for spaces, unless one has an id or a score beside it.
+    is_word_with_fields = widths in ({2}, {3}) and list(kinds.values()).count(None) == 1 < len(
+        kinds
+    )
+    if delimiter != BARS and is_words and not is_word_with_fields:
+        return None
+    texts = _text_columns(kinds, samples, sources)
     if not texts:
         # The sentences are numbers, or empty.
-        has_id = width > 2 or not any(columns[1])
-        texts = [1 if has_id and kinds_at.get(0) == "an id" else 0]
-    for at in list(texts):
-        if len(texts) > 1 and sum(tokenize(cell) in sources for cell in samples[at]) > 0.8 * len(
-            samples[at]
-        ):
-            kinds_at[at] = "the source"
-            texts.remove(at)
-        elif len(texts) > 1 and _is_label(samples[at]):
-            kinds_at[at] = "a label"
-            texts.remove(at)
+        is_second = kinds.get(0) == "an id" and (len(columns) > 2 or 1 not in kinds)
+        texts = [int(is_second)]
     chosen = [columns[at] for at in texts]
-    if delimiter != BARS and len(texts) > 1 and not _are_parallel(chosen):
-        if len(texts) == len(kinds_at):
-            return None
-        chosen = [[" ".join(cells) for cells in zip(*chosen, strict=True)]]
-    others = {at: kind for at, kind in kinds_at.items() if kind and at not in texts}
+    others = {at: kind for at, kind in kinds.items() if kind and at not in texts}
+    if delimiter != BARS and not others and len(texts) > 1 and not _are_parallel(chosen):
+        return None
     keys = [columns[at] for at, kind in others.items() if kind == "an id" and at < texts[0]]
     # Only an n-best list repeats its ids. Other numbers that repeat name a document or the like.
     ids = next((key for key in keys if delimiter == BARS or len(set(key)) == len(key)), None)
     names = [
-        "a score" if kind == "an id" and at > texts[0] and _is_scores(samples[at][0]) else kind
-        for at, kind in others.items()
+        "a number" if at > texts[0] and kind == "an id" else kind for at, kind in others.items()
     ]
     return Columns(chosen, ids, names)
 
 
+def _cell(row: Sequence[str], at: int) -> str:
+    cell = row[at].strip() if at < len(row) else ""
+    # A spreadsheet quotes the cells that hold a quote.
+    return unquoted(cell) if '""' in cell and QUOTED.fullmatch(cell) else cell
+
+
+def unquoted(cell: str) -> str:
+    return cell[1:-1].replace('""', '"')
+
+
+def _sample(column: Sequence[str], step: int) -> list[str]:
+    return [cell for cell in column if cell][::step]
+
+
+def _text_columns(
+    kinds: dict[int, str | None], samples: dict[int, list[str]], sources: Container[tuple[str, ...]]
+) -> list[int]:
+    """The columns of sentences. Any other text gets its name in `kinds`."""
+    texts = [at for at, kind in kinds.items() if kind is None]
+    lengths = {at: fmean(len(cell.split()) for cell in samples[at]) for at in texts}
+    # A short column is a stray word of the sentence, unless the lines clearly are a table.
+    is_table = len(texts) < len(kinds) or sum(length > 2 for length in lengths.values()) > 1
+    for at in list(texts):
+        cells = samples[at]
+        if len(texts) > 1 and sum(tokenize(cell) in sources for cell in cells) > 0.8 * len(cells):
+            kinds[at] = "the source"
+        elif len(texts) > 1 and (
+            _is_label(cells) or (is_table and lengths[at] < min(2, max(lengths.values()) / 2))
+        ):
+            kinds[at] = "a label"
+        else:
+            continue
+        texts.remove(at)
+    return texts
+
+
 def _kind(cells: Sequence[str]) -> str | None:
-    """What a column holds, or None for text."""
-    if all(cell.isdecimal() for cell in cells):
-        return "an id"
-    if all(map(_is_scores, cells)):
-        return "a score"
-    if all(map(is_annotation, cells)):
-        return "an alignment"
-    return "an id" if all(map(_KEY.fullmatch, cells)) else None
+    """What a column holds, or None for text. A few cells may hold `n/a` or the like."""
+    tests: list[tuple[str, Callable[[str], object]]] = [
+        ("an id", str.isdecimal),
+        ("a score", _is_scores),
+        ("an alignment", is_annotation),
+        ("an id", _KEY.fullmatch),
+    ]
+    for kind, test in tests:
+        odd = [cell for cell in cells if not test(cell)]
+        if len(odd) <= len(cells) / 4 and not any(" " in cell for cell in odd):
+            return kind
+    return None
 
 
 def _is_scores(field: str) -> bool:

@@ -9,6 +9,7 @@ from exactmt.text.marks import without_marks
 _OPENING = 2000
 _SWAPPED = "are two arguments swapped?"
 _MOSES_BEST = re.compile(r"BEST TRANSLATION: (.*?) ?(?:\[[01]+\].*)?$")
+_MOSES_COVERAGE = re.compile(r"^BEST TRANSLATION: .*\[(?:[01]+\]|total=)")
 _MOSES_LOG = (
     "the log that Moses writes on stderr; give what it writes on stdout, as in "
     "moses -f moses.ini < input > output"
@@ -25,11 +26,11 @@ _FORMATS = [
         "the output of fairseq; cut out the translations, as in grep ^H- FILE | sort -V | cut -f3",
     ),
     (
-        r"(?i)\s*<(?:\?xml |(?:src|ref|tst)set[ >]|mteval>|doc [^<>]*id=|tmx |xliff )",
+        r"(?i)\s*<(?:\?xml |(?:src|ref|tst)set[ >]|mteval>|doc(?:>| [^<>]*id=)|tmx |xliff )",
         "SGML or XML, as in the NIST and WMT test sets; cut out the sentences, as in "
         r"sed -n 's/.*<seg[^>]*>\(.*\)<\/seg>.*/\1/p' FILE, and tokenise them",
     ),
-    (r"(?i)\s*<(?:!doctype html|html[ >])", "a web page; download the raw file"),
+    (r"(?i)\s*<(?:!doctype html|html (?:lang|xmlns)=)", "a web page; download the raw file"),
     (
         r"1\t\S+\t\S+(?:\t[^\t]+){7}$",
         "a CoNLL file, with one word a line; give a file of one sentence a line",
@@ -68,7 +69,7 @@ def _moses_log_line(lines: Sequence[tuple[int, str]]) -> int | None:
     """With `2>&1` the translations have lines of their own too, and the log can be skipped."""
     best = [(at, match[1]) for at, text in lines if (match := _MOSES_BEST.match(text[:_OPENING]))]
     signs = ("Defined parameters (per moses.ini", "Translating: ", "Translating line ")
-    logged = [at for at, text in lines if text.startswith(signs) or "[total=" in text]
+    logged = [at for at, text in lines if text.startswith(signs) or _MOSES_COVERAGE.search(text)]
     if not logged or not (best or any(text.startswith(signs[0]) for _, text in lines)):
         return None
     plain = {without_marks(text) for _, text in lines if text.strip()}

@@ -8,7 +8,15 @@ from functools import cached_property
 from typing import NamedTuple
 
 from exactmt.text.affixes import AFFIXES, Doubt, counted, template
-from exactmt.text.columns import BARS, DELIMITERS, is_annotation, is_header, split_columns
+from exactmt.text.columns import (
+    BARS,
+    DELIMITERS,
+    QUOTED,
+    header_delimiter,
+    is_annotation,
+    split_columns,
+    unquoted,
+)
 from exactmt.text.lines import quote, tokenize
 from exactmt.text.marks import without_marks
 
@@ -16,7 +24,7 @@ _MOST_AFFIXES = 8
 _MOST_GROUPS = 4
 _STRING = r"""[ub]?(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
 _WORD_LIST = re.compile(rf"[\[(](?:{_STRING}, ?)*(?:{_STRING},?)?[\])]")
-_QUOTED = re.compile(r'"(?! )(?:[^"]|"")*"')
+_CSV_KEY = re.compile('"?[0-9]+"?([,;])')
 _FACTORED = re.compile(r"[^|]+(?:\|[^|]+)+")
 
 
@@ -48,6 +56,15 @@ class Form:
     def column(self, at: int) -> list[str]:
         return [(row.text, *row.more, *[""] * at)[at] for row in self.rows]
 
+    def only(self, at: int) -> "Form":
+        """With just one of its columns of text."""
+        rows = [
+            row if row.number in self.strays else row._replace(text=text, more=())
+            for row, text in zip(self.rows, self.column(at), strict=True)
+        ]
+        dropped = (*self.dropped, "a field of other text")
+        return replace(self, rows=rows, dropped=dropped, doubt=Doubt.SOME)
+
     def numeric_ids(self) -> list[tuple[int, Row]] | None:
         """The rows that have an id, each with the number in it."""
         rows = [row for row in self.rows if row.id is not None]
@@ -75,15 +92,16 @@ class Peeler:
     def whole(self, rows: Sequence[Row], allowed: Doubt = Doubt.SOME) -> Form:
         """Without all that every line carries and that is in no more doubt than `allowed`."""
         written = [row for row in rows if row.text.strip(" \t")]
-        has_header = len(written) > 1 and is_header(written[0].text, written[1].text)
-        if has_header:
+        header = header_delimiter(written[0].text, written[1].text) if written[1:] else None
+        if header:
             rows = [row for row in rows if row is not written[0]]
             del written[0]
-        form = Form(written, ("a header line",) * has_header)
+        form = Form(written, ("a header line",) if header else ())
         if written:
-            form = self._columns(form, allowed, has_header)
-            form = _affixes(self._marks(_tidied(form)), allowed)
-            form = self._marks(self._factors(_unquoted(form)))
+            table = _tidied(self._columns(form, allowed, header))
+            form = self._cells(table, allowed)
+            if table.width > 1:
+                form = self._further_cells(form, allowed)
         peeled = {row.number: row for row in form.rows}
         return replace(form, rows=[peeled.get(row.number, Row(row.number, "")) for row in rows])
 
@@ -103,9 +121,26 @@ class Peeler:
                 strays = frozenset(row.number for row in others if row.text)
                 yield replace(form, rows=sorted([*form.rows, *others]), strays=strays)
 
-    def _columns(self, form: Form, allowed: Doubt, has_header: bool) -> Form:
+    def _cells(self, form: Form, allowed: Doubt) -> Form:
+        """Peels the first column of text."""
+        form = _affixes(self._marks(form), allowed)
+        return self._marks(self._factors(_unwrapped(form)))
+
+    def _further_cells(self, form: Form, allowed: Doubt) -> Form:
+        columns = [
+            self._cells(Form([Row(*each) for each in enumerate(form.column(at))]), allowed)
+            for at in range(1, form.width)
+        ]
+        cells = zip(*(column.column(0) for column in columns), strict=True)
+        return Form(
+            [row._replace(more=more) for row, more in zip(form.rows, cells, strict=True)],
+            (*form.dropped, *(name for column in columns for name in column.dropped)),
+            max(each.doubt for each in (form, *columns)),
+        )
+
+    def _columns(self, form: Form, allowed: Doubt, header: str | None) -> Form:
         lines = [row.text for row in form.rows]
-        found = split_columns(lines, self._sentences, allowed, has_header)
+        found = split_columns(lines, self._sentences, allowed, header)
         if found is None:
             return form
         ids: Sequence[str | None] = found.ids or [None] * len(lines)
@@ -183,11 +218,11 @@ def _without_an_affix(form: Form, allowed: Doubt) -> Form | None:
     return None
 
 
-def _unquoted(form: Form) -> Form:
+def _unwrapped(form: Form) -> Form:
     """Undoes a spreadsheet's quotes, or Python's way to print a list of words."""
     texts = [row.text for row in form.rows if row.text]
-    if len(texts) > 2 and all(map(_QUOTED.fullmatch, texts)):
-        rows = [row._replace(text=_tidy(row.text[1:-1].replace('""', '"'))) for row in form.rows]
+    if len(texts) > 2 and all(map(QUOTED.fullmatch, texts)):
+        rows = [row._replace(text=_tidy(unquoted(row.text))) for row in form.rows]
         return replace(form, rows=rows, dropped=(*form.dropped, "quotes"), doubt=Doubt.SOME)
     if not any("," in text for text in texts) or not all(map(_WORD_LIST.fullmatch, texts)):
         return form
@@ -208,6 +243,8 @@ def _groups(rows: Sequence[Row]) -> list[list[Row]]:
         for delimiter in DELIMITERS:
             if delimiter in row.text:
                 groups[delimiter].append(row)
+        if key := _CSV_KEY.match(text):
+            groups[key[1]].append(row)
         for affix in AFFIXES:
             if cut := affix.cut(text):
                 has_template = affix.is_id or affix.name == "a label"

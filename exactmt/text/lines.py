@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from exactmt.arguments import expect_path
 from exactmt.errors import InputError
 from exactmt.text import limits
 from exactmt.text.charsets import Decoder, narrow_chunks
@@ -70,6 +71,7 @@ def iter_lines(path: str | Path, what: str) -> Iterator[str]:
 
 def iter_blocks(path: str | Path, what: str, warn: Warn | None = None) -> Iterator[tuple[int, str]]:
     """Runs of whole lines, each ended by LF and not yet in NFC, with the first one's number."""
+    expect_path("path", path)
     name = display_name(path)
     decoder = Decoder(what, name, warn or warner(path))
     memory = limits.MemoryWatch(path, what)

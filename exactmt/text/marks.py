@@ -20,9 +20,11 @@ def without_marks(text: str, keep: Container[str] = ()) -> tuple[str, ...]:
     """
     if "|" not in text and "<" not in text and "\x1b" not in text:
         return tokenize(text)
+    if "\x1b" in text:
+        text = " ".join(word if word in keep else _COLOUR.sub("", word) for word in tokenize(text))
     words = [
         word if word in keep else _without_unknown_mark(word)
-        for word in tokenize(_TRACE.sub(" ", _COLOUR.sub("", text)))
+        for word in tokenize(_TRACE.sub(" ", text))
         if word in keep or not _SPAN.fullmatch(word)
     ]
     if words[:1] == ["<s>"] and "<s>" not in keep:

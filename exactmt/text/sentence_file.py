@@ -80,19 +80,36 @@ class SentenceFile:
             *(self.name, row.number),
         )
 
-    def announce(self, form: Form) -> None:
-        """Says what the form leaves out. That is a warning if it might have been text."""
-        if self.second_entry is not None:
+    def announce(self, form: Form, by_id: bool = False) -> None:
+        """Says what the form leaves out. That is a warning if it might have been text.
+
+        `by_id` is for a reader that takes only the first line of each id.
+        """
+        numbered = (by_id and form.numeric_ids()) or []
+        if self.second_entry is not None or len(dict(numbered)) < len(numbered):
             logger.info("%s is an n-best list: taking the first entry of each sentence.", self.name)
         elif form.dropped:
             level = logging.INFO if form.doubt == Doubt.NONE else logging.WARNING
             logger.log(level, "%s: dropped %s.", self.name, describe(form, self.rows))
+        elif form.width == 1 and _has_a_tab_in_each(self.rows):
+            logger.warning(
+                "%s: each line has a tab, which is read as a space; if it divides fields, keep "
+                "the one with the sentence, as in cut -f2 FILE.",
+                self.name,
+            )
 
     def announce_skipped(self, rows: list[Row]) -> None:
         if rows:
             shown = ", ".join(f"line {row.number} {quote(row.text)}" for row in rows[:_SHOWN])
             more = f" and {len(rows) - _SHOWN} more" if len(rows) > _SHOWN else ""
             logger.warning("%s: skipped as log output: %s%s.", self.name, shown, more)
+
+
+def _has_a_tab_in_each(rows: list[Row]) -> bool:
+    """Where tabs stand between all words, they divide nothing."""
+    lines = [row.text.strip().split("\t") for row in rows if row.text.strip()]
+    has_phrases = any(" " in cell.strip() for cells in lines for cell in cells)
+    return has_phrases and len(lines) > 1 and all(len(cells) > 1 for cells in lines)
 
 
 def read_sentence_file(path: str | Path, what: str) -> SentenceFile:

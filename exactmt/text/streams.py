@@ -39,27 +39,17 @@ def iter_bytes(path: str | Path, what: str) -> Iterator[bytes]:
     """The decompressed content, in chunks of bounded size."""
     chunks = iter_stored_bytes(path, what)
     head = next(chunks, b"")
-    stored, inflated = len(head), 0
-
-    def counted() -> Iterator[bytes]:
-        nonlocal stored
-        for chunk in chunks:
-            stored += len(chunk)
-            yield chunk
-
     for name, magic, decompressor in _COMPRESSIONS:
         if re.match(magic, head):
             try:
-                for chunk in _decompress(head, counted(), decompressor):
-                    inflated += len(chunk)
-                    if inflated > max(HARMLESS_BYTES, MAX_EXPANSION * stored):
-                        raise InputError(
-                            f"the {what} is a {name} file that expands to over {MAX_EXPANSION} "
-                            "times its size, which is the limit; check that it is the right "
-                            "file, and if it is, unpack it first",
-                            display_name(path),
-                        )
-                    yield chunk
+                yield from _within_limit(head, chunks, decompressor)
+            except _ExpansionError:
+                raise InputError(
+                    f"the {what} is a {name} file that expands to over {MAX_EXPANSION} times its "
+                    "size, which is the limit; check that it is the right file, and if it is, "
+                    "unpack it first",
+                    display_name(path),
+                ) from None
             except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
                 state = "cut off" if isinstance(error, EOFError) else "damaged"
                 raise InputError(
@@ -105,6 +95,33 @@ def _open(path: str | Path) -> contextlib.AbstractContextManager[Any]:
 def _compressed_twin(path: str | Path) -> str | None:
     twins = (f"{path}{suffix}" for suffix in (".gz", ".bz2", ".xz"))
     return next((f"did you mean {twin}?" for twin in twins if os.path.isfile(twin)), None)
+
+
+class _ExpansionError(Exception):
+    pass
+
+
+def _within_limit(head: bytes, rest: Iterator[bytes], start: Callable[[], Any]) -> Iterator[bytes]:
+    """Lines are held back while the file may yet be refused: parsing them would take minutes."""
+    stored, inflated, is_harmless = len(head), 0, False
+    held: list[bytes] = []
+
+    def counted() -> Iterator[bytes]:
+        nonlocal stored, is_harmless
+        for chunk in rest:
+            is_harmless = inflated <= MAX_EXPANSION * stored
+            stored += len(chunk)
+            yield chunk
+
+    for chunk in _decompress(head, counted(), start):
+        inflated += len(chunk)
+        if inflated > max(HARMLESS_BYTES, MAX_EXPANSION * stored):
+            raise _ExpansionError
+        held.append(chunk)
+        if is_harmless or b"\n" not in held[0] or len(held) * CHUNK_BYTES > 2 * HARMLESS_BYTES:
+            yield from held
+            held, is_harmless = [], False
+    yield from held
 
 
 def _decompress(data: bytes, rest: Iterator[bytes], start: Callable[[], Any]) -> Iterator[bytes]:

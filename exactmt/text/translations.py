@@ -30,7 +30,7 @@ def read_translations(path: str | Path, what: str, references: ReferenceFile) ->
         found = file.document.translations(file.name)
         return Translations(file.name, _in_order(found, len(expected), [1], file.name), [])
     form = _one_column(file, _form(file, expected), expected)
-    file.announce(form)
+    file.announce(form, by_id=True)
     file.announce_skipped([row for row in form.rows if row.number in form.strays])
     if (numbered := form.numeric_ids()) is None:
         rows = _carriers(form)
@@ -52,16 +52,20 @@ def _carriers(form: Form) -> list[Row]:
     return [row for row in form.rows if row.number not in form.strays]
 
 
+def _fit(form: Form, expected: Sequence[str]) -> int:
+    rows = _carriers(form)
+    if numbered := form.numeric_ids():
+        rows = [row for _, row in sorted(dict(reversed(numbered)).items())]
+    return shared_words([row.text for row in rows], expected)
+
+
 def _form(file: SentenceFile, expected: Sequence[str]) -> Form:
     peeler = Peeler(decoded=True)
-
-    def fit(form: Form) -> int:
-        return shared_words([row.text for row in _carriers(form)], expected)
-
     form = peeler.whole(file.rows)
     if form.doubt > Doubt.NONE:
         cautious = peeler.whole(file.rows, Doubt.NONE)
-        form = cautious if fit(cautious) - fit(form) > len(expected) / 2 else form
+        lost = _fit(cautious, expected) - _fit(form, expected)
+        form = cautious if lost > len(expected) / 2 else form
     if form.numeric_ids() or written_length(form.column(0)) <= len(expected):
         return form
     # There are too many lines, so some are a log's. Only their look can tell which.
@@ -71,25 +75,18 @@ def _form(file: SentenceFile, expected: Sequence[str]) -> Form:
         numbered = written.numeric_ids()
         if len(dict(numbered) if numbered else _carriers(written)) == len(expected):
             forms.append(written)
-    return max(forms, key=fit, default=form)
+    return max(forms, key=lambda each: _fit(each, expected), default=form)
 
 
 def _one_column(file: SentenceFile, form: Form, expected: Sequence[str]) -> Form:
     """Of a source and its translation, only one is like the references."""
     if form.width == 1:
         return form
-    columns = [form.column(at) for at in range(form.width)]
-    kept = [at for at, row in enumerate(form.rows) if row.number not in form.strays]
-    fits = [shared_words([column[at] for at in kept], expected) for column in columns]
+    forms = [form.only(at) for at in range(form.width)]
+    fits = [_fit(each, expected) for each in forms]
     if 2 * sorted(fits)[-2] >= max(fits):
         file.refuse_columns(form)
-    best = columns[fits.index(max(fits))]
-    rows = [
-        row if row.number in form.strays else row._replace(text=text, more=())
-        for row, text in zip(form.rows, best, strict=True)
-    ]
-    dropped = (*form.dropped, "text that is unlike the references")
-    return replace(form, rows=rows, dropped=dropped, doubt=Doubt.SOME)
+    return forms[fits.index(max(fits))]
 
 
 def _in_order(texts: dict[int, str], count: int, starts: Sequence[int], name: str) -> list[str]:

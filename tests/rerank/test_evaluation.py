@@ -49,3 +49,11 @@ def test_a_chance_difference_is_within_noise():
     assert paired.p_value > 0.5
     assert paired.summary().endswith("within noise")
     assert bleu_difference(baseline, baseline, references).p_value == 1
+
+
+def test_lists_of_words_are_scored_as_their_text_and_other_types_are_named():
+    assert bleu([RIGHT.split()], [[RIGHT.split()]]) == bleu([RIGHT], [[RIGHT]])
+    with pytest.raises(InputError, match="give a list of sentences"):
+        bleu(RIGHT, [[RIGHT]])
+    with pytest.raises(InputError, match="give a sentence as a str"):
+        bleu([3.5], [[RIGHT]])

@@ -76,6 +76,9 @@ FORMS = [
 FILES = {form: in_form(form) for form in FORMS} | {
     "factors": [" ".join(f"{word}|TAG|x" for word in line.split()) for line in GOOD],
     "lists of words": [str(line.split()) for line in GOOD],
+    "a score that is absent": [*in_form("{t}\t{s}")[:3], f"{GOOD[3]}\tn/a"],
+    "labels beside ids": [f"{at}\t{'abcd'[at]}\t{line}" for at, line in enumerate(GOOD)],
+    "semicolons and decimal commas": ["id;French text;p", *in_form("{n};{t};-{n},5")],
     "a table with a header": ["id\ttext", *in_form("{i}\t{t}")],
     "CSV with a header": [",translation,score", *in_form('{big},"{t}",{s}')],
 }
@@ -222,9 +225,33 @@ def test_further_columns_are_sets_of_references_and_are_named_elsewhere(save, fo
         form.format(t=a, src=b, i=i) for i, (a, b) in enumerate(zip(GOOD, OTHER, strict=True))
     )
     assert as_references(path) == [GOOD, OTHER]
-    for read in (read_source, as_translations, as_output):
+    for read in (read_source, as_translations):
         with pytest.raises(InputError, match="2 fields of text"):
             read(path)
+
+
+def test_a_model_picks_the_one_column_that_it_can_produce(save):
+    assert as_output(save(map("\t".join, zip(OTHER, GOOD, strict=True)))) == GOOD
+    assert as_output(save(in_form("{i} ||| {t} ||| notes of any kind ||| {s}"))) == GOOD
+    with pytest.raises(InputError, match="2 fields of text"):
+        as_output(save(in_form("{t}\t{t}")))
+
+
+def test_each_set_loses_its_quotes_and_marks(save):
+    pairs = zip(GOOD, OTHER, strict=True)
+    assert as_references(save(f'"{a}"\t<s> {b} </s>' for a, b in pairs)) == [GOOD, OTHER]
+    assert read_source(save(['7\t""" yes "" he said"', "9\tno more"]))[0] == '" yes " he said'
+
+
+def test_a_tab_in_each_line_that_is_read_as_a_space_gets_a_warning(save, caplog):
+    read_source(save(f"{name}\t{line}" for name, line in zip("abcd", GOOD, strict=True)))
+    assert "each line has a tab" in caplog.text
+
+
+@pytest.mark.parametrize("read", [read_source, as_output])
+def test_lines_given_in_place_of_a_path_are_named(read):
+    with pytest.raises(InputError, match="give the name of a file"):
+        read(GOOD)
 
 
 def test_an_empty_cell_is_no_reference(save):
