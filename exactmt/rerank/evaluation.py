@@ -2,16 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from exactmt.arguments import Sentence, as_sentences, as_series
+from exactmt.arguments import Sentence, as_sentences
 from exactmt.errors import InputError
-from exactmt.rerank.nbest import Floats, Ints
 from exactmt.rerank.parallel_text import check_references
 from exactmt.rerank.settings import check_at_least
-from exactmt.rerank.statistics import References, corpus_bleu, sentence_statistics
+from exactmt.rerank.sparse import Floats, Ints
+from exactmt.rerank.statistics import References, as_references, corpus_bleu, sentence_statistics
 
 RESAMPLES = 2000
 
@@ -100,10 +99,8 @@ def _checked(translations: object, references: object) -> tuple[list[str], list[
     """Both as text, from text or from lists of words."""
     if not (lines := as_sentences("translations", translations)):
         raise InputError("there are no translations to score; give at least one")
-    given: list[Any] = list(as_series("references", references, "sets of references"))
-    sets = [each if isinstance(each, str) else as_sentences("references", each) for each in given]
-    check_references(sets, len(lines))
-    return lines, [list(each) for each in sets]
+    check_references(sets := as_references(references), len(lines))
+    return lines, sets
 
 
 def _statistics(translations: Sequence[str], references: References, lowercase: bool) -> Ints:

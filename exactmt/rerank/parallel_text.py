@@ -52,7 +52,7 @@ def warn_about_spelling(
 ) -> None:
     """Warns if the two sides differ in a way that costs BLEU whatever the translations say."""
     if not lowercase:
-        warn_about_case(translations, references)
+        _warn_about_case(translations, references)
     ours = _is_tokenised(translations)
     if ours is not None and any(_is_tokenised(lines) == (not ours) for lines in references):
         split, whole = ("translations", "references") if ours else ("references", "translations")
@@ -62,7 +62,7 @@ def warn_about_spelling(
         )
 
 
-def warn_about_case(translations: Sequence[str], references: References) -> None:
+def _warn_about_case(translations: Sequence[str], references: References) -> None:
     shares = [_cased_share(translations), _cased_share([x for lines in references for x in lines])]
     if min(shares) < 0.02 and max(shares) > 0.5:
         cased, plain = "translations", "references"

@@ -56,10 +56,8 @@ _TAG = (
 
 
 def _front(pattern: str) -> Callable[[str], Cut | None]:
-    compiled = re.compile(pattern)
-
     def cut(text: str) -> Cut | None:
-        match = compiled.match(text, 0, _REACH)
+        match = re.match(pattern, text[:_REACH])
         return match and Cut(match[0].strip(), text[match.end() :].lstrip(" "))
 
     return cut
@@ -67,10 +65,11 @@ def _front(pattern: str) -> Callable[[str], Cut | None]:
 
 def _back(pattern: str, endings: str) -> Callable[[str], Cut | None]:
     """`endings` are the last characters that it can have, which spares most lines the search."""
-    compiled = re.compile(f"(?:{pattern})$")
 
     def cut(text: str) -> Cut | None:
-        match = compiled.search(text, max(0, len(text) - _REACH)) if text[-1] in endings else None
+        if text[-1] not in endings:
+            return None
+        match = re.compile(f"(?:{pattern})$").search(text, max(0, len(text) - _REACH))
         return match and Cut(match[0].strip(), text[: match.start()].rstrip(" "))
 
     return cut

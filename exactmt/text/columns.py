@@ -16,6 +16,7 @@ DELIMITERS = (BARS, "\t", " || ", " | ", " => ", " -> ", " --> ")
 
 QUOTED = re.compile(r'"(?! )(?:[^"]|"")*"')
 
+_MOST_FIELDS = 32
 _SAMPLE = 400
 _KEY = re.compile(r"\S*[0-9]\S*|(?i:sent(?:ence)?|line|seg(?:ment)?) #?[0-9]+:?")
 _LINK = re.compile(r"[0-9]+(?:[-=?p:,][0-9]+)+|\([0-9,-]*\)")
@@ -98,7 +99,7 @@ def _sort(
 ) -> Columns | None:
     """None if the delimiters are no more than strays among the words."""
     widths = set(map(len, rows))
-    if max(widths) * len(rows) > 20 * sum(map(len, rows)):
+    if max(widths) > _MOST_FIELDS:
         return None
     columns = [[_cell(row, at) for row in rows] for at in range(max(widths))]
     step = len(rows) // _SAMPLE + 1

@@ -53,10 +53,10 @@ def _carriers(form: Form) -> list[Row]:
 
 
 def _fit(form: Form, expected: Sequence[str]) -> int:
-    rows = _carriers(form)
-    if numbered := form.numeric_ids():
-        rows = [row for _, row in sorted(dict(reversed(numbered)).items())]
-    return shared_words([row.text for row in rows], expected)
+    by_id = [row for _, row in sorted(dict(reversed(form.numeric_ids() or [])).items())]
+    return max(
+        shared_words([row.text for row in rows], expected) for rows in (_carriers(form), by_id)
+    )
 
 
 def _form(file: SentenceFile, expected: Sequence[str]) -> Form:
