@@ -56,7 +56,7 @@ def in_words(comparison: Comparison, system: System) -> str:
     found = [part for part in parts(system.loss) if part.lost]
     for part in found:
         if system.split_proven:
-            figure = amount(part.lost) if len(found) > 1 else "all"
+            figure = amount(part.lost) if len(found) > 1 else "all of it"
         else:
             figure = f"{'at least' if part.kind == 'pruning' else 'about'} {amount(part.lost)}"
         clauses.append(f"{figure} {'' if clauses else 'needs '}{_to_try(part)}")

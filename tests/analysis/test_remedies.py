@@ -73,7 +73,7 @@ def test_inferred_limits_are_called_so():
 def test_stated_limits_move_the_loss_to_the_beam():
     comparison, system = graded("the tomcat black", decoder_k=0, decoder_reordering="swap")
     assert astuple(system.loss) == approx((4.3, 0, 0)) and not system.out_of_reach
-    assert in_words(comparison, system).endswith("all needs a larger beam.")
+    assert in_words(comparison, system).endswith("all of it needs a larger beam.")
     assert limits_in_words(system).endswith("as you stated.")
 
 
