@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 from exactmt.analysis.grading import Grader
@@ -33,19 +33,17 @@ def _answer(model: Model, question: Question, limits: Limits) -> Result:
     return closest(model, source, references, space, limits)
 
 
-def _store(model: Model, question: Question) -> Store:
-    """Kept apart from the results of `solve`, by the purpose added to the model's name."""
-    purpose = "cause"
-    if question.references:
-        purpose = f"{OBJECTIVE} {json.dumps(question.references)}"
-    return Store(f"{model.fingerprint} {purpose}", question.space, _SETTINGS)
+def _store(model: Model, space: SearchSpace, references: tuple[tuple[str, ...], ...]) -> Store:
+    purpose = f"{OBJECTIVE} {json.dumps(references)}" if references else "cause"
+    return Store.of(model, space, _SETTINGS, purpose=purpose, scored=not references)
 
 
 def answers(
     grader: Grader, questions: Iterable[Question], limits: Limits, label: str
 ) -> dict[Question, Result]:
     distinct = list(dict.fromkeys(questions))
-    stores = {each: _store(grader.model, each) for each in distinct} if grader.store else {}
+    store_for = cache(partial(_store, grader.model))
+    stores = {each: store_for(each.space, each.references) for each in distinct if grader.store}
     results: dict[Question, Result] = {
         each: known for each, store in stores.items() if (known := store.get(each.source))
     }
@@ -57,6 +55,6 @@ def answers(
             # One warning is enough for a cache that cannot be written.
             if stores:
                 stores[question].put(result)
-                if result.status != "feasible" and stores[question].get(question.source) is None:
+                if stores[question].unwritable:
                     stores = {}
     return results

@@ -6,7 +6,17 @@ from dataclasses import replace
 
 import pytest
 
-from exactmt import Candidate, Model, Proof, Runner, SearchSpace, SolveSettings, load_moses, solve
+from exactmt import (
+    Candidate,
+    Model,
+    Proof,
+    Runner,
+    SearchSpace,
+    SolveSettings,
+    compare,
+    load_moses,
+    solve,
+)
 from exactmt.run import store_format
 from exactmt.run.store import Store
 from tests.run.support import ENTRIES, tiny_model
@@ -126,3 +136,19 @@ def test_an_old_proof_under_another_ranking_is_proven_again(cache, tmp_path):
     as_revision_1(cache)
     with Runner(kenlm) as runner:
         assert next(runner.solve(["a"], settings=LATTICE)).translation == "w"
+
+
+def test_the_side_searches_of_compare_are_stored_and_checked(cache):
+    def graded():
+        compare(MODEL, [SOURCE], {"mine": ["the cat black"]}, references=["a dark cat"])
+        return {path: path.read_bytes() for path in cache.rglob("results/*/*/*.lattice.json")}
+
+    stored = graded()
+    assert len(stored) >= 2
+    assert graded() == stored
+    for path, data in stored.items():
+        entry = json.loads(data)
+        entry["answer"]["derivation"][0][2] = ["ghost"]
+        del entry["sha256"]
+        path.write_text(json.dumps({**entry, "sha256": store_format._checksum(entry)}))
+    assert not any(b"ghost" in data for data in graded().values())
