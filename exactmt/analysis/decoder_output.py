@@ -13,6 +13,7 @@ from exactmt.errors import InputError
 from exactmt.model.model import Model
 from exactmt.text import limits, mojibake
 from exactmt.text.affixes import Doubt
+from exactmt.text.edges import without_edges
 from exactmt.text.forms import Form, Peeler, Row
 from exactmt.text.lines import tokenize
 from exactmt.text.sentence_file import SentenceFile, read_sentence_file
@@ -38,8 +39,15 @@ def read_decoder_output(
     numbers = [
         _checked(each, len(all_sources)) for each in as_series("numbers", numbers, "numbers")
     ]
+    return read_output(path, Resemblance(model, all_sources), numbers)
+
+
+def read_output(
+    path: str | Path, resemblance: Resemblance, numbers: Sequence[int]
+) -> list[str | None]:
+    """`read_decoder_output`, for many files that share what is looked up in the model."""
     file = read_sentence_file(path, "decoder output")
-    name, resemblance = file.name, Resemblance(model, all_sources)
+    name, all_sources = file.name, resemblance.sources
     if file.document is not None:
         texts = file.document.translations(name, all_sources)
         lines = {at: Line(file.document.line, tokenize(text)) for at, text in texts.items()}
@@ -124,6 +132,14 @@ def _choose_form(
         rival = _read(resemblance, other, numbers)
         if rival and (reading is None or _overrules(other, rival, reading)):
             form, reading = other, rival
+    if reading is not None:
+        places = {line.number: at for at, line in reading.lines.items()}
+        other = without_edges(
+            form, list(places), lambda line, word: resemblance.is_likely(word, places[line])
+        )
+        rival = None if other is form else _read(resemblance, other, numbers)
+        if rival and _overrules(other, rival, reading):
+            return other, rival
     return form, reading
 
 
@@ -194,8 +210,11 @@ def _repaired(
     """Each line's words, with mojibake undone where the sentence's options confirm the guess."""
     result, repairs, garbled = {}, [], []
     for number, line in lines.items():
-        plain = all(map(str.isascii, line.words))
-        known = frozenset() if plain else resemblance.vocabulary(number)
+        # All the options of a sentence take long to list.
+        if all(word.isascii() or resemblance.is_likely(word, number) for word in line.words):
+            result[number] = line.words
+            continue
+        known = resemblance.vocabulary(number)
         result[number] = tuple(mojibake.repair(word, known) for word in line.words)
         for old, new in zip(line.words, result[number], strict=True):
             if old != new:

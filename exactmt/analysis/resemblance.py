@@ -25,10 +25,10 @@ class _Lexicon:
             phrase, bits = _fold(option.target), (1 << option.end) - (1 << option.start)
             self._covers[phrase] = self._covers.get(phrase, 0) | bits
         self._longest = max(map(len, self._covers), default=0)
-        self._folded = frozenset(word for phrase in self._covers for word in phrase)
+        self.folded = frozenset(word for phrase in self._covers for word in phrase)
 
     def fits(self, line: Words) -> bool:
-        return self._folded.issuperset(line) and self.explained(line) == 1
+        return self.folded.issuperset(line) and self.explained(line) == 1
 
     def explained(self, line: Words) -> float:
         """The mean share, over both sides, of the words inside a matching phrase pair."""
@@ -76,6 +76,10 @@ class Resemblance:
     def vocabulary(self, number: int) -> frozenset[str]:
         """The words that the sentence's options produce."""
         return self._lexicon(number).words
+
+    def is_likely(self, word: str, number: int) -> bool:
+        """Whether one of the sentence's better options has the word, in any letter case."""
+        return word.casefold() in self._lexicon(number, _LIKELY_OPTIONS).folded
 
     def share(self, line: Words, number: int) -> float:
         """From 0 to 1. Every reachable translation gets 1: it fits in full.

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from exactmt.analysis.decoder_output import read_decoder_output
+from exactmt.analysis.decoder_output import read_output
 from exactmt.analysis.grading import Column
+from exactmt.analysis.resemblance import Resemblance
 from exactmt.arguments import as_series
 from exactmt.errors import InputError
 from exactmt.model.model import Model
@@ -38,10 +39,11 @@ def read_submissions(
     """What `read_decoder_output` makes of each file, by a short name that tells it apart."""
     as_series("paths", paths, "files")
     log, found = logging.getLogger("exactmt"), {}
+    resemblance = Resemblance(model, all_sources)
     for name, path in zip(short_names(list(map(str, paths))), paths, strict=True):
         log.addHandler(warnings := _Warnings())
         try:
-            lines = read_decoder_output(path, all_sources, numbers, model)
+            lines = read_output(path, resemblance, numbers)
             found[name] = Submission(lines, tuple(warnings.messages))
         except InputError as error:
             found[name] = Submission([None] * len(numbers), error=error)

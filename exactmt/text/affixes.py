@@ -41,13 +41,13 @@ _DIGITS = re.compile("[0-9]+")
 _VALUE = rf"(?:{COMMA_NUMBER}|{NUMBER})"
 _DECIMAL = r"(?:[-+]?[0-9]+[.,][0-9]+(?:[eE][-+]?[0-9]+)?|-[0-9]+|[-+]?[0-9]e-[0-9]+|-inf)"
 _SCORE_NAME = (
-    r"(?i:(?:(?:model|total|log|lm|tm)[ _-]?)?(?:score|prob(?:ability)?|cost)|logp|total|lm|tm)"
+    r"(?i:(?:(?:model|total|log|lm|tm)[_-]?)?(?:score|prob(?:ability)?|cost)|logp|total|lm|tm)"
 )
 _NAMED_SCORE = rf"(?:{_SCORE_NAME} ?[=:] ?|[A-Za-z]\w{{0,30}}= ?){_VALUE}(?: {_DECIMAL}){{0,20}}"
 _NAMED_SCORES = rf"{_NAMED_SCORE}(?:(?: ?[,;])? {_NAMED_SCORE}){{0,30}}"
-_ENCLOSED = rf"(?:{_NAMED_SCORES}|{_DECIMAL})"
-_SCORES = rf"(?:\({_ENCLOSED}\)|\[{_ENCLOSED}\]|{_NAMED_SCORES}|{_DECIMAL})"
-_PAIR = r"[0-9]{1,3}[-?p:][0-9]{1,3}"
+_ENCLOSED = rf"[(\[<](?:(?:\w+ )?{_NAMED_SCORES}|(?:{_SCORE_NAME} )?{_DECIMAL})[)\]>]"
+_SCORES = (f"(?i:model|total|log|lm|tm) {_NAMED_SCORES}", _NAMED_SCORES, _ENCLOSED, _DECIMAL)
+_PAIR = r"[(\[{]?[0-9]{1,3}[-?p:][0-9]{1,3}[,)\]}]?"
 _ID_NAME = r"(?i:sent(?:ence)?|line|seg(?:ment)?|id|translation|output|hyp(?:othesis)?|result)"
 _TAG = (
     r"(?i:s|seg|p|bos|eos|sos|pad|start|end|src|source|ref|reference|hyp|tgt|target|output"
@@ -81,6 +81,11 @@ def _cut_pairs(text: str) -> Cut | None:
     while end and re.fullmatch(_PAIR, words[end - 1]):
         end -= 1
     return Cut(" ".join(words[end:]), " ".join(words[:end])) if end < len(words) else None
+
+
+def _cut_element(text: str) -> Cut | None:
+    match = re.fullmatch(r"(<(\w+)(?: [^<>]*)?>)(.*)</\2>", text)
+    return match and Cut(match[1], match[3].strip(" "))
 
 
 def template(affix: str) -> str:
@@ -119,7 +124,10 @@ def counter_doubt(numbers: Sequence[int] | None, lines: Sequence[int] = ()) -> D
 
 
 def _bare_id_doubt(cuts: Sequence[Cut]) -> Doubt:
-    return counter_doubt(counted([cut.affix for cut in cuts]), [cut.line for cut in cuts])
+    doubt = counter_doubt(counted([cut.affix for cut in cuts]), [cut.line for cut in cuts])
+    # Numbering that went through a tokeniser, as in `1 . aims`, was part of the text.
+    is_tokenised = all(re.match("[0-9]+ [.)] ", f"{cut.affix} {cut.rest}") for cut in cuts)
+    return max(doubt, Doubt.MUCH) if is_tokenised else doubt
 
 
 def _marked_id_doubt(cuts: Sequence[Cut]) -> Doubt:
@@ -149,9 +157,9 @@ def _label_doubt(cuts: Sequence[Cut]) -> Doubt:
 
 def _score_doubt(cuts: Sequence[Cut]) -> Doubt:
     """A price or a rate is positive, has few decimals, and does not follow the full stop."""
-    if all("=" in cut.affix or re.search("[a-z] ?:", cut.affix, re.I) for cut in cuts):
+    if all(re.search("[a-z]{2}|\\w=", cut.affix.replace("inf", ""), re.I) for cut in cuts):
         return Doubt.NONE if len(cuts) > 1 else Doubt.SOME
-    values = [re.sub(r"[^-+.,\w]", "", cut.affix) for cut in cuts]
+    values = [cut.affix.strip(" #/:=;,<>()[]").removeprefix("-> ") for cut in cuts]
     precise = sum(bool(re.search(r"\.[0-9]{4}", value)) for value in values) > len(cuts) / 2
     fractions = [value for value in values if re.search("[.,]", value)]
     negative = len(fractions) > len(cuts) / 2 and not any(
@@ -161,8 +169,11 @@ def _score_doubt(cuts: Sequence[Cut]) -> Doubt:
 
 
 def _last_score_doubt(cuts: Sequence[Cut]) -> Doubt:
-    after_stop = sum(cut.rest.endswith((" .", " ?", " !")) for cut in cuts) > max(1, len(cuts) / 2)
-    return min(_score_doubt(cuts), Doubt.SOME if after_stop else Doubt.MUCH)
+    return min(_score_doubt(cuts), Doubt.SOME if _follow_stops(cuts) else Doubt.MUCH)
+
+
+def _follow_stops(cuts: Sequence[Cut]) -> bool:
+    return sum(cut.rest.endswith((" .", " ?", " !")) for cut in cuts) > max(1, len(cuts) / 2)
 
 
 def _alignment_doubt(cuts: Sequence[Cut]) -> Doubt:
@@ -176,52 +187,55 @@ def _alignment_doubt(cuts: Sequence[Cut]) -> Doubt:
     return Doubt.NONE if sum(map(links_words, cuts)) > len(cuts) / 2 else Doubt.MUCH
 
 
+def _element_doubt(cuts: Sequence[Cut]) -> Doubt:
+    is_one_tag = len({template(cut.affix) for cut in cuts}) == 1 < len(cuts)
+    return Doubt.SOME if is_one_tag else Doubt.MUCH
+
+
+def _last_id_doubt(cuts: Sequence[Cut]) -> Doubt:
+    """Chapters and steps are counted at the end of a line too, so it takes the full stop."""
+    return max(_bare_id_doubt(cuts), Doubt.SOME if _follow_stops(cuts) else Doubt.MUCH)
+
+
 def _markup_doubt(cuts: Sequence[Cut]) -> Doubt:
     return Doubt.NONE
 
 
 _END = "(?: |$)"
 _START = "(?:^| )"
-_NUMBER_ENDS = "0123456789f"
+_COUNTER = rf"(?:{_ID_NAME} #?|#)?(?:[0-9]+(?:/[0-9]+)?|\([0-9]+\))"
+_MARKED_COUNTER = rf"{_ID_NAME}[ _=#-]{{0,2}}[0-9]+(?:/[0-9]+)?:|\[[0-9]+(?:/[0-9]+)?\]:?"
+_LABEL = (
+    r"[A-Za-z0-9][\w:,.-]{0,30}(?: [\w:,.-]{1,30}){0,5}?(?:(?<=\w)[:>]| [-=]>)"
+    r"|\[\w[\w :,.-]{0,40}\]:?|[-=]{1,2}>|>{1,3}"
+)
+_OPENING_TAG = rf"<{_TAG}(?: [^<>]*)?>|(?:\[CLS\]|<2\w\w>|__\w\w__|>>\w{{2,8}}<<){_END}"
 
+# A sentence may itself start or end with a colon or a dash. So a form with such a separator is
+# one of its own, which all the lines must have.
 AFFIXES = [
-    Affix(
-        "markup",
-        _front(rf"<{_TAG}(?: [^<>]*)?>|(?:\[CLS\]|<2\w\w>|__\w\w__|>>\w{{2,8}}<<){_END}"),
-        _markup_doubt,
-    ),
+    Affix("markup", _front(_OPENING_TAG), _markup_doubt),
     Affix("markup", _back(rf"</{_TAG}>|<(?i:eos|end|pad)>|\[SEP\]", ">]"), _markup_doubt),
-    Affix(
-        "an id",
-        _front(rf"(?:{_ID_NAME}[ _=#-]{{0,2}}[0-9]+(?:/[0-9]+)?:|\[[0-9]+(?:/[0-9]+)?\]:?){_END}"),
-        _marked_id_doubt,
-        is_id=True,
+    Affix("markup", _cut_element, _element_doubt),
+    Affix("an id", _front(f"(?:{_MARKED_COUNTER}){_END}"), _marked_id_doubt, is_id=True),
+    *(
+        Affix("a score", _front(f"{scores}{separator}{_END}"), _score_doubt)
+        for separator in (" ?:", "")
+        for scores in _SCORES
     ),
-    Affix("a score", _front(rf"{_SCORES}(?: ?:)?{_END}"), _score_doubt),
-    Affix(
-        "an id",
-        _front(
-            rf"(?:{_ID_NAME} #?|#)?(?:[0-9]+(?:/[0-9]+)?|\([0-9]+\))"
-            rf"(?:(?:[.):]| [-:]| ?[-=]>)?{_END}|:)"
-        ),
-        _bare_id_doubt,
-        is_id=True,
+    *(
+        Affix("an id", _front(f"{_COUNTER}{separator}"), _bare_id_doubt, is_id=True)
+        for separator in (f"(?: [-:.)]| ?[-=]>){_END}", rf"(?:[.):]?{_END}|:|\|\|?(?!\|))")
     ),
     Affix("an id", _front(rf"[A-Za-z][\w.=-]{{0,60}}[0-9]:?{_END}"), _key_doubt, is_id=True),
-    Affix(
-        "a label",
-        _front(
-            rf"(?:[A-Za-z0-9][\w:,.-]{{0,30}}(?: [\w:,.-]{{1,30}}){{0,5}}?(?:(?<=\w)[:>]| [-=]>)"
-            rf"|[A-Z]:|\[\w[\w :,.-]{{0,40}}\]:?|[-=]{{1,2}}>|>{{1,3}}){_END}|[A-Z]{{4,8}}:[\w.]+:"
-        ),
-        _label_doubt,
-    ),
+    Affix("a label", _front(rf"(?:{_LABEL}){_END}|[A-Z]{{4,8}}:[\w.]+:"), _label_doubt),
     Affix("an alignment", _cut_pairs, _alignment_doubt),
-    Affix(
-        "a score",
-        _back(rf"{_START}(?:(?:#|//|:|=|[-=]>) )?{_SCORES}", f"{_NUMBER_ENDS})]"),
-        _last_score_doubt,
+    *(
+        Affix("a score", _back(f"{separator}{scores}", "0123456789f)]>"), _last_score_doubt)
+        for scores in _SCORES
+        for separator in (f"{_START}(?:#|//|[:=;]|[-=]>) ", "(?:(?<=[^ ]), |,(?=-))", _START)
     ),
     Affix("an id", _back(rf"{_START}\([\w.-]{{0,60}}[0-9]\)", ")"), _key_doubt, is_id=True),
+    Affix("an id", _back(r" (?:#?[0-9]+|\[[0-9]+\])", "0123456789]"), _last_id_doubt, is_id=True),
 ]
 """In the order in which they are tried."""

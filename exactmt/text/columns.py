@@ -12,7 +12,7 @@ from exactmt.text.numerals import COMMA_NUMBER, NUMBER
 
 BARS = "|||"
 DELIMITERS = (BARS, "\t", " || ", " | ", " => ", " -> ", " --> ")
-"""All but the first two occur in text, and count only if one field of text is left."""
+"""All but the first two occur in text, so they take two lines for each column of text."""
 
 QUOTED = re.compile(r'"(?! )(?:[^"]|"")*"')
 
@@ -65,10 +65,15 @@ def split_columns(
         carrying = sum(delimiter in line for line in lines)
         # A spreadsheet may leave the last cells of a row out.
         if carrying == len(lines) or (delimiter == "\t" and carrying > len(lines) / 2):
-            found = _sort([line.split(delimiter) for line in lines], delimiter, sources)
-            if found and (delimiter in (BARS, "\t") or (len(found.texts) == 1 < len(lines))):
+            found = _sort([_fields(line, delimiter) for line in lines], delimiter, sources)
+            if found and (delimiter in (BARS, "\t") or len(lines) >= 2 * len(found.texts)):
                 return found
     return _comma_separated(lines, sources, allowed, header)
+
+
+def _fields(line: str, delimiter: str) -> list[str]:
+    """A row of a Markdown table has a bar at each end too."""
+    return (f" {line} " if delimiter == " | " else line).split(delimiter)
 
 
 def _comma_separated(
@@ -123,7 +128,8 @@ def _sort(
         return None
     keys = [columns[at] for at, kind in others.items() if kind == "an id" and at < texts[0]]
     # Only an n-best list repeats its ids. Other numbers that repeat name a document or the like.
-    ids = next((key for key in keys if delimiter == BARS or len(set(key)) == len(key)), None)
+    is_list = delimiter == BARS and bool(keys) and keys[0][0].isdecimal()
+    ids = keys[0] if is_list else next((key for key in keys if len(set(key)) == len(key)), None)
     names = [
         "a number" if at > texts[0] and kind == "an id" else kind for at, kind in others.items()
     ]

@@ -24,6 +24,7 @@ _MOST_AFFIXES = 8
 _MOST_GROUPS = 4
 _STRING = r"""[ub]?(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
 _WORD_LIST = re.compile(rf"[\[(](?:{_STRING}, ?)*(?:{_STRING},?)?[\])]")
+_PRINTED = re.compile(rf"(?!. )(?={_STRING}$).*[^ ].")
 _CSV_KEY = re.compile('"?[0-9]+"?([,;])')
 _FACTORED = re.compile(r"[^|]+(?:\|[^|]+)+")
 
@@ -219,15 +220,16 @@ def _without_an_affix(form: Form, allowed: Doubt) -> Form | None:
 
 
 def _unwrapped(form: Form) -> Form:
-    """Undoes a spreadsheet's quotes, or Python's way to print a list of words."""
+    """Undoes a spreadsheet's quotes, or Python's way to print a string or a list of words."""
     texts = [row.text for row in form.rows if row.text]
     if len(texts) > 2 and all(map(QUOTED.fullmatch, texts)):
         rows = [row._replace(text=_tidy(unquoted(row.text))) for row in form.rows]
         return replace(form, rows=rows, dropped=(*form.dropped, "quotes"), doubt=Doubt.SOME)
-    if not any("," in text for text in texts) or not all(map(_WORD_LIST.fullmatch, texts)):
+    is_lists = any("," in text for text in texts) and all(map(_WORD_LIST.fullmatch, texts))
+    if not is_lists and not (len(texts) > 2 and all(map(_PRINTED.fullmatch, texts))):
         return form
     rows = [row._replace(text=_tidy(" ".join(_strings(row.text)))) for row in form.rows]
-    return replace(form, rows=rows, dropped=(*form.dropped, "the brackets of a list of words"))
+    return replace(form, rows=rows, dropped=(*form.dropped, "Python's quotes"))
 
 
 def _strings(text: str) -> Iterator[str]:

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from exactmt.text.affixes import Doubt
+from exactmt.text.columns import is_annotation
+from exactmt.text.edges import without_edges
 from exactmt.text.forms import Form, Peeler, Row
 from exactmt.text.references import ReferenceFile, shared_words, written_length
 from exactmt.text.sentence_file import SentenceFile, read_sentence_file
@@ -30,6 +32,7 @@ def read_translations(path: str | Path, what: str, references: ReferenceFile) ->
         found = file.document.translations(file.name)
         return Translations(file.name, _in_order(found, len(expected), [1], file.name), [])
     form = _one_column(file, _form(file, expected), expected)
+    form = _without_edges(form, expected)
     file.announce(form, by_id=True)
     file.announce_skipped([row for row in form.rows if row.number in form.strays])
     if (numbered := form.numeric_ids()) is None:
@@ -69,13 +72,25 @@ def _form(file: SentenceFile, expected: Sequence[str]) -> Form:
     if form.numeric_ids() or written_length(form.column(0)) <= len(expected):
         return form
     # There are too many lines, so some are a log's. Only their look can tell which.
-    forms = []
-    for part in peeler.parts(file.rows, len(expected), Doubt.SOME):
+    figures = [row for row in form.rows if row.text and is_annotation(row.text)]
+    forms = [replace(form, strays=frozenset(row.number for row in figures))]
+    forms += peeler.parts(file.rows, len(expected), Doubt.SOME)
+    fitting = []
+    for part in forms:
         written = replace(part, rows=[row for row in part.rows if row.text or row.id])
-        numbered = written.numeric_ids()
-        if len(dict(numbered) if numbered else _carriers(written)) == len(expected):
-            forms.append(written)
-    return max(forms, key=lambda each: _fit(each, expected), default=form)
+        count = len(dict(written.numeric_ids() or ())) or len(_carriers(written))
+        if count == len(expected) <= _fit(written, expected):
+            fitting.append(written)
+    return max(fitting, key=lambda each: _fit(each, expected), default=form)
+
+
+def _without_edges(form: Form, expected: Sequence[str]) -> Form:
+    if written_length([row.text for row in _carriers(form)]) > len(expected):
+        return form
+    # A reference may be untokenised, or in another letter case.
+    pairs = zip(_carriers(form), expected, strict=False)
+    texts = {row.number: reference.casefold() for row, reference in pairs}
+    return without_edges(form, list(texts), lambda line, word: word in texts[line])
 
 
 def _one_column(file: SentenceFile, form: Form, expected: Sequence[str]) -> Form:

@@ -71,7 +71,8 @@ FORMS = [
     *("<s> {t} </s>", "{t} </s>", '<seg id="{n}">{t}</seg>', "<p>{t}</p>", "{t} <eos> <pad>"),
     *("{t} |0-3|", "{t} |0-3,wa=0-0 ,total=-1|", "\x1b[32m{t}\x1b[0m", '"{t}"'),
     *("{i} ||| {t} ||| LM0= {s} ||| {s}", "{i}\t{s}\t{t}\t" + LINKS, "{i} {s} <s> {t} </s>"),
-    "{n}: {t} |0-3| ||| {s}",
+    *("{n}: {t} |0-3| ||| {s}", "sys1 ||| {t}", "{i}|{t}", "| {n} | {t} |", "{t} {i}", "{t}, {s}"),
+    *("<out>{t}</out>", "{t!r}", "{t} (logprob {s})", "{t} [" + LINKS + "]", "{t} {s} " + LINKS),
 ]
 FILES = {form: in_form(form) for form in FORMS} | {
     "factors": [" ".join(f"{word}|TAG|x" for word in line.split()) for line in GOOD],
@@ -96,6 +97,8 @@ def test_what_every_line_carries_is_dropped_by_every_reader_with_a_notice(save, 
 TEXTS = {
     "years": ["1990 was good", "1991 was bad", "1992 was long", "1993 was short"],
     "a chronicle": ["1990: it began", "1994: it grew", "1999: it ended"],
+    "numbering": ["1 . aims", "2 . methods", "3 . results"],
+    "steps": ["see step 1", "see step 2", "see step 3"],
     "amounts": ["20 cats sleep", "3 dogs eat", "100 birds sing", "7 men walk"],
     "rising amounts": ["2 cats sleep", "3 dogs eat", "5 birds sing", "8 men walk"],
     "a few in a row": ["12 cats sleep", "13 dogs eat", "14 birds sing"],
@@ -148,6 +151,11 @@ def test_numbers_that_count_the_lines_stay_where_another_file_shows_them_to_be_t
     assert as_references(path, 3, sources=sources) == [lines]
 
 
+def test_numbers_that_the_references_spell_out_stay(save):
+    lines = TEXTS["amounts"]
+    assert as_translations(save(lines), ["some of them"] * len(lines)) == lines
+
+
 def test_an_id_in_front_protects_a_number_that_is_text(save):
     lines = ["1 cat", "2 dogs", "3 birds"]
     assert read_source(save(in_form("{i} ||| {t}", lines))) == lines
@@ -159,6 +167,25 @@ def test_a_model_settles_what_the_look_of_the_lines_cannot(save, form, caplog):
     sources = [line.removesuffix(" .") for line in SOURCES]
     assert as_output(save(in_form(form, lines)), sources) == lines
     assert caplog.records[0].levelname == "WARNING"
+
+
+@pytest.mark.parametrize("form", ["{i} {t}", "{s} {t}", "{t} {s}", "{t} score={s}"])
+def test_a_sentence_keeps_words_that_could_belong_to_the_form(save, form):
+    lines = ["- he said :", ": the total", "it is x = 3 ;", "the final score"]
+    assert read_source(save(in_form(form, lines))) == lines
+
+
+@pytest.mark.parametrize("form", ["HYP {t}", "english : {t}", "* {t}", "{t} took 0.{n}s"])
+def test_a_form_without_a_name_is_found_by_what_the_other_files_lack(save, form, caplog):
+    path = save(in_form(form))
+    assert as_output(path) == as_translations(path) == GOOD
+    assert [record.levelname for record in caplog.records] == ["WARNING"] * 2
+
+
+@pytest.mark.parametrize("form", ["well {t}", "Well {t}", "<unk> {t}", "- {t}", "{t} !"])
+def test_a_mistake_on_every_line_is_no_form(save, form):
+    path = save(lines := in_form(form))
+    assert as_output(path) == as_translations(path) == lines
 
 
 @pytest.mark.parametrize("spacing", [" \t ", "\t"])
@@ -197,6 +224,7 @@ def test_ids_place_translations_that_are_shuffled_or_absent(save, form, caplog):
     [
         ["Loading the model", *in_form("{i} {t}"), "Done"],
         ["Loading the model", *in_form("{t}\t{s}")],
+        "\n".join(in_form("LM = {s}, TM = -1.0, Total = {s}\n{t}")).split("\n"),
         "\n".join(in_form("Source: {src}\nTranslation: {t}\nScore: {s}\n")).split("\n"),
         ["Loading", *"\n".join(in_form("{i} ||| {t} ||| f=1\n{i} ||| no ||| f=0")).split("\n")],
         [
