@@ -14,7 +14,13 @@ def headline(comparison: Comparison) -> str:
     total = len(comparison.sentences)
     read = [system for system in comparison.systems if system.error is None]
     complete = sum(system.graded == total for system in read)
-    text = f"{count(len(comparison.systems), 'file')}: {complete:,} graded on all {total:,} lines"
+    files, lines = (
+        count(len(comparison.systems), "file"),
+        "all " * (total > 1) + count(total, "line"),
+    )
+    if complete == len(comparison.systems):
+        return f"{files}, each graded on {lines}."
+    text = f"{files}: {complete:,} graded on {lines}"
     if len(read) > complete:
         text += f", {len(read) - complete:,} on fewer"
     if unread := len(comparison.systems) - len(read):
@@ -56,7 +62,7 @@ def key(comparison: Comparison, shown: list[str]) -> list[Finding]:
     """What the columns mean, and what holds for all files."""
     meanings = {
         "missed": "Graded lines that are not the model's best translation (the optimum).",
-        "lost": "Model score lost on them. It ranks the files, complete ones first.",
+        "lost": "Model score below the optima's. It ranks the files, complete ones first.",
         "remedy": _remedy(comparison),
         "score": "Its total model score.",
         "summed": _summed(comparison),
