@@ -74,6 +74,8 @@ def ladder(comparison: Comparison, system: System) -> LadderView | None:
         f"{count(len(closest), 'sentence')}). That is not quite BLEU, so a higher BLEU may be "
         "possible. chrF is like BLEU, but counts letters."
     )
+    if not all(closest):
+        note += " A higher --closest-time-limit may find closer ones."
     if comparison.space.k or comparison.space.reordering != "free":
         note += " The phrase table's loss includes that to the limits on -k and reordering."
     if comparison.reference_warning is not None:
