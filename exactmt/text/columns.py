@@ -67,7 +67,10 @@ def split_columns(
         if carrying == len(lines) or (delimiter == "\t" and carrying > len(lines) / 2):
             found = _sort([_fields(line, delimiter) for line in lines], delimiter, sources)
             if found and (delimiter in (BARS, "\t") or len(lines) >= 2 * len(found.texts)):
-                return found
+                # A line without the delimiter is all first cell, which may be one that is dropped.
+                cells = zip(lines, found.texts[0], strict=True)
+                lost = [line.strip() for line, text in cells if delimiter not in line and not text]
+                return found if all(is_annotation(x) or _KEY.fullmatch(x) for x in lost) else None
     return _comma_separated(lines, sources, allowed, header)
 
 

@@ -293,9 +293,10 @@ def test_a_column_in_another_language_gets_a_warning(save, caplog):
     assert "share almost no word" in caplog.text
 
 
-def test_a_line_that_lacks_the_id_of_the_others_is_named(save):
+@pytest.mark.parametrize("form", ["{big} ||| {t}", "{i}\t{t}"])
+def test_a_line_that_lacks_the_id_of_the_others_is_named(save, form):
     with pytest.raises(InputError, match="most lines carry an id") as error:
-        read_source(save([*in_form("{big} ||| {t}"), "a title"]))
+        read_source(save([*in_form(form), "title"]))
     assert error.value.line == 5
 
 
