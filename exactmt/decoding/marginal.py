@@ -17,22 +17,15 @@ from exactmt.search.presolve import Presolve
 from exactmt.search.record import take_observer
 from exactmt.search.space.problem import Problem
 from exactmt.search.sums.bound import SumBound
-from exactmt.search.sums.knobs import Knobs
-from exactmt.search.sums.prefixes import DEEPEST, PrefixSearch
+from exactmt.search.sums.proving import Prover
 from exactmt.search.sums.spans import BITS
 from exactmt.settings import Limits
 
 CANDIDATES_PER_WORD = 6
 PROOF_STEPS = 1_000_000_000
 """The work spent on a proof without a time limit. With one, the proof uses the time there is."""
-KNOBS = Knobs()
 
 _SEARCH_SHARE = 0.9  # of a time limit; the rest is kept for summing the result
-_FIRST_SWEEPS, _MORE_SWEEPS = 12, 30
-_EASY_STEPS = 5_000_000
-"""A proof gets this much work before more candidates and better multipliers are sought."""
-_STEPS_PER_SUM = 200_000
-_FIRST_DEPTH, _LEAST_STEP = 10.0, 1.5
 _MARGIN = TOLERANCE / 100
 """It spares the search every tie, and covers its rounding."""
 
@@ -48,6 +41,10 @@ class _Best:
         self.derivation: Derivation | None = None
         self.score, self.upper_bound = -math.inf, math.inf
         self.note = "the bound on the sum stayed above it; a --time-limit allows a longer search"
+
+    @property
+    def better(self) -> float:
+        return self.score + _MARGIN
 
     @property
     def is_proven(self) -> bool:
@@ -105,50 +102,25 @@ def solve_marginal(problem: Problem, limits: Limits) -> Result:
 
 
 def _search(state: Attempt, best: _Best, steps: float) -> None:
-    record, budget, length = state.record, state.budget, len(state.problem.words)
-    encoding = state.encode("words" if length <= BITS else "none")
+    record, budget = state.record, state.budget
+    encoding = state.encode("words" if len(state.problem.words) <= BITS else "none")
     presolve = Presolve(encoding, record, budget)
     presolve.find_prices()
     relaxed = SumBound(encoding, presolve.pricing.prices.multipliers, budget)
-    best.bound(relaxed.bound / relaxed.scale)
+    prover = Prover(relaxed, best, steps, budget)
     assert record.derivation is not None
     best.offer(target_words(record.derivation), budget)
+    prover.try_quickly()
+    if not best.is_proven:
+        _sum_candidates(presolve, best, budget)
+        del presolve  # The search needs its room.
+        prover.finish()
 
-    _improve(relaxed, best, _FIRST_SWEEPS)
-    steps -= _prove(relaxed, best, min(steps, _EASY_STEPS), budget)
-    if best.is_proven:
-        return
-    _improve(relaxed, best, _MORE_SWEEPS)
+
+def _sum_candidates(presolve: Presolve, best: _Best, budget: Budget) -> None:
     for refinement, floor in presolve.rounds():
-        refinement.narrow(record, floor)
-    for candidates in growing_lists(presolve, 1 + CANDIDATES_PER_WORD * length, True, budget):
+        refinement.narrow(presolve.record, floor)
+    size = 1 + CANDIDATES_PER_WORD * len(presolve.encoding.problem.words)
+    for candidates in growing_lists(presolve, size, True, budget):
         for candidate in candidates:
             best.offer(target_words(candidate.derivation), budget)
-    _prove(relaxed, best, steps, budget)
-
-
-def _improve(relaxed: SumBound, best: _Best, sweeps: int) -> None:
-    relaxed.improve(sweeps, goal=relaxed.scale * best.score)
-    best.bound(relaxed.bound / relaxed.scale)
-
-
-def _prove(relaxed: SumBound, best: _Best, steps: float, budget: Budget) -> int:
-    """Searches above ever lower floors, since the work grows with depth. Returns the work done."""
-    scale, done, depth, step = relaxed.scale, 0, _FIRST_DEPTH, _FIRST_DEPTH / 2
-    while not best.is_proven and done < steps:
-        floor = max(scale * (best.score + _MARGIN), relaxed.bound - min(depth, DEEPEST))
-        prefixes = PrefixSearch(relaxed, floor, budget, KNOBS)
-        while not prefixes.is_exhausted and done + prefixes.work < steps:
-            if (target := prefixes.advance(steps - done - prefixes.work)) is not None:
-                best.offer(target, budget)
-                prefixes.floor = max(prefixes.floor, scale * (best.score + _MARGIN))
-                done += _STEPS_PER_SUM
-            best.bound(prefixes.bound / scale)
-        best.bound(prefixes.bound / scale)
-        done += prefixes.work
-        if depth >= DEEPEST:
-            best.note = "the scores are too far apart to sum; scale the weights down"
-            break
-        step = 2 * step if prefixes.work < _EASY_STEPS else _LEAST_STEP
-        depth += step
-    return done

@@ -14,8 +14,8 @@ from exactmt.search.budget import Budget
 from exactmt.search.record import observer
 from exactmt.search.space.coverage import build_coverage
 from exactmt.search.space.encoding import Encoding
-from exactmt.search.sums import bound, prefixes
-from exactmt.search.sums.knobs import Knobs
+from exactmt.search.sums import bound, prefixes, proving
+from exactmt.search.sums.knobs import Effort, Knobs
 from tests.brute_force import REORDERING_TYPES, RULES, Case, lexicalised_case, random_case
 
 SUMMED = SolveSettings(objective="marginal")
@@ -49,6 +49,8 @@ def assert_search_is_exact(case, sums, knobs):
     coverage, rng = build_coverage(problem, "words"), random.Random(case.source)
     multipliers = 0 * coverage.demand + [rng.uniform(-1, 1) for _ in coverage.demand]
     relaxed = bound.SumBound(Encoding(problem, coverage, budget), multipliers, budget)
+    for row in rng.sample(range(len(coverage.classes)), rng.choice([0, 0, 1])):
+        relaxed.count(row)
     relaxed.improve(rng.choice([0, 10]), -math.inf)
     optimum = relaxed.scale * max(sums.values())
     assert relaxed.bound >= optimum
@@ -99,8 +101,12 @@ def test_each_lexicalised_type_is_proven(kind):
         assert result.score == pytest.approx(sums[result.translation], abs=1e-6)
 
 
-def test_shallow_floors_lead_to_the_same_proof(monkeypatch):
-    monkeypatch.setattr(marginal, "_FIRST_DEPTH", 0.01)
+@pytest.mark.parametrize(
+    "effort", [Effort(first_depth=0.01), Effort(0, 0, 0, trial_steps=0, hope=0.0, least_gain=0.0)]
+)
+def test_shallow_floors_and_counted_words_lead_to_the_same_proof(monkeypatch, effort):
+    monkeypatch.setattr(proving, "EFFORT", effort)
+    monkeypatch.setattr(marginal, "CANDIDATES_PER_WORD", 0)
     for case, sums in cases(random_case, "shallow", 20):
         result = solve(case.model, case.source, case.space, SUMMED)
         assert result.status == "optimal"
@@ -109,7 +115,7 @@ def test_shallow_floors_lead_to_the_same_proof(monkeypatch):
 
 @pytest.mark.parametrize(
     ("module", "name", "value", "note"),
-    [(marginal, "DEEPEST", 0.01, "too far apart"), (prefixes, "_LARGEST_DRAFT", 4, "too many")],
+    [(proving, "DEEPEST", 0.01, "too far apart"), (prefixes, "_LARGEST_DRAFT", 4, "too many")],
 )
 def test_a_search_that_cannot_go_on_says_why(monkeypatch, module, name, value, note):
     monkeypatch.setattr(module, name, value)

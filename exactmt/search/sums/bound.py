@@ -12,6 +12,7 @@ from exactmt.search.bounds.prices import Prices
 from exactmt.search.budget import Budget
 from exactmt.search.heuristics.bundle import Bundle
 from exactmt.search.space.encoding import Encoding
+from exactmt.search.space.layers import Layers
 from exactmt.search.space.menus import may_follow
 from exactmt.search.sums.spans import placement_bonus
 from exactmt.search.sums.steps import Steps
@@ -19,10 +20,12 @@ from exactmt.search.sums.sweep import Endings, Moves, sweep_backward, sweep_forw
 from exactmt.search.sums.trie import build_trie
 from exactmt.search.sums.word_graph import build_word_graph
 
-MOST_CELLS = 30_000_000
-"""Tables larger than this forget where the last phrase ended."""
+MOST_CELLS = 20_000_000
+"""No positions or counts are put into the layers if the tables would grow past this."""
 
-_BYTES_PER_CELL = 12  # of 24 in all, which makes two large structures
+_BYTES_PER_CELL = 24  # over all the tables that have a place for each layer and node
+_ARCS_PER_STEP = 4  # so that a sweep's work is in the units of the prefix search
+_PATIENCE = 0.003
 
 
 class SumBound:
@@ -36,21 +39,21 @@ class SumBound:
         self.steps = Steps.of(problem, coverage.options)
         self.owed = self.steps.leaving.max(axis=1)
         """Per memory: the most that its forward score may yet add."""
+        self.work = 0
 
-        nodes, options = len(self.graph.phrase), self.trie.option
-        most = min(MOST_CELLS, budget.room(_BYTES_PER_CELL)) // nodes
-        successor, position = _layers(encoding, most)
-        positions, row = np.unique(position, return_inverse=True)
-        budget.require(_BYTES_PER_CELL * len(successor) * nodes)
-        self.ahead, self.onward = np.empty((2, len(successor), nodes))
+        cells = min(MOST_CELLS, budget.room(_BYTES_PER_CELL))
+        self._most_layers = cells // len(self.graph.phrase)
+        layers, position = _layers(encoding, self._most_layers)
+        positions, self._row = np.unique(position, return_inverse=True)
+        options = self.trie.option
         self.endings = Endings(
             first_option=self.trie.first_option,
             slot=coverage.option_slot[options].astype(np.int64),
             score=np.ascontiguousarray(scale * self.steps.best_after(positions)[:, options]),
             owed=scale * self.owed[self.steps.memory[options]],
             price=np.empty(coverage.slots),
-            successor=successor,
-            row=row,
+            successor=layers.successor,
+            row=self._row,
         )
         self._moves = Moves(
             first_move=np.empty(len(self.trie.word) + 1, np.int64),
@@ -70,17 +73,51 @@ class SumBound:
         )
         self._bonus = placement_bonus(coverage)
         self._bundle = Bundle(self._equalities, scale * multipliers[rows], scale * encoding.unit)
-        self.sweeps = 0
-        self._bundle.evaluate(self._sweep)
-        self._settle()
+        self._start_over(layers)
 
     @property
-    def sweep_size(self) -> int:
-        return len(self.ahead) * (len(self.graph.word) + len(self.graph.phrase))
+    def sweep_work(self) -> int:
+        return len(self.ahead) * (len(self.graph.word) + len(self.graph.phrase)) // _ARCS_PER_STEP
 
-    def improve(self, steps: int, goal: float) -> None:
+    def improve(self, sweeps: int, goal: float) -> None:
         """Moves the multipliers, but no further once the bound reaches `goal`."""
-        self._bundle.descend(self._sweep, steps, goal, patience=0.003)
+        self._bundle.descend(self._oracle, sweeps, goal, _PATIENCE)
+        self._settle()
+
+    def gains(self) -> dict[int, float]:
+        """Per word that fits into the layers: how much counting it there lowers the bound."""
+        layers, price = self._layers, self.prices.of_slot
+        plain, gains = self.ahead.item(0, self.graph.start), {}
+        for row in range(len(self._equalities.demand)):
+            if (counting := self._counting(layers, row)) is not None:
+                self._use(counting)
+                gains[row] = plain - self._sweep(price)
+        self._use(layers)
+        self._sweep(price)
+        return gains
+
+    def count(self, row: int) -> bool:
+        """Makes every relaxed path cover a word as often as it occurs, if there is room."""
+        if (counting := self._counting(self._layers, row)) is not None:
+            self._start_over(counting)
+        return counting is not None
+
+    def _counting(self, layers: Layers, row: int) -> Layers | None:
+        counter = self._equalities.counter(row, self.encoding.problem.reordering)
+        fits = len(layers.base) * len(counter.final) <= self._most_layers
+        return layers.counting(counter) if fits else None
+
+    def _use(self, layers: Layers) -> None:
+        shape = len(layers.base), len(self.graph.phrase)
+        self._budget.require(_BYTES_PER_CELL * shape[0] * shape[1])
+        self._layers = layers
+        self.ahead, self.onward = np.empty((2, *shape))
+        self.endings = self.endings._replace(successor=layers.successor, row=self._row[layers.base])
+
+    def _start_over(self, layers: Layers) -> None:
+        self._use(layers)
+        self._bundle.restart()
+        self._bundle.evaluate(self._oracle)
         self._settle()
 
     def _settle(self) -> None:
@@ -88,21 +125,25 @@ class SumBound:
         self.prices = Prices(self._equalities, self._bundle.multipliers)
         if not np.array_equal(self.prices.of_slot, self._swept):
             self._sweep(self.prices.of_slot)
-        self.bound = self.prices.bound(float(self.ahead[0, self.graph.start]))
+        self.bound = self.prices.bound(self.ahead.item(0, self.graph.start))
 
-    def _sweep(self, price: np.ndarray) -> tuple[float, np.ndarray]:
-        graph, endings, ahead = self.graph, self.endings, self.ahead
-        self.sweeps, self._swept = self.sweeps + 1, price
-        endings.price[:] = price[:-1] + self._bonus
-        agreed, used = np.empty(ahead.shape[1]), np.zeros(len(price))
-        sweep_backward(graph, endings, self._moves, ahead, self.onward, agreed, self._budget.stop)
+    def _sweep(self, price: np.ndarray) -> float:
+        self.work, self._swept = self.work + self.sweep_work, price
+        self.endings.price[:] = price[:-1] + self._bonus
+        ahead, agreed, stop = self.ahead, np.empty(len(self.graph.phrase)), self._budget.stop
+        sweep_backward(self.graph, self.endings, self._moves, ahead, self.onward, agreed, stop)
         self._budget.check()
-        sweep_forward(graph, endings, self._moves, ahead, np.zeros(ahead.shape, np.float32), used)
-        return float(ahead[0, graph.start]), used
+        return float(ahead[0, self.graph.start])
+
+    def _oracle(self, price: np.ndarray) -> tuple[float, np.ndarray]:
+        value, used = self._sweep(price), np.zeros(len(price))
+        flow = np.zeros(self.ahead.shape, np.float32)
+        sweep_forward(self.graph, self.endings, self._moves, self.ahead, flow, used)
+        return value, used
 
 
-def _layers(encoding: Encoding, most: int) -> tuple[np.ndarray, np.ndarray]:
-    """The successors of the layers, and where the last phrase ends in each, or -1.
+def _layers(encoding: Encoding, most: int) -> tuple[Layers, np.ndarray]:
+    """The layers, and where the last phrase ends in each, or -1.
 
     Where positions matter there is a layer for each, if that makes at most `most`.
     """
@@ -111,10 +152,11 @@ def _layers(encoding: Encoding, most: int) -> tuple[np.ndarray, np.ndarray]:
     live = layers.live_positions(coverage.ends)
     live[-1] = np.arange(live.shape[1]) == 0
     if not problem.tracks_position or live.sum() > most:
-        return layers.successor, np.full(len(live), -1)
+        return layers, np.full(len(live), -1)
     layer, position = np.nonzero(live)
     number = np.cumsum(live).reshape(live.shape) - 1
     number[-1] = len(layer) - 1
     after = layers.successor[layer]
     allowed = (after >= 0) & may_follow(problem, coverage, layers)[position]
-    return np.where(allowed, number[after, coverage.ends], -1).astype(np.int32), position
+    successor = np.where(allowed, number[after, coverage.ends], -1).astype(np.int32)
+    return Layers(successor, layers.covered[layer], np.arange(len(layer))), position

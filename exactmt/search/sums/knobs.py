@@ -1,16 +1,41 @@
-"""The prefix search's knobs. They decide how long a proof takes, and never what it proves."""
+"""The summed objective's knobs. They decide how long a proof takes, and never what it proves."""
 
 from typing import NamedTuple
 
 
-class Knobs(NamedTuple):
-    """Shares are given as fractions of the least that keeps a prefix alive."""
+class Effort(NamedTuple):
+    """Scores are natural logarithms, and work is in steps on one partial derivation."""
 
-    least_step: float = 0.003
+    first_sweeps: int = 12
+    quick_steps: int = 5_000_000
+    """A proof gets these two before more candidates and better multipliers are sought."""
+    more_sweeps: int = 30
+    trial_steps: int = 20_000_000
+    hope: float = 2.5
+    """A search whose bound is further than this above the best sum after its trial is given up."""
+    least_gain: float = 0.2
+    """How much counting a word in the layers must lower the bound."""
+    counted_sweeps: int = 10
+    sweep_share: float = 0.5
+    """The most of the remaining work that one run of sweeps may take."""
+    steps_per_sum: int = 200_000
+    """What summing one translation counts as."""
+    first_depth: float = 10.0
+    """How far below the relaxation's bound the first floor lies, at most."""
+    cheap_steps: int = 2_000_000
+    """After a round of less work, the floor falls twice as far as the last time."""
+    least_step: float = 1.5
+    """After any other, it falls by this much."""
+
+
+class Knobs(NamedTuple):
+    """Those of the kernel. Shares are given as fractions of the least that keeps a prefix alive."""
+
+    least_step: float = 0.01
     """An extension makes no partial from a family that would add less."""
-    least_family: float = 0.01
+    least_family: float = 0.03
     """A prefix keeps no family that adds less."""
-    care: float = 0.0
+    care: float = 0.5
     """Both shrink by this power of how far the prefix's bound is above the floor."""
     word_slack: float = 0.15
     """How much the bound of a next word may be overstated, to spare listing unlikely ones."""

@@ -70,11 +70,11 @@ class PrefixSearch:
             top=np.zeros(size),
         )
         self._rivals = Rivals(
-            champion=np.zeros((power_of_two(_MOST_CHAMPIONS, 50), 3), np.int32),
+            champion=np.zeros((power_of_two(_MOST_CHAMPIONS, 100), 3), np.int32),
             theirs=np.zeros(size),
             left=np.zeros(size),
         )
-        listed = words + 2 + power_of_two(_MOST_LISTED, 50)
+        listed = words + 2 + power_of_two(_MOST_LISTED, 100)
         self._words = NextWords(
             ahead=relaxed.ahead,
             listed=np.zeros(space.rest.shape, np.int32),
