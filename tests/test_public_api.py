@@ -31,11 +31,13 @@ from exactmt.decoding import warm_up
 warm_up("solve", "score", "beam", "marginal")
 for name, module in list(sys.modules.items()):
     for key, value in vars(module).items() if name.startswith("exactmt.search") else ():
-        if isinstance(value, numba.core.dispatcher.Dispatcher) and value.targetoptions.get("nogil"):
-            print(key, len(value.signatures))
+        if isinstance(value, numba.core.dispatcher.Dispatcher):
+            if value.targetoptions.get("nogil"):
+                print(key, len(value.signatures))
+            print(*value.py_func.__code__.co_names, file=sys.stderr)
 """
     run = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
     loaded = dict(line.split() for line in run.stdout.splitlines())
     assert "extend" in loaded, run.stderr
-    # These two are compiled into their only caller.
-    assert {key for key, count in loaded.items() if count == "0"} <= {"_admit", "_slot_outlooks"}
+    # A kernel that other kernels call is compiled into them.
+    assert {key for key, count in loaded.items() if count == "0"} <= set(run.stderr.split())

@@ -4,7 +4,10 @@ The best distinct translations under the Viterbi objective are summed exactly. B
 over target prefixes then either proves the best of them, finds a better one, or leaves a bound.
 """
 
+import contextlib
+import copy
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 from exactmt.decoding.attempt import Attempt, attempt
@@ -14,7 +17,8 @@ from exactmt.model.option import Derivation, target_words
 from exactmt.results import TOLERANCE, Proof, Result
 from exactmt.search.budget import Budget, LimitReached, OutOfMemory
 from exactmt.search.presolve import Presolve
-from exactmt.search.record import take_observer
+from exactmt.search.record import Record, take_observer
+from exactmt.search.space.encoding import Encoding
 from exactmt.search.space.problem import Problem
 from exactmt.search.sums.bound import SumBound
 from exactmt.search.sums.proving import Prover
@@ -26,6 +30,8 @@ PROOF_STEPS = 1_000_000_000
 """The work spent on a proof without a time limit. With one, the proof uses the time there is."""
 
 _SEARCH_SHARE = 0.9  # of a time limit; the rest is kept for summing the result
+_CANDIDATE_GIGABYTES = 0.4
+"""The search for candidates proves nothing, so it gives up where it grows past this."""
 _MARGIN = TOLERANCE / 100
 """It spares the search every tie, and covers its rounding."""
 
@@ -104,23 +110,32 @@ def solve_marginal(problem: Problem, limits: Limits) -> Result:
 def _search(state: Attempt, best: _Best, steps: float) -> None:
     record, budget = state.record, state.budget
     encoding = state.encode("words" if len(state.problem.words) <= BITS else "none")
-    presolve = Presolve(encoding, record, budget)
-    presolve.find_prices()
-    relaxed = SumBound(encoding, presolve.pricing.prices.multipliers, budget)
-    prover = Prover(relaxed, best, steps, budget)
+    multipliers = _presolve(encoding, record, budget).pricing.prices.multipliers
+    prover = Prover(SumBound(encoding, multipliers, budget), best, steps, budget)
     assert record.derivation is not None
     best.offer(target_words(record.derivation), budget)
     prover.try_quickly()
-    if not best.is_proven:
-        _sum_candidates(presolve, best, budget)
-        del presolve  # The search needs its room.
-        prover.finish()
+    if best.is_proven:
+        return
+    with contextlib.suppress(OutOfMemory):
+        for derivation in _candidates(encoding, record, budget.within(_CANDIDATE_GIGABYTES)):
+            best.offer(target_words(derivation), budget)
+    best.offer(target_words(record.derivation), budget)
+    prover.finish()
 
 
-def _sum_candidates(presolve: Presolve, best: _Best, budget: Budget) -> None:
+def _presolve(encoding: Encoding, record: Record, budget: Budget) -> Presolve:
+    """It works on a copy, so that its graph goes when it does."""
+    presolve = Presolve(copy.copy(encoding), record, budget)
+    presolve.find_prices()
+    return presolve
+
+
+def _candidates(encoding: Encoding, record: Record, budget: Budget) -> Iterator[Derivation]:
+    presolve = _presolve(encoding, record, budget)
     for refinement, floor in presolve.rounds():
-        refinement.narrow(presolve.record, floor)
-    size = 1 + CANDIDATES_PER_WORD * len(presolve.encoding.problem.words)
-    for candidates in growing_lists(presolve, size, True, budget):
-        for candidate in candidates:
-            best.offer(target_words(candidate.derivation), budget)
+        refinement.narrow(record, floor)
+    # The short list may fit where the long one does not.
+    for words in 1, len(encoding.problem.words):
+        for candidates in growing_lists(presolve, 1 + CANDIDATES_PER_WORD * words, True, budget):
+            yield from (candidate.derivation for candidate in candidates)

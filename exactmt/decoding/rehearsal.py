@@ -11,7 +11,8 @@ from exactmt.search.presolve import Presolve
 from exactmt.search.record import Record
 from exactmt.search.space.coverage import build_coverage
 from exactmt.search.space.encoding import Encoding
-from exactmt.settings import DEFAULT_SOLVER, Limits, SearchSpace, SolveSettings
+from exactmt.search.space.problem import Problem
+from exactmt.settings import DEFAULT_SOLVER, Limits, SearchSpace
 
 _SOURCE = "a b a"
 
@@ -23,9 +24,9 @@ def rehearse(job: str) -> None:
     if job == "score":
         decoding.score(model, _SOURCE, "x y x")
     elif job == "marginal":
-        rehearse("lattice")
+        rehearse("beam")
         rehearse("score")
-        decoding.solve(model, _SOURCE, settings=SolveSettings(objective="marginal"))
+        _rehearse_sums(decoding.build_problem(model, _SOURCE, SearchSpace()))
     elif job in ("beam", "lattice"):
         # Step by step, since solving so easy a problem would skip most kernels.
         problem, budget = decoding.build_problem(model, _SOURCE, SearchSpace()), Budget(Limits())
@@ -45,3 +46,13 @@ def rehearse(job: str) -> None:
     else:
         rehearse("lattice")
         load_backend(job)
+
+
+def _rehearse_sums(problem: Problem) -> None:
+    from exactmt.search.sums.bound import SumBound
+    from exactmt.search.sums.knobs import Knobs
+    from exactmt.search.sums.prefixes import PrefixSearch
+
+    coverage, budget = build_coverage(problem, "words"), Budget(Limits())
+    relaxed = SumBound(Encoding(problem, coverage, budget), 0 * coverage.demand, budget)
+    PrefixSearch(relaxed, relaxed.bound - 1, budget, Knobs()).advance(1)

@@ -1,5 +1,6 @@
 """The time and memory left for one sentence."""
 
+import copy
 import functools
 import math
 import threading
@@ -78,6 +79,12 @@ class Budget:
             if index % every == 0:
                 self.check()
             yield item
+
+    def within(self, gigabytes: float) -> Self:
+        """A budget on the same clock with at most this memory, for a search that may give up."""
+        smaller = copy.copy(self)
+        smaller._share = min(self._share, 1e9 * gigabytes / _LARGE_STRUCTURES)
+        return smaller
 
     def room(self, item_bytes: float) -> int:
         """How many items one structure may hold."""

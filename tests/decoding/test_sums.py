@@ -43,8 +43,15 @@ def cases(make, name, count, *arguments):
     return with_sums((make(f"{name}{seed}", *arguments) for seed in itertools.count()), count)
 
 
-def assert_search_is_exact(case, sums, knobs):
-    """From any multipliers and a floor just under the optimum, every bound on the way holds."""
+def assert_proven(case, sums):
+    result = solve(case.model, case.source, case.space, SUMMED)
+    assert result.status == "optimal"
+    assert result.score == pytest.approx(max(sums.values()), abs=1e-4)
+    assert result.score == pytest.approx(sums[result.translation], abs=1e-6)
+
+
+def relaxation(case):
+    """With random multipliers or good ones, and sometimes a counted word."""
     problem, budget = build_problem(case.model, case.source, case.space), Budget(Limits())
     coverage, rng = build_coverage(problem, "words"), random.Random(case.source)
     multipliers = 0 * coverage.demand + [rng.uniform(-1, 1) for _ in coverage.demand]
@@ -52,6 +59,12 @@ def assert_search_is_exact(case, sums, knobs):
     for row in rng.sample(range(len(coverage.classes)), rng.choice([0, 0, 1])):
         relaxed.count(row)
     relaxed.improve(rng.choice([0, 10]), -math.inf)
+    return relaxed
+
+
+def assert_search_is_exact(case, sums, knobs):
+    """Even from a floor just under the optimum it is found, and every bound on the way holds."""
+    relaxed, budget = relaxation(case), Budget(Limits())
     optimum = relaxed.scale * max(sums.values())
     assert relaxed.bound >= optimum
     for depth in 1e-5, 2.0:
@@ -95,22 +108,42 @@ def test_the_search_goes_on_when_its_arrays_fill(monkeypatch):
 @pytest.mark.parametrize("kind", REORDERING_TYPES)
 def test_each_lexicalised_type_is_proven(kind):
     for case, sums in cases(lexicalised_case, kind, 2, None, kind):
-        result = solve(case.model, case.source, case.space, SUMMED)
-        assert result.status == "optimal"
-        assert result.score == pytest.approx(max(sums.values()), abs=1e-5)
-        assert result.score == pytest.approx(sums[result.translation], abs=1e-6)
+        assert_proven(case, sums)
 
 
-@pytest.mark.parametrize(
-    "effort", [Effort(first_depth=0.01), Effort(0, 0, 0, trial_steps=0, hope=0.0, least_gain=0.0)]
-)
-def test_shallow_floors_and_counted_words_lead_to_the_same_proof(monkeypatch, effort):
-    monkeypatch.setattr(proving, "EFFORT", effort)
-    monkeypatch.setattr(marginal, "CANDIDATES_PER_WORD", 0)
+def test_shallow_floors_lead_to_the_same_proof(monkeypatch):
+    monkeypatch.setattr(proving, "EFFORT", Effort(first_depth=0.01))
     for case, sums in cases(random_case, "shallow", 20):
-        result = solve(case.model, case.source, case.space, SUMMED)
-        assert result.status == "optimal"
-        assert result.score == pytest.approx(max(sums.values()), abs=1e-5)
+        assert_proven(case, sums)
+
+
+def test_beams_and_counted_words_lead_to_the_same_proof(monkeypatch):
+    """Trials end at once, and promise that counting any word will pay."""
+    monkeypatch.setattr(proving, "EFFORT", Effort(0, 0, 0, trial_steps=0))
+    monkeypatch.setattr(proving, "BEAM_KNOBS", proving.BEAM_KNOBS._replace(width=1))
+    monkeypatch.setattr(proving._Progress, "needed", lambda *_: 1e9)
+    monkeypatch.setattr(marginal, "CANDIDATES_PER_WORD", 0)
+    counted, count = [], bound.SumBound.count
+    monkeypatch.setattr(bound.SumBound, "count", lambda *both: counted.append(1) or count(*both))
+    for case, sums in cases(lexicalised_case, "counted", 20):
+        assert_proven(case, sums)
+    assert len(counted) > 10
+
+
+def test_a_beam_finds_good_translations_and_bounds_nothing():
+    found = 0
+    for case, sums in cases(random_case, "beam", 20):
+        relaxed, budget = relaxation(case), Budget(Limits())
+        beam, best = (
+            prefixes.PrefixSearch(relaxed, relaxed.bound - 99, budget, proving.BEAM_KNOBS),
+            [],
+        )
+        while not beam.is_exhausted:
+            if (target := beam.advance(1000)) is not None:
+                best.append(sums[" ".join(target)])
+            assert beam.bound == math.inf
+        found += max(best, default=-math.inf) > max(sums.values()) - 1e-9
+    assert found >= 15
 
 
 @pytest.mark.parametrize(

@@ -86,7 +86,7 @@ class SumBound:
 
     def gains(self) -> dict[int, float]:
         """Per word that fits into the layers: how much counting it there lowers the bound."""
-        layers, price = self._layers, self.prices.of_slot
+        layers, price = self.layers, self.prices.of_slot
         plain, gains = self.ahead.item(0, self.graph.start), {}
         for row in range(len(self._equalities.demand)):
             if (counting := self._counting(layers, row)) is not None:
@@ -98,7 +98,7 @@ class SumBound:
 
     def count(self, row: int) -> bool:
         """Makes every relaxed path cover a word as often as it occurs, if there is room."""
-        if (counting := self._counting(self._layers, row)) is not None:
+        if (counting := self._counting(self.layers, row)) is not None:
             self._start_over(counting)
         return counting is not None
 
@@ -110,7 +110,7 @@ class SumBound:
     def _use(self, layers: Layers) -> None:
         shape = len(layers.base), len(self.graph.phrase)
         self._budget.require(_BYTES_PER_CELL * shape[0] * shape[1])
-        self._layers = layers
+        self.layers = layers
         self.ahead, self.onward = np.empty((2, *shape))
         self.endings = self.endings._replace(successor=layers.successor, row=self._row[layers.base])
 

@@ -18,9 +18,9 @@ from exactmt.search.sums.partials import (
     measure,
     unpack,
 )
-from exactmt.search.sums.rivals import Rivals, nominate, subtract_rivals
+from exactmt.search.sums.rivals import Rivals, is_outdone, nominate, subtract_rivals
 
-PREFIXES, QUEUED, POPS = range(3)
+PREFIXES, QUEUED = range(2)
 EXHAUSTED, PAUSED, COMPLETE, FULL, DRAFT_FULL = range(5)
 
 
@@ -32,12 +32,16 @@ class Tree(NamedTuple):
     parent: np.ndarray
     word: np.ndarray
     spare: np.ndarray
+    stack: np.ndarray
+    """Per prefix: how many source words its heaviest group covers."""
+    visits: np.ndarray
+    """Per stack: how often its prefixes were extended."""
     key: np.ndarray
     """A heap of bounds, each for the `item` beside it: a prefix, and a word to add."""
     item: np.ndarray
     order: np.ndarray
     """Scratch space for sorting the draft."""
-    end: np.ndarray
+    group_end: np.ndarray
 
 
 @inline
@@ -77,7 +81,7 @@ def _drop_light(partials: Partials, draft: Draft, light: np.ndarray, least: floa
 @kernel
 def _store(partials: Partials, draft: Draft, tree: Tree, keys: np.ndarray, first: int) -> int:
     """Writes the measured draft as a run from `first` on. Returns the run's end."""
-    groups, end = draft.count[GROUPS], tree.end
+    groups, end = draft.count[GROUPS], tree.group_end
     for group in range(groups + 1):
         end[group] = 0
     for index in range(draft.count[PARTIALS]):
@@ -101,6 +105,28 @@ def _store(partials: Partials, draft: Draft, tree: Tree, keys: np.ndarray, first
     return int(first + end[groups])
 
 
+@inline
+def _keep(partials: Partials, draft: Draft, rivals: Rivals, tree: Tree, champion: float) -> None:
+    """Gives the next prefix the draft's partials."""
+    prefix, total = tree.count[PREFIXES], measure(draft, partials.share, partials.mass)
+    first = tree.first_partial[prefix]
+    tree.first_partial[prefix + 1] = end = _store(partials, draft, tree, rivals.left, first)
+    nominate(rivals, partials, first, end, champion * total)
+    tree.count[PREFIXES] += 1
+
+
+@inline
+def _survey(draft: Draft, last_layer: int) -> tuple[int, float]:
+    """The layer of the heaviest group, and the share of the groups that cover everything."""
+    heaviest, complete = 0, 0.0
+    for group in range(draft.count[GROUPS]):
+        _, layer, _ = unpack(draft.code[group])
+        complete += draft.top[group] * (layer == last_layer)
+        heaviest = group if draft.top[group] > draft.top[heaviest] else heaviest
+    _, layer, _ = unpack(draft.code[heaviest])
+    return layer, complete
+
+
 @kernel
 def search(
     space: Space,
@@ -115,55 +141,59 @@ def search(
 ) -> int:
     """Expands prefixes until none may pass `floor`. Returns why it stopped.
 
-    With `COMPLETE`, the last prefix is a translation that may pass it.
+    With `COMPLETE`, the last prefix is a translation that may pass it. A share that is left out
+    is less than its ratio to the floor times the optimum, so that ratio comes off the spare.
     """
-    count, width = tree.count, len(words.found) + 1
+    count, choices, is_proof = tree.count, len(words.found) + 1, knobs.width == 0
     while count[QUEUED] and tree.key[0] > floor:
         prefix, ceiling = count[PREFIXES], tree.key[0]
-        first = tree.first_partial[prefix]
         if draft.count[WORK] >= most_work:
             return PAUSED
         if (
             prefix + 1 >= len(tree.parent)
-            or count[QUEUED] + width >= len(tree.key)
-            or first + len(draft.cell) >= len(partials.share)
+            or count[QUEUED] + choices >= len(tree.key)
+            or tree.first_partial[prefix] + len(draft.cell) >= len(partials.share)
         ):
             return FULL
-        parent, word = tree.item[0] // width, tree.item[0] % width - 1
-        spare, begin, end = (
-            tree.spare[parent],
-            tree.first_partial[parent],
-            tree.first_partial[parent + 1],
-        )
-        unit = spare * floor * (floor / ceiling) ** knobs.care
-        lost = extend(space, partials, draft, begin, end, word, knobs.least_step * unit)
-        while lost > 0.5 * spare * floor:
-            unit *= 0.1
-            lost = extend(space, partials, draft, begin, end, word, knobs.least_step * unit)
-        if lost < 0:
-            return DRAFT_FULL
-        _pop(tree)
-        count[POPS] += 1
-        draft.count[WORK] += 40
-        spare = subtract_rivals(rivals, partials, draft, spare - lost / floor, floor, knobs)
-        if measure(draft, partials.share, partials.mass) <= spare * floor:
+        parent, word = tree.item[0] // choices, tree.item[0] % choices - 1
+        draft.count[WORK] += 10
+        if not is_proof and tree.visits[tree.stack[parent]] >= knobs.width:
+            _pop(tree)
             continue
-        least = min(knobs.least_family * unit, 0.5 * spare * floor / draft.count[GROUPS])
-        spare -= _drop_light(partials, draft, rivals.left, least) / floor
+        spare, level = tree.spare[parent], floor if is_proof else max(floor, knobs.beam * ceiling)
+        first, end = tree.first_partial[parent], tree.first_partial[parent + 1]
+        unit, lost = 10 * spare * level * (level / ceiling) ** knobs.care, np.inf
+        while lost > 0.5 * spare * level:
+            unit /= 10
+            lost = extend(space, partials, draft, first, end, word, knobs.least_step * unit)
+            if lost < 0:
+                return DRAFT_FULL
+            lost *= is_proof
+        _pop(tree)
+        draft.count[WORK] += 30
+        if is_proof:
+            spare = subtract_rivals(rivals, partials, draft, spare - lost / level, level, knobs)
         total = measure(draft, partials.share, partials.mass)
+        if total <= spare * level or (not is_proof and is_outdone(rivals, partials, draft)):
+            continue
+        if not is_proof and total < 0.7 * ceiling:
+            # Its key ignored coverage, and would take a better prefix's place in the stack.
+            _push(tree, total, parent * choices + word + 1)
+            continue
+        tree.visits[tree.stack[parent]] += 1
+        least = min(knobs.least_family * unit, 0.5 * spare * level / draft.count[GROUPS])
+        spare -= _drop_light(partials, draft, rivals.left, least) * is_proof / level
+        _keep(partials, draft, rivals, tree, knobs.champion)
+        layer, complete = _survey(draft, len(space.rest) - 1)
         tree.parent[prefix], tree.word[prefix], tree.spare[prefix] = parent, word, spare
-        tree.first_partial[prefix + 1] = end = _store(partials, draft, tree, rivals.left, first)
-        count[PREFIXES] += 1
-        nominate(rivals, partials, first, end, knobs.champion * total)
-        least = knobs.word_slack * spare * floor / draft.count[GROUPS]
+        tree.stack[prefix] = space.covered[layer]
+
+        least = knobs.word_slack * spare * level / draft.count[GROUPS]
         found, base = bound_words(space.graph, space.rest, words, draft, least)
         for word in words.found[:found]:
             bound = (base + words.bound[word]) / spare
-            if bound > floor:
-                _push(tree, min(bound, ceiling), prefix * width + word + 1)
-        complete = 0.0
-        for group in range(draft.count[GROUPS]):
-            complete += draft.top[group] * (unpack(draft.code[group])[1] == len(space.rest) - 1)
+            if bound > level:
+                _push(tree, min(bound, ceiling), prefix * choices + word + 1)
         if complete > spare * floor:
             return COMPLETE
     return EXHAUSTED

@@ -1,4 +1,4 @@
-"""The summed objective's knobs. They decide how long a proof takes, and never what it proves."""
+"""The summed objective's knobs. They decide how long a proof takes, never what it proves."""
 
 from typing import NamedTuple
 
@@ -8,13 +8,11 @@ class Effort(NamedTuple):
 
     first_sweeps: int = 12
     quick_steps: int = 5_000_000
-    """A proof gets these two before more candidates and better multipliers are sought."""
+    """A proof gets these two before better multipliers and more candidates."""
     more_sweeps: int = 30
     trial_steps: int = 20_000_000
-    hope: float = 2.5
-    """A search whose bound is further than this above the best sum after its trial is given up."""
-    least_gain: float = 0.2
-    """How much counting a word in the layers must lower the bound."""
+    patience: float = 10.0
+    """After its trial, a search goes on if this many times its work should end it."""
     counted_sweeps: int = 10
     sweep_share: float = 0.5
     """The most of the remaining work that one run of sweeps may take."""
@@ -31,6 +29,10 @@ class Effort(NamedTuple):
 class Knobs(NamedTuple):
     """Those of the kernel. Shares are given as fractions of the least that keeps a prefix alive."""
 
+    width: int = 0
+    """If not 0, the search is a beam with so many extensions for each count of covered words."""
+    beam: float = 0.02
+    """A beam's floor for a prefix is this fraction of its bound."""
     least_step: float = 0.01
     """An extension makes no partial from a family that would add less."""
     least_family: float = 0.03

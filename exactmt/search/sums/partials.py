@@ -39,6 +39,8 @@ class Space(NamedTuple):
     """Per option, in the order of the trie."""
     price: np.ndarray
     successor: np.ndarray
+    covered: np.ndarray
+    """Per layer: the count of source words."""
     rest: np.ndarray
     """[layer, node]: the bound on the completions of a partial."""
     limits_jumps: bool
@@ -287,7 +289,7 @@ def extend(
             node, own_layer, _ = unpack(state[index, GROUP])
             if own_layer == layer and space.graph.phrase[node] == 0:
                 partials.mass[index] = partials.share[index]
-                more = _follow(space, partials, draft, index, index + 1, word | -1, least)
+                more = _follow(space, partials, draft, index, index + 1, np.int64(-1), least)
                 if more < 0:
                     return more
                 lost += more

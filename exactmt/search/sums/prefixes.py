@@ -92,15 +92,17 @@ class PrefixSearch:
             mass=np.zeros(room),
         )
         self._tree = tree = Tree(
-            count=np.ones(3, np.int64),
+            count=np.ones(2, np.int64),
             first_partial=_integers(_FIRST_ROOM),
             parent=_integers(_FIRST_ROOM),
             word=_integers(_FIRST_ROOM),
             spare=np.ones(_FIRST_ROOM),
+            stack=_integers(_FIRST_ROOM),
+            visits=_integers(space.covered[-1] + 1),
             key=np.zeros(_FIRST_ROOM),
             item=_integers(_FIRST_ROOM),
             order=_integers(size),
-            end=_integers(size + 1),
+            group_end=_integers(size + 1),
         )
         tree.first_partial[:2] = size, size + 1
         self._partials.state[size, GROUP] = relaxed.graph.start << NODE_SHIFT
@@ -117,7 +119,9 @@ class PrefixSearch:
 
     @property
     def bound(self) -> float:
-        """The optimum is at most this, unless `advance` has returned it."""
+        """The optimum is at most this, unless `advance` has returned it. A beam bounds nothing."""
+        if self._knobs.width:
+            return math.inf
         return self.floor if self.is_exhausted else self._unit + math.log(self._tree.key[0])
 
     def advance(self, most_work: float) -> tuple[str, ...] | None:
@@ -151,7 +155,8 @@ class PrefixSearch:
         partials = tree.first_partial[prefixes] + len(self._draft.cell)
         queued = tree.count[QUEUED] + len(self._spellings) + 1
         self._partials = Partials(*self._with_room(list(self._partials), partials))
-        for names, used in ("first_partial parent word spare", prefixes + 1), ("key item", queued):
+        parts = {"first_partial parent word spare stack": prefixes + 1, "key item": queued}
+        for names, used in parts.items():
             columns = self._with_room([getattr(tree, name) for name in names.split()], used)
             self._tree = self._tree._replace(**dict(zip(names.split(), columns, strict=True)))
 
@@ -189,6 +194,7 @@ def _space(relaxed: SumBound) -> Space:
         slot=endings.slot,
         price=endings.price,
         successor=endings.successor,
+        covered=relaxed.layers.covered,
         rest=relaxed.onward,
         limits_jumps=encoding.problem.reordering.jump_limit is not None,
     )

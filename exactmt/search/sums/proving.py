@@ -1,5 +1,6 @@
 """Shares the work on a summed score's proof between the relaxation and the prefix search."""
 
+import bisect
 import math
 from typing import Protocol
 
@@ -9,6 +10,7 @@ from exactmt.search.sums.knobs import Effort, Knobs
 from exactmt.search.sums.prefixes import DEEPEST, PrefixSearch
 
 EFFORT, KNOBS = Effort(), Knobs()
+BEAM_KNOBS = Knobs(width=400, least_step=0.3, least_family=1.0, care=0.0)
 
 
 class TooFarApart(LimitReached):
@@ -31,6 +33,30 @@ class BestSum(Protocol):
     def bound(self, upper_bound: float) -> None: ...
 
 
+class _Progress:
+    """How one search's bound has fallen. The work grows about exponentially with its fall."""
+
+    def __init__(self, bound: float) -> None:
+        self._work, self._bounds = [0], [bound]
+
+    @property
+    def work(self) -> int:
+        return self._work[-1]
+
+    def add(self, work: int, bound: float) -> None:
+        self._work.append(self.work + work)
+        self._bounds.append(min(bound, self._bounds[-1]))
+
+    def growth(self, fall: float) -> float:
+        """The factor by which the work would grow for the bound to fall so much further."""
+        earlier = self._bounds[bisect.bisect_right(self._work, self.work // 4) - 1]
+        pace = max(earlier - self._bounds[-1], 1e-9)
+        return float(4 ** min(fall / pace, 20))
+
+    def needed(self, goal: float) -> float:
+        return self.work * self.growth(self._bounds[-1] - goal)
+
+
 class Prover:
     def __init__(self, relaxed: SumBound, best: BestSum, steps: float, budget: Budget) -> None:
         """`steps` is all the work that may be done."""
@@ -47,30 +73,32 @@ class Prover:
         return self._relaxed.scale * self._best.better
 
     def try_quickly(self) -> None:
-        """Proves an easy sentence. For any other it leaves a good bound."""
         self._improve(EFFORT.first_sweeps)
-        self._search(EFFORT.quick_steps, hope=0.0)
-        if not self._best.is_proven:
-            self._improve(EFFORT.more_sweeps)
+        self._search(EFFORT.quick_steps)
 
     def finish(self) -> None:
-        """Searches to the end, counting weak words in the layers for as long as that is far off."""
-        relaxed, best = self._relaxed, self._best
-        self._search(EFFORT.trial_steps, EFFORT.hope)
+        """Counts words in the layers while that should save more work than it takes."""
+        relaxed, progress = self._relaxed, self._try(EFFORT.more_sweeps)
         # Trying a word doubles the layers for one sweep.
-        words = len(relaxed.encoding.coverage.classes)
-        if not best.is_proven and self._may_sweep(2 * words):
+        if self._may_sweep(2 * len(relaxed.encoding.coverage.classes)):
             for row, gain in sorted(relaxed.gains().items(), key=lambda pair: -pair[1]):
-                sweeps = EFFORT.counted_sweeps
-                if best.is_proven or gain < EFFORT.least_gain or not self._may_sweep(2 * sweeps):
+                needed = min(progress.needed(self._goal), self._steps_left)
+                saved, sweeps = needed * (1 - 1 / progress.growth(gain)), 2 * EFFORT.counted_sweeps
+                cost = sweeps * relaxed.sweep_work + EFFORT.trial_steps
+                if saved < cost or not self._may_sweep(sweeps):
                     break
                 if relaxed.count(row):
-                    self._improve(sweeps)
-                    self._search(EFFORT.trial_steps, EFFORT.hope)
-        self._search(math.inf, hope=0.0)
+                    progress = self._try(EFFORT.counted_sweeps)
+        self._search(math.inf)
+
+    def _try(self, sweeps: int) -> _Progress:
+        self._improve(sweeps)
+        self._beam()
+        return self._search(EFFORT.trial_steps, EFFORT.patience)
 
     def _may_sweep(self, sweeps: int) -> bool:
-        return sweeps * self._relaxed.sweep_work <= EFFORT.sweep_share * self._steps_left
+        affordable = sweeps * self._relaxed.sweep_work <= EFFORT.sweep_share * self._steps_left
+        return affordable and not self._best.is_proven
 
     def _improve(self, sweeps: int) -> None:
         while sweeps and not self._may_sweep(sweeps):
@@ -78,32 +106,42 @@ class Prover:
         self._relaxed.improve(sweeps, self._goal)
         self._best.bound(self._relaxed.bound / self._relaxed.scale)
 
-    def _search(self, steps: float, hope: float) -> None:
-        """Searches for `steps`, and on while the bound is within `hope` of the best sum.
+    def _beam(self) -> None:
+        if not self._best.is_proven:
+            floor = max(self._goal, self._relaxed.bound - DEEPEST)
+            beam = PrefixSearch(self._relaxed, floor, self._budget, BEAM_KNOBS)
+            while not beam.is_exhausted and self._steps_left > 0:
+                self._advance(beam)
+
+    def _search(self, steps: float, patience: float = 0.0) -> _Progress:
+        """Searches for `steps`, and on while `patience` times the work so far should end it.
 
         The work grows with the floor's depth below the bound, so a deep floor is reached in rounds.
         """
-        relaxed, best, stop = self._relaxed, self._best, self._searched + steps
+        relaxed, best, progress = self._relaxed, self._best, _Progress(self._relaxed.bound)
         depth, step = EFFORT.first_depth, EFFORT.first_depth / 2
         while not best.is_proven and self._steps_left > 0:
             floor = max(self._goal, relaxed.bound - min(depth, DEEPEST))
             prefixes = PrefixSearch(relaxed, floor, self._budget, KNOBS)
             while not prefixes.is_exhausted:
-                is_far = prefixes.bound > self._goal + hope
-                if self._steps_left <= 0 or (self._searched >= stop and is_far):
-                    return
-                self._advance(prefixes)
+                is_far = progress.needed(self._goal) >= patience * progress.work
+                if self._steps_left <= 0 or (progress.work >= steps and is_far):
+                    return progress
+                progress.add(self._advance(prefixes), prefixes.bound)
             best.bound(prefixes.bound / relaxed.scale)
             if depth >= DEEPEST and not best.is_proven:
                 raise TooFarApart
             step = 2 * step if prefixes.work < EFFORT.cheap_steps else EFFORT.least_step
             depth += step
+        return progress
 
-    def _advance(self, prefixes: PrefixSearch) -> None:
-        before = prefixes.work
+    def _advance(self, prefixes: PrefixSearch) -> int:
+        """Returns the work that it took."""
+        before, summing = prefixes.work, 0
         if (target := prefixes.advance(self._steps_left)) is not None:
             self._best.offer(target, self._budget)
-            prefixes.floor = max(prefixes.floor, self._goal)
-            self._searched += EFFORT.steps_per_sum
-        self._searched += prefixes.work - before
+            prefixes.floor, summing = max(prefixes.floor, self._goal), EFFORT.steps_per_sum
         self._best.bound(prefixes.bound / self._relaxed.scale)
+        work = prefixes.work - before + summing
+        self._searched += work
+        return work

@@ -56,6 +56,22 @@ def nominate(rivals: Rivals, partials: Partials, first: int, end: int, least: fl
                 row[0], row[1], row[2] = index, first, end
 
 
+@inline
+def _largest(share: np.ndarray, size: int) -> int:
+    top = 0
+    for index in range(size):
+        top = index if share[index] > share[top] else top
+    return top
+
+
+@kernel
+def is_outdone(rivals: Rivals, partials: Partials, draft: Draft) -> bool:
+    """Whether another prefix has more in the draft's best state. It serves beams only."""
+    top = _largest(partials.share, draft.count[PARTIALS])
+    _, twin = _place(rivals, partials.state, top)
+    return bool(twin > 0 and partials.share[twin] >= partials.share[top])
+
+
 @kernel
 def subtract_rivals(
     rivals: Rivals, partials: Partials, draft: Draft, spare: float, floor: float, knobs: Knobs
@@ -66,15 +82,14 @@ def subtract_rivals(
     for _ in range(knobs.rivals):
         if total <= spare * floor:
             break
-        top = 0
-        for index in range(size):
-            rivals.theirs[index] = 0.0
-            top = index if share[index] > share[top] else top
+        top = _largest(share, size)
         place, twin = _place(rivals, partials.state, top)
         if not twin or share[top] >= spare * share[twin]:
             break
         first, end = rivals.champion[place, 1], rivals.champion[place, 2]
         draft.count[WORK] += 30 + 2 * (end - first)
+        for index in range(size):
+            rivals.theirs[index] = 0.0
         for index in range(first, end):
             cell, _ = find(draft, partials.state, index)
             own = draft.table[cell]
