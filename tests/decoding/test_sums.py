@@ -1,11 +1,13 @@
 """The summed objective against brute force, with the search left to find the optimum itself."""
 
+import functools
 import itertools
 import math
 import random
 from collections import Counter
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from exactmt import Limits, SearchSpace, SolveSettings, solve
@@ -15,7 +17,9 @@ from exactmt.search.record import observer
 from exactmt.search.space.coverage import build_coverage
 from exactmt.search.space.encoding import Encoding
 from exactmt.search.sums import bound, prefixes, proving
+from exactmt.search.sums.expansion import PREFIXES
 from exactmt.search.sums.knobs import Effort, Knobs
+from exactmt.search.sums.partials import GROUP
 from tests.brute_force import REORDERING_TYPES, RULES, Case, lexicalised_case, random_case
 
 SUMMED = SolveSettings(objective="marginal")
@@ -33,14 +37,12 @@ def ambiguous_case(seed):
     return replace(case, entries=entries, weights=weights)
 
 
-def with_sums(cases, count):
-    """The first cases that have a translation, each with translation -> summed score."""
-    sums = ((case, {text: both[1] for text, both in case.translations().items()}) for case in cases)
-    return itertools.islice(((case, own) for case, own in sums if own), count)
-
-
+@functools.cache
 def cases(make, name, count, *arguments):
-    return with_sums((make(f"{name}{seed}", *arguments) for seed in itertools.count()), count)
+    """The first that have a translation, each with translation -> summed score."""
+    made = (make(f"{name}{seed}", *arguments) for seed in itertools.count())
+    sums = ((case, {text: both[1] for text, both in case.translations().items()}) for case in made)
+    return list(itertools.islice(((case, own) for case, own in sums if own), count))
 
 
 def assert_proven(case, sums):
@@ -89,6 +91,47 @@ def test_the_search_loses_no_optimum_among_many_derivations():
     for case, sums in cases(ambiguous_case, "ambiguous", 40):
         for knobs in Knobs(), ROUGH:
             assert_search_is_exact(case, sums, knobs)
+
+
+@pytest.mark.parametrize("knobs", [Knobs(), ROUGH])
+def test_the_bookkeeping_of_every_prefix(knobs):
+    """No translation gets more than its prefix's bound and the part of the optimum written off."""
+    written_off = 0
+    for case, sums in cases(ambiguous_case, "ambiguous", 40):
+        relaxed = relaxation(case)
+        floor = relaxed.scale * max(sums.values()) - 1.0
+        search = prefixes.PrefixSearch(relaxed, floor, Budget(Limits()), knobs)
+        while not search.is_exhausted:
+            search.advance(10**6)
+        tree, partials, texts = search._tree, search._partials, {1: ""}
+        for prefix in range(2, tree.counts[PREFIXES]):
+            text = texts[tree.parent[prefix]] + relaxed.spellings[tree.word[prefix]] + " "
+            texts[prefix], run = text, slice(*tree.first_partial[prefix : prefix + 2])
+            heaviest = np.unique(partials.state[run, GROUP], return_index=True)[1]
+            most = partials.mass[run][heaviest].sum() + (1 - tree.spare[prefix]) * math.e
+            longer = [own for whole, own in sums.items() if f"{whole} ".startswith(text)]
+            assert relaxed.scale * max(longer, default=-math.inf) <= floor + math.log(most) + 1e-9
+            written_off += tree.spare[prefix] < 0.9
+    assert written_off > 20
+
+
+@pytest.mark.parametrize("make", [random_case, lexicalised_case])
+@pytest.mark.parametrize("rule", RULES)
+def test_with_nothing_written_off_each_translation_weighs_its_sum(make, rule):
+    """A weight that is too high would be subtracted from other prefixes, and lose them."""
+    knobs = Knobs(least_step=0.0, least_family=0.0, rivals=0)
+    for case, sums in cases(make, f"exact{rule}", 10, rule):
+        relaxed, budget = relaxation(case), Budget(Limits())
+        for lowest in random.Random(rule).choices(sorted(sums.values()), k=2):
+            for floor in lowest - 1e-6, lowest + 1e-6:
+                search, found = (
+                    prefixes.PrefixSearch(relaxed, relaxed.scale * floor, budget, knobs),
+                    [],
+                )
+                while not search.is_exhausted:
+                    if (target := search.advance(10**6)) is not None:
+                        found.append(" ".join(target))
+                assert sorted(found) == sorted(text for text, own in sums.items() if own > floor)
 
 
 def test_tables_that_forget_positions_still_bound(monkeypatch):

@@ -27,7 +27,7 @@ EXHAUSTED, PAUSED, COMPLETE, FULL, DRAFT_FULL = range(5)
 class Tree(NamedTuple):
     """Prefix 0 holds the start alone. Prefix 1 is the empty one, with any empty phrases taken."""
 
-    count: np.ndarray
+    counts: np.ndarray
     first_partial: np.ndarray
     parent: np.ndarray
     word: np.ndarray
@@ -46,8 +46,8 @@ class Tree(NamedTuple):
 
 @inline
 def _push(tree: Tree, key: float, item: int) -> None:
-    place = tree.count[QUEUED]
-    tree.count[QUEUED] += 1
+    place = tree.counts[QUEUED]
+    tree.counts[QUEUED] += 1
     while place > 0 and tree.key[(place - 1) >> 1] < key:
         above = (place - 1) >> 1
         tree.key[place], tree.item[place] = tree.key[above], tree.item[above]
@@ -57,8 +57,8 @@ def _push(tree: Tree, key: float, item: int) -> None:
 
 @inline
 def _pop(tree: Tree) -> None:
-    tree.count[QUEUED] -= 1
-    size, place = tree.count[QUEUED], 0
+    tree.counts[QUEUED] -= 1
+    size, place = tree.counts[QUEUED], 0
     while 2 * place + 1 < size:
         below = 2 * place + 1
         below += tree.key[below + 1] > tree.key[below]
@@ -72,7 +72,7 @@ def _pop(tree: Tree) -> None:
 @kernel
 def _drop_light(partials: Partials, draft: Draft, light: np.ndarray, least: float) -> float:
     """Zeroes the measured draft's families under `least`. Returns the most that they added."""
-    for index in range(draft.count[PARTIALS]):
+    for index in range(draft.counts[PARTIALS]):
         light[index] = partials.share[index] * (partials.mass[draft.head[index]] < least)
         partials.share[index] -= light[index]
     return measure(draft, light, partials.mass)
@@ -81,14 +81,14 @@ def _drop_light(partials: Partials, draft: Draft, light: np.ndarray, least: floa
 @kernel
 def _store(partials: Partials, draft: Draft, tree: Tree, keys: np.ndarray, first: int) -> int:
     """Writes the measured draft as a run from `first` on. Returns the run's end."""
-    groups, end = draft.count[GROUPS], tree.group_end
+    groups, end = draft.counts[GROUPS], tree.group_end
     for group in range(groups + 1):
         end[group] = 0
-    for index in range(draft.count[PARTIALS]):
+    for index in range(draft.counts[PARTIALS]):
         end[draft.group[index] + 1] += partials.share[index] > 0
     for group in range(groups):
         end[group + 1] += end[group]
-    for index in range(draft.count[PARTIALS]):
+    for index in range(draft.counts[PARTIALS]):
         if partials.share[index] > 0:
             place = end[draft.group[index]]
             keys[place], tree.order[place] = partials.mass[draft.head[index]], index
@@ -101,25 +101,25 @@ def _store(partials: Partials, draft: Draft, tree: Tree, keys: np.ndarray, first
         partials.mass[first + place] = keys[place]
         for column in range(partials.state.shape[1]):
             partials.state[first + place, column] = partials.state[index, column]
-    draft.count[WORK] += 5 * end[groups]
+    draft.counts[WORK] += 5 * end[groups]
     return int(first + end[groups])
 
 
 @inline
 def _keep(partials: Partials, draft: Draft, rivals: Rivals, tree: Tree, champion: float) -> None:
     """Gives the next prefix the draft's partials."""
-    prefix, total = tree.count[PREFIXES], measure(draft, partials.share, partials.mass)
+    prefix, total = tree.counts[PREFIXES], measure(draft, partials.share, partials.mass)
     first = tree.first_partial[prefix]
     tree.first_partial[prefix + 1] = end = _store(partials, draft, tree, rivals.left, first)
     nominate(rivals, partials, first, end, champion * total)
-    tree.count[PREFIXES] += 1
+    tree.counts[PREFIXES] += 1
 
 
 @inline
 def _survey(draft: Draft, last_layer: int) -> tuple[int, float]:
     """The layer of the heaviest group, and the share of the groups that cover everything."""
     heaviest, complete = 0, 0.0
-    for group in range(draft.count[GROUPS]):
+    for group in range(draft.counts[GROUPS]):
         _, layer, _ = unpack(draft.code[group])
         complete += draft.top[group] * (layer == last_layer)
         heaviest = group if draft.top[group] > draft.top[heaviest] else heaviest
@@ -144,19 +144,19 @@ def search(
     With `COMPLETE`, the last prefix is a translation that may pass it. A share that is left out
     is less than its ratio to the floor times the optimum, so that ratio comes off the spare.
     """
-    count, choices, is_proof = tree.count, len(words.found) + 1, knobs.width == 0
-    while count[QUEUED] and tree.key[0] > floor:
-        prefix, ceiling = count[PREFIXES], tree.key[0]
-        if draft.count[WORK] >= most_work:
+    counts, choices, is_proof = tree.counts, len(words.found) + 1, knobs.width == 0
+    while counts[QUEUED] and tree.key[0] > floor:
+        prefix, ceiling = counts[PREFIXES], tree.key[0]
+        if draft.counts[WORK] >= most_work:
             return PAUSED
         if (
             prefix + 1 >= len(tree.parent)
-            or count[QUEUED] + choices >= len(tree.key)
+            or counts[QUEUED] + choices >= len(tree.key)
             or tree.first_partial[prefix] + len(draft.cell) >= len(partials.share)
         ):
             return FULL
         parent, word = tree.item[0] // choices, tree.item[0] % choices - 1
-        draft.count[WORK] += 10
+        draft.counts[WORK] += 10
         if not is_proof and tree.visits[tree.stack[parent]] >= knobs.width:
             _pop(tree)
             continue
@@ -170,7 +170,7 @@ def search(
                 return DRAFT_FULL
             lost *= is_proof
         _pop(tree)
-        draft.count[WORK] += 30
+        draft.counts[WORK] += 30
         if is_proof:
             spare = subtract_rivals(rivals, partials, draft, spare - lost / level, level, knobs)
         total = measure(draft, partials.share, partials.mass)
@@ -181,14 +181,14 @@ def search(
             _push(tree, total, parent * choices + word + 1)
             continue
         tree.visits[tree.stack[parent]] += 1
-        least = min(knobs.least_family * unit, 0.5 * spare * level / draft.count[GROUPS])
+        least = min(knobs.least_family * unit, 0.5 * spare * level / draft.counts[GROUPS])
         spare -= _drop_light(partials, draft, rivals.left, least) * is_proof / level
         _keep(partials, draft, rivals, tree, knobs.champion)
         layer, complete = _survey(draft, len(space.rest) - 1)
         tree.parent[prefix], tree.word[prefix], tree.spare[prefix] = parent, word, spare
         tree.stack[prefix] = space.covered[layer]
 
-        least = knobs.word_slack * spare * level / draft.count[GROUPS]
+        least = knobs.word_slack * spare * level / draft.counts[GROUPS]
         found, base = bound_words(space.graph, space.rest, words, draft, least)
         for word in words.found[:found]:
             bound = (base + words.bound[word]) / spare

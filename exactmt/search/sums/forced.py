@@ -49,7 +49,7 @@ def forced_lattice(
     successor = problem.reordering.layers(coverage.starts, coverage.ends, length).successor
     budget.require(5 * len(successor) * len(slot))
     allowed = successor[:, slot] >= 0
-    budget.require(3 * BYTES_PER_ARC * (np.count_nonzero(allowed) + len(successor) * len(points)))
+    budget.require(3 * BYTES_PER_ARC * (int(allowed.sum()) + len(successor) * len(points)))
 
     layer, arc = np.nonzero(allowed)
     end = len(successor) * len(points)

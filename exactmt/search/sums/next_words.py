@@ -18,7 +18,7 @@ class NextWords(NamedTuple):
     """[layer, node]: where its arcs lie in `value` and `word`, best first; 0 until needed."""
     value: np.ndarray
     word: np.ndarray
-    count: np.ndarray
+    counts: np.ndarray
     stamp: np.ndarray
     """Per word: the last group that reached it."""
     bound: np.ndarray
@@ -46,19 +46,19 @@ def sort_down(keys: np.ndarray, items: np.ndarray, first: int, end: int) -> None
 def _list(graph: WordGraph, words: NextWords, draft: Draft, layer: int, node: int) -> None:
     """Sorts a node's arcs for one layer, forgetting all other lists if there is no room."""
     size = graph.first_arc[node + 1] - graph.first_arc[node]
-    if words.count[_FILLED] + size + 1 >= len(words.word):
-        words.count[_FILLED] = 0
+    if words.counts[_FILLED] + size + 1 >= len(words.word):
+        words.counts[_FILLED] = 0
         for row in range(len(words.listed)):
             for column in range(words.listed.shape[1]):
                 words.listed[row, column] = 0
-    first = words.listed[layer, node] = words.count[_FILLED] + 1
+    first = words.listed[layer, node] = words.counts[_FILLED] + 1
     for index in range(size):
         arc = graph.first_arc[node] + index
         words.value[first + index] = graph.score[arc] + words.ahead[layer, graph.head[arc]]
         words.word[first + index] = graph.word[arc]
     sort_down(words.value, words.word, first, first + size)
-    words.count[_FILLED] += size
-    draft.count[WORK] += 5 * size
+    words.counts[_FILLED] += size
+    draft.counts[WORK] += 5 * size
 
 
 @kernel
@@ -69,21 +69,21 @@ def bound_words(
 
     Returns how many words are `found` to pass that anywhere, and what to add to their `bound`.
     """
-    found, base, first_stamp = 0, 0.0, words.count[_STAMP] + 1
-    for group in range(draft.count[GROUPS]):
+    found, base, first_stamp = 0, 0.0, words.counts[_STAMP] + 1
+    for group in range(draft.counts[GROUPS]):
         node, layer, _ = unpack(draft.code[group])
         if layer == len(rest) - 1:
             continue
         base += min(draft.top[group], least)
         if draft.top[group] <= least:
             continue
-        stamp = words.count[_STAMP] = words.count[_STAMP] + 1
+        stamp = words.counts[_STAMP] = words.counts[_STAMP] + 1
         paid = math.log(draft.top[group] / least) - rest[layer, node]
         while node >= 0 and paid + rest[layer, node] > 0:
             if not words.listed[layer, node]:
                 _list(graph, words, draft, layer, node)
             first = words.listed[layer, node]
-            draft.count[WORK] += 10
+            draft.counts[WORK] += 10
             for index in range(first, first + graph.first_arc[node + 1] - graph.first_arc[node]):
                 word, excess = words.word[index], paid + words.value[index]
                 if excess <= 0:
@@ -95,7 +95,7 @@ def bound_words(
                 if words.stamp[word] != stamp:
                     words.bound[word] += least * (math.exp(excess) - 1)
                 words.stamp[word] = stamp
-                draft.count[WORK] += 2
+                draft.counts[WORK] += 2
             paid += graph.fallback_score[node]
             node = graph.fallback[node]
     return found, base

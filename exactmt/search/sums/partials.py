@@ -58,7 +58,7 @@ class Partials(NamedTuple):
 class Draft(NamedTuple):
     """The prefix that is being made."""
 
-    count: np.ndarray
+    counts: np.ndarray
     table: np.ndarray
     """Open addressing by `family_hash`: a partial's index plus one."""
     cell: np.ndarray
@@ -119,16 +119,16 @@ def find(draft: Draft, state: np.ndarray, index: int) -> tuple[int, int]:
 @kernel
 def measure(draft: Draft, share: np.ndarray, mass: np.ndarray) -> float:
     """Sets `mass` and `top` for these shares. Returns the most that they add to a translation."""
-    for group in range(draft.count[GROUPS]):
+    for group in range(draft.counts[GROUPS]):
         draft.top[group] = 0.0
-    for index in range(draft.count[PARTIALS]):
+    for index in range(draft.counts[PARTIALS]):
         head, group = draft.head[index], draft.group[index]
         mass[index] = 0.0
         mass[head] += share[index]
         draft.top[group] = max(draft.top[group], mass[head])
-    draft.count[WORK] += draft.count[PARTIALS] // 2
+    draft.counts[WORK] += draft.counts[PARTIALS] // 2
     total = 0.0
-    for group in range(draft.count[GROUPS]):
+    for group in range(draft.counts[GROUPS]):
         total += draft.top[group]
     return total
 
@@ -171,24 +171,24 @@ def _cover(spans: Spans, row: int, state: np.ndarray, index: int) -> float:
 @inline
 def _add(draft: Draft, partials: Partials, group: int, share: float) -> None:
     """Adds the partial whose state is written just past the draft."""
-    index = draft.count[PARTIALS]
+    index = draft.counts[PARTIALS]
     cell, head = find(draft, partials.state, index)
     if draft.table[cell]:
         partials.share[draft.table[cell] - 1] += share
         return
     draft.table[cell], draft.cell[index], draft.group[index] = index + 1, cell, group
     draft.head[index], partials.share[index] = index if head < 0 else head, share
-    draft.count[PARTIALS] += 1
+    draft.counts[PARTIALS] += 1
 
 
 @inline
 def _group(draft: Draft, code: int) -> int:
     group = 0
-    draft.code[draft.count[GROUPS]] = code
+    draft.code[draft.counts[GROUPS]] = code
     while draft.code[group] != code:
         group += 1
-    draft.count[GROUPS] = max(draft.count[GROUPS], group + 1)
-    draft.count[WORK] += group // 8
+    draft.counts[GROUPS] = max(draft.counts[GROUPS], group + 1)
+    draft.counts[WORK] += group // 8
     return group
 
 
@@ -205,7 +205,7 @@ def _follow(
     node, base = before, 0.0
     if word >= 0:
         node, base = read(graph, before, word)
-    draft.count[WORK] += 10
+    draft.counts[WORK] += 10
     if node < 0:
         return 0.0
     phrase, lost = graph.phrase[node], 0.0
@@ -228,7 +228,7 @@ def _follow(
         if score == -np.inf:
             continue
         factor, group = math.exp(base + score), -1
-        draft.count[WORK] += 3
+        draft.counts[WORK] += 3
         for index in range(first, stop):
             clash = state[index, PINNED] & spans.pinned[row]
             for column in range(spans.plain.shape[1]):
@@ -242,14 +242,14 @@ def _follow(
             if factor * partials.mass[index] < least:
                 lost += factor * partials.mass[index]
                 break
-            new = draft.count[PARTIALS]
+            new = draft.counts[PARTIALS]
             if new + 1 >= len(draft.cell):
                 return -1.0
             state[new, PINNED], state[new, GROUP] = state[index, PINNED], code
             for column in range(spans.plain.shape[1]):
                 words = spans.plain[row, column] * ends
                 state[new, COVERED + column] = state[index, COVERED + column] | words
-            draft.count[WORK] += 3
+            draft.counts[WORK] += 3
             placed = _cover(spans, row, state, new)
             if placed > 0:
                 if group < 0:
@@ -267,9 +267,10 @@ def extend(
     The word -1 stands for none. Returns what `_follow` does.
     """
     state, lost = partials.state, 0.0
-    for index in range(draft.count[PARTIALS]):
+    no_word = min(word, -1)  # A literal would compile `_follow` a second time.
+    for index in range(draft.counts[PARTIALS]):
         draft.table[draft.cell[index]] = 0
-    draft.count[PARTIALS] = draft.count[GROUPS] = 0
+    draft.counts[PARTIALS] = draft.counts[GROUPS] = 0
     if word < 0:
         for column in range(state.shape[1]):
             state[0, column] = state[first, column]
@@ -284,12 +285,12 @@ def extend(
             return more
         first, lost = stop, lost + more
     for layer in range(len(space.rest) - 1 if space.trie.first_option[1] else 0):
-        draft.count[WORK] += draft.count[PARTIALS] // 4
-        for index in range(draft.count[PARTIALS]):
+        draft.counts[WORK] += draft.counts[PARTIALS] // 4
+        for index in range(draft.counts[PARTIALS]):
             node, own_layer, _ = unpack(state[index, GROUP])
             if own_layer == layer and space.graph.phrase[node] == 0:
                 partials.mass[index] = partials.share[index]
-                more = _follow(space, partials, draft, index, index + 1, np.int64(-1), least)
+                more = _follow(space, partials, draft, index, index + 1, no_word, least)
                 if more < 0:
                     return more
                 lost += more

@@ -61,7 +61,7 @@ class PrefixSearch:
         size, words = power_of_two(_LARGEST_DRAFT, 1000), len(relaxed.spellings)
         budget.require(100 * (16 + words))
         self._draft = Draft(
-            count=_integers(3),
+            counts=_integers(3),
             table=np.zeros(2 * size, np.int32),
             cell=_integers(size),
             head=_integers(size),
@@ -80,7 +80,7 @@ class PrefixSearch:
             listed=np.zeros(space.rest.shape, np.int32),
             value=np.empty(listed),
             word=np.empty(listed, np.int64),
-            count=_integers(2),
+            counts=_integers(2),
             stamp=_integers(words),
             bound=np.zeros(words),
             found=_integers(words),
@@ -92,7 +92,7 @@ class PrefixSearch:
             mass=np.zeros(room),
         )
         self._tree = tree = Tree(
-            count=np.ones(2, np.int64),
+            counts=np.ones(2, np.int64),
             first_partial=_integers(_FIRST_ROOM),
             parent=_integers(_FIRST_ROOM),
             word=_integers(_FIRST_ROOM),
@@ -111,11 +111,11 @@ class PrefixSearch:
     @property
     def work(self) -> int:
         """Roughly in steps on one partial derivation."""
-        return int(self._draft.count[WORK])
+        return int(self._draft.counts[WORK])
 
     @property
     def is_exhausted(self) -> bool:
-        return not self._tree.count[QUEUED] or self._tree.key[0] <= self._least_share
+        return not self._tree.counts[QUEUED] or self._tree.key[0] <= self._least_share
 
     @property
     def bound(self) -> float:
@@ -144,16 +144,16 @@ class PrefixSearch:
         return math.exp(min(self.floor - self._unit, DEEPEST + 1))
 
     def _last_prefix(self) -> tuple[str, ...]:
-        prefix, words = self._tree.count[PREFIXES] - 1, []
+        prefix, words = self._tree.counts[PREFIXES] - 1, []
         while prefix > 1:
             words.append(self._spellings[self._tree.word[prefix]])
             prefix = self._tree.parent[prefix]
         return tuple(reversed(words))
 
     def _grow(self) -> None:
-        tree, prefixes = self._tree, self._tree.count[PREFIXES]
+        tree, prefixes = self._tree, self._tree.counts[PREFIXES]
         partials = tree.first_partial[prefixes] + len(self._draft.cell)
-        queued = tree.count[QUEUED] + len(self._spellings) + 1
+        queued = tree.counts[QUEUED] + len(self._spellings) + 1
         self._partials = Partials(*self._with_room(list(self._partials), partials))
         parts = {"first_partial parent word spare stack": prefixes + 1, "key item": queued}
         for names, used in parts.items():

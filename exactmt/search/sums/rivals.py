@@ -67,7 +67,7 @@ def _largest(share: np.ndarray, size: int) -> int:
 @kernel
 def is_outdone(rivals: Rivals, partials: Partials, draft: Draft) -> bool:
     """Whether another prefix has more in the draft's best state. It serves beams only."""
-    top = _largest(partials.share, draft.count[PARTIALS])
+    top = _largest(partials.share, draft.counts[PARTIALS])
     _, twin = _place(rivals, partials.state, top)
     return bool(twin > 0 and partials.share[twin] >= partials.share[top])
 
@@ -77,7 +77,7 @@ def subtract_rivals(
     rivals: Rivals, partials: Partials, draft: Draft, spare: float, floor: float, knobs: Knobs
 ) -> float:
     """Subtracts the champions of the draft's largest shares while that pays. Returns the spare."""
-    share, size = partials.share, draft.count[PARTIALS]
+    share, size = partials.share, draft.counts[PARTIALS]
     total = measure(draft, share, partials.mass)
     for _ in range(knobs.rivals):
         if total <= spare * floor:
@@ -87,7 +87,7 @@ def subtract_rivals(
         if not twin or share[top] >= spare * share[twin]:
             break
         first, end = rivals.champion[place, 1], rivals.champion[place, 2]
-        draft.count[WORK] += 30 + 2 * (end - first)
+        draft.counts[WORK] += 30 + 2 * (end - first)
         for index in range(size):
             rivals.theirs[index] = 0.0
         for index in range(first, end):

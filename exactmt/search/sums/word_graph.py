@@ -1,6 +1,6 @@
-"""The sentence's target language, read one word at a time."""
+"""The sentence's options and language model as one automaton over target words."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,6 +8,9 @@ from exactmt.kernel import inline, kernel
 from exactmt.search.budget import Budget
 from exactmt.search.space.sentence_lm import SentenceLm, find_child
 from exactmt.search.sums.trie import Trie
+
+_Index = Any
+"""An int64. Kernels widen their arguments to it, so that each is compiled once."""
 
 _BYTES_PER_ITEM = 160
 _SCATTER = np.uint64(0x9E3779B97F4A7C15)
@@ -93,7 +96,12 @@ def scatter(key: int, size: int) -> int:
 
 @kernel
 def _node(
-    graph: WordGraph, states: np.ndarray, table: np.ndarray, nodes: int, state: int, phrase: int
+    graph: WordGraph,
+    states: np.ndarray,
+    table: np.ndarray,
+    nodes: _Index,
+    state: _Index,
+    phrase: _Index,
 ) -> tuple[int, int]:
     """The node's number and the new count of nodes. `table` holds numbers plus one."""
     place = scatter(state * 1_000_003 + phrase, len(table))
@@ -140,7 +148,7 @@ def _explore(
             for ngram in range(lm.first_child[state], lm.first_child[state + 1]):
                 lm_word, after = lm.word[ngram], np.int64(lm.target[ngram])
                 for word in range(trie.first_spelling[lm_word], trie.first_spelling[lm_word + 1]):
-                    child = find_child(trie.first_child, trie.word, phrase, word)
+                    child = find_child(trie.first_child, trie.word, int(phrase), word)
                     if child < 0 or not _is_used(trie, child):
                         continue
                     graph.word[arcs], graph.score[arcs] = word, lm.score[ngram]
