@@ -44,6 +44,7 @@ class _Best:
         # Taken first, since the scores and bounds of single derivations would mislead.
         self._report = take_observer()
         self._seen: set[tuple[str, ...]] = set()
+        self._too_large: set[tuple[str, ...]] = set()
         self.derivation: Derivation | None = None
         self.score, self.upper_bound = -math.inf, math.inf
         self.note = "the bound on the sum stayed above it; a --time-limit allows a longer search"
@@ -59,8 +60,15 @@ class _Best:
     def offer(self, target: tuple[str, ...], budget: Budget) -> None:
         if target in self._seen:
             return
+        if target in self._too_large:
+            raise OutOfMemory
         forced = Forced(self._problem, target, budget)
-        if (score := forced.summed()) > self.score:
+        try:
+            score = forced.summed()
+        except (OutOfMemory, MemoryError):
+            self._too_large.add(target)
+            raise
+        if score > self.score:
             forced.find_best()
             self.derivation, self.score = forced.record.derivation, score
             self._report(self.derivation, score, self.upper_bound)

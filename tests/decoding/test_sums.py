@@ -37,6 +37,11 @@ def ambiguous_case(seed):
     return replace(case, entries=entries, weights=weights)
 
 
+def longer_case(seed, rule):
+    """Long enough for a phrase to strand the first gap without jumping too far."""
+    return random_case(seed, rule, longest=7, choices=1)
+
+
 @functools.cache
 def cases(make, name, count, *arguments):
     """The first that have a translation, each with translation -> summed score."""
@@ -115,8 +120,10 @@ def test_the_bookkeeping_of_every_prefix(knobs):
     assert written_off > 20
 
 
-@pytest.mark.parametrize("make", [random_case, lexicalised_case])
-@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize(
+    ("make", "rule"),
+    [*itertools.product([random_case, lexicalised_case], RULES), (longer_case, "distortion:4")],
+)
 def test_with_nothing_written_off_each_translation_weighs_its_sum(make, rule):
     """A weight that is too high would be subtracted from other prefixes, and lose them."""
     knobs = Knobs(least_step=0.0, least_family=0.0, rivals=0)
@@ -144,7 +151,7 @@ def test_the_search_goes_on_when_its_arrays_fill(monkeypatch):
     monkeypatch.setattr(prefixes, "_FIRST_ROOM", 2)
     monkeypatch.setattr(prefixes, "_MOST_LISTED", 1)
     monkeypatch.setattr(prefixes, "_MOST_CHAMPIONS", 4)
-    for case, sums in cases(random_case, "cramped", 15):
+    for case, sums in cases(ambiguous_case, "ambiguous", 40):
         assert_search_is_exact(case, sums, Knobs())
 
 
@@ -155,7 +162,7 @@ def test_each_lexicalised_type_is_proven(kind):
 
 
 def test_shallow_floors_lead_to_the_same_proof(monkeypatch):
-    monkeypatch.setattr(proving, "EFFORT", Effort(first_depth=0.01))
+    monkeypatch.setattr(proving, "EFFORT", Effort(first_depth=0.01, direct_depth=0, least_step=0.1))
     for case, sums in cases(random_case, "shallow", 20):
         assert_proven(case, sums)
 
@@ -189,17 +196,13 @@ def test_a_beam_finds_good_translations_and_bounds_nothing():
     assert found >= 15
 
 
-@pytest.mark.parametrize(
-    ("module", "name", "value", "note"),
-    [(proving, "DEEPEST", 0.01, "too far apart"), (prefixes, "_LARGEST_DRAFT", 4, "too many")],
-)
-def test_a_search_that_cannot_go_on_says_why(monkeypatch, module, name, value, note):
-    monkeypatch.setattr(module, name, value)
+def test_scores_too_far_apart_for_floats_leave_a_bound_and_say_so(monkeypatch):
+    monkeypatch.setattr(proving, "DEEPEST", 0.01)
     unproven = 0
-    for case, sums in cases(random_case, name, 12, "free"):
+    for case, sums in cases(random_case, "DEEPEST", 12, "free"):
         result = solve(case.model, case.source, case.space, SUMMED)
         assert result.upper_bound >= max(sums.values())
-        assert result.status == "optimal" or note in result.note
+        assert result.status == "optimal" or "too far apart" in result.note
         unproven += result.status == "feasible"
     assert unproven
 

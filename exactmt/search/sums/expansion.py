@@ -18,7 +18,7 @@ from exactmt.search.sums.partials import (
     measure,
     unpack,
 )
-from exactmt.search.sums.rivals import Rivals, is_outdone, nominate, subtract_rivals
+from exactmt.search.sums.rivals import Champions, is_outdone, nominate, subtract_rivals
 
 PREFIXES, QUEUED = range(2)
 EXHAUSTED, PAUSED, COMPLETE, FULL, DRAFT_FULL = range(5)
@@ -39,9 +39,6 @@ class Tree(NamedTuple):
     key: np.ndarray
     """A heap of bounds, each for the `item` beside it: a prefix, and a word to add."""
     item: np.ndarray
-    order: np.ndarray
-    """Scratch space for sorting the draft."""
-    group_end: np.ndarray
 
 
 @inline
@@ -70,8 +67,9 @@ def _pop(tree: Tree) -> None:
 
 
 @kernel
-def _drop_light(partials: Partials, draft: Draft, light: np.ndarray, least: float) -> float:
+def _drop_light(partials: Partials, draft: Draft, least: float) -> float:
     """Zeroes the measured draft's families under `least`. Returns the most that they added."""
+    light = draft.scratch
     for index in range(draft.counts[PARTIALS]):
         light[index] = partials.share[index] * (partials.mass[draft.head[index]] < least)
         partials.share[index] -= light[index]
@@ -79,9 +77,9 @@ def _drop_light(partials: Partials, draft: Draft, light: np.ndarray, least: floa
 
 
 @kernel
-def _store(partials: Partials, draft: Draft, tree: Tree, keys: np.ndarray, first: int) -> int:
+def _store(partials: Partials, draft: Draft, first: int) -> int:
     """Writes the measured draft as a run from `first` on. Returns the run's end."""
-    groups, end = draft.counts[GROUPS], tree.group_end
+    groups, end, keys = draft.counts[GROUPS], draft.group_end, draft.scratch
     for group in range(groups + 1):
         end[group] = 0
     for index in range(draft.counts[PARTIALS]):
@@ -91,12 +89,12 @@ def _store(partials: Partials, draft: Draft, tree: Tree, keys: np.ndarray, first
     for index in range(draft.counts[PARTIALS]):
         if partials.share[index] > 0:
             place = end[draft.group[index]]
-            keys[place], tree.order[place] = partials.mass[draft.head[index]], index
+            keys[place], draft.order[place] = partials.mass[draft.head[index]], index
             end[draft.group[index]] += 1
     for group in range(groups):
-        sort_down(keys, tree.order, end[group - 1] if group else 0, end[group])
+        sort_down(keys, draft.order, end[group - 1] if group else 0, end[group])
     for place in range(end[groups]):
-        index = tree.order[place]
+        index = draft.order[place]
         partials.share[first + place] = partials.share[index]
         partials.mass[first + place] = keys[place]
         for column in range(partials.state.shape[1]):
@@ -106,12 +104,14 @@ def _store(partials: Partials, draft: Draft, tree: Tree, keys: np.ndarray, first
 
 
 @inline
-def _keep(partials: Partials, draft: Draft, rivals: Rivals, tree: Tree, champion: float) -> None:
+def _keep(
+    partials: Partials, draft: Draft, champions: Champions, tree: Tree, champion: float
+) -> None:
     """Gives the next prefix the draft's partials."""
     prefix, total = tree.counts[PREFIXES], measure(draft, partials.share, partials.mass)
     first = tree.first_partial[prefix]
-    tree.first_partial[prefix + 1] = end = _store(partials, draft, tree, rivals.left, first)
-    nominate(rivals, partials, first, end, champion * total)
+    tree.first_partial[prefix + 1] = end = _store(partials, draft, first)
+    nominate(champions, partials, first, end, champion * total)
     tree.counts[PREFIXES] += 1
 
 
@@ -132,7 +132,7 @@ def search(
     space: Space,
     partials: Partials,
     draft: Draft,
-    rivals: Rivals,
+    champions: Champions,
     words: NextWords,
     tree: Tree,
     floor: float,
@@ -172,9 +172,9 @@ def search(
         _pop(tree)
         draft.counts[WORK] += 30
         if is_proof:
-            spare = subtract_rivals(rivals, partials, draft, spare - lost / level, level, knobs)
+            spare = subtract_rivals(champions, partials, draft, spare - lost / level, level, knobs)
         total = measure(draft, partials.share, partials.mass)
-        if total <= spare * level or (not is_proof and is_outdone(rivals, partials, draft)):
+        if total <= spare * level or (not is_proof and is_outdone(champions, partials, draft)):
             continue
         if not is_proof and total < 0.7 * ceiling:
             # Its key ignored coverage, and would take a better prefix's place in the stack.
@@ -182,8 +182,8 @@ def search(
             continue
         tree.visits[tree.stack[parent]] += 1
         least = min(knobs.least_family * unit, 0.5 * spare * level / draft.counts[GROUPS])
-        spare -= _drop_light(partials, draft, rivals.left, least) * is_proof / level
-        _keep(partials, draft, rivals, tree, knobs.champion)
+        spare -= _drop_light(partials, draft, least) * is_proof / level
+        _keep(partials, draft, champions, tree, knobs.champion)
         layer, complete = _survey(draft, len(space.rest) - 1)
         tree.parent[prefix], tree.word[prefix], tree.spare[prefix] = parent, word, spare
         tree.stack[prefix] = space.covered[layer]

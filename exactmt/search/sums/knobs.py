@@ -18,8 +18,10 @@ class Effort(NamedTuple):
     """The most of the remaining work that one run of sweeps may take."""
     steps_per_sum: int = 200_000
     """What summing one translation counts as."""
-    first_depth: float = 10.0
-    """How far below the relaxation's bound the first floor lies, at most."""
+    first_depth: float = 5.0
+    """How far below the relaxation's bound the first floor lies, if the best sum is far off."""
+    direct_depth: float = 10.0
+    """Within this, the first floor is the best sum itself."""
     cheap_steps: int = 2_000_000
     """After a round of less work, the floor falls twice as far as the last time."""
     least_step: float = 1.5

@@ -70,6 +70,11 @@ class Draft(NamedTuple):
     """Per group: its node, layer and memory."""
     top: np.ndarray
     """Per group: the share of its heaviest family."""
+    theirs: np.ndarray
+    """Per partial: a rival's share in the same state."""
+    scratch: np.ndarray
+    order: np.ndarray
+    group_end: np.ndarray
 
 
 @inline

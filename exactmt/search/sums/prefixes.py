@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from exactmt.search.budget import Budget, LimitReached, OutOfMemory
+from exactmt.search.budget import Budget, OutOfMemory
 from exactmt.search.sums.bound import SumBound
 from exactmt.search.sums.expansion import (
     COMPLETE,
@@ -30,20 +30,16 @@ from exactmt.search.sums.partials import (
     Partials,
     Space,
 )
-from exactmt.search.sums.rivals import Rivals
 from exactmt.search.sums.spans import build_spans
 
 DEEPEST = 600.0
 """How far below the relaxation's bound a floor may lie, since shares are plain floats."""
 
 _WORK_PER_CALL = 1_000_000
-_LARGEST_DRAFT, _MOST_CHAMPIONS, _MOST_LISTED = 1 << 15, 1 << 21, 1 << 22
-_FIRST_ROOM = 4096
-
-
-class TooAmbiguous(LimitReached):
-    def __str__(self) -> str:
-        return "one beginning of a translation has too many derivations to follow"
+_MOST_CHAMPIONS, _MOST_LISTED = 1 << 21, 1 << 22
+_FIRST_ROOM = 1024
+"""A power of two: the rows of the draft and of the tree before they grow."""
+_BYTES_PER_DRAFTED = 200
 
 
 class PrefixSearch:
@@ -51,30 +47,18 @@ class PrefixSearch:
 
     def __init__(self, relaxed: SumBound, floor: float, budget: Budget, knobs: Knobs) -> None:
         self._spellings, self._budget, self._knobs = relaxed.spellings, budget, knobs
-        self._unit = self.floor = floor
+        self.floor = floor
+        self._unit = floor
         """Shares are multiples of the first floor."""
         self._space = space = _space(relaxed)
+        # These two only save time, so they make do with a small part of the memory.
+        spare_room = max(1, budget.room(100))
+        champions = 1 << min(_MOST_CHAMPIONS, spare_room).bit_length() - 1
+        words, size = len(relaxed.spellings), _FIRST_ROOM
+        listed = words + 2 + min(_MOST_LISTED, spare_room)
 
-        def power_of_two(most: int, item_bytes: int) -> int:
-            return 1 << max(1, min(most, budget.room(item_bytes))).bit_length() - 1
-
-        size, words = power_of_two(_LARGEST_DRAFT, 1000), len(relaxed.spellings)
-        budget.require(100 * (16 + words))
-        self._draft = Draft(
-            counts=_integers(3),
-            table=np.zeros(2 * size, np.int32),
-            cell=_integers(size),
-            head=_integers(size),
-            group=_integers(size),
-            code=_integers(size),
-            top=np.zeros(size),
-        )
-        self._rivals = Rivals(
-            champion=np.zeros((power_of_two(_MOST_CHAMPIONS, 100), 3), np.int32),
-            theirs=np.zeros(size),
-            left=np.zeros(size),
-        )
-        listed = words + 2 + power_of_two(_MOST_LISTED, 100)
+        self._draft = _empty_draft(size)
+        self._champions = np.zeros((champions, 3), np.int32)
         self._words = NextWords(
             ahead=relaxed.ahead,
             listed=np.zeros(space.rest.shape, np.int32),
@@ -85,24 +69,21 @@ class PrefixSearch:
             bound=np.zeros(words),
             found=_integers(words),
         )
-        room = 2 * size + _FIRST_ROOM
         self._partials = Partials(
-            state=np.zeros((room, COVERED + space.spans.plain.shape[1]), np.int64),
-            share=np.zeros(room),
-            mass=np.zeros(room),
+            state=np.zeros((3 * size, COVERED + space.spans.plain.shape[1]), np.int64),
+            share=np.zeros(3 * size),
+            mass=np.zeros(3 * size),
         )
         self._tree = tree = Tree(
             counts=np.ones(2, np.int64),
-            first_partial=_integers(_FIRST_ROOM),
-            parent=_integers(_FIRST_ROOM),
-            word=_integers(_FIRST_ROOM),
-            spare=np.ones(_FIRST_ROOM),
-            stack=_integers(_FIRST_ROOM),
+            first_partial=_integers(size),
+            parent=_integers(size),
+            word=_integers(size),
+            spare=np.ones(size),
+            stack=_integers(size),
             visits=_integers(space.covered[-1] + 1),
-            key=np.zeros(_FIRST_ROOM),
-            item=_integers(_FIRST_ROOM),
-            order=_integers(size),
-            group_end=_integers(size + 1),
+            key=np.zeros(size),
+            item=_integers(size),
         )
         tree.first_partial[:2] = size, size + 1
         self._partials.state[size, GROUP] = relaxed.graph.start << NODE_SHIFT
@@ -129,12 +110,11 @@ class PrefixSearch:
         self._budget.check()
         stop = self.work + int(min(most_work, _WORK_PER_CALL))
         reason = search(
-            self._space, self._partials, self._draft, self._rivals, self._words, self._tree,
+            self._space, self._partials, self._draft, self._champions, self._words, self._tree,
             self._least_share, stop, self._knobs,
         )  # fmt: skip
         if reason == DRAFT_FULL:
-            self._budget.require(1000 * _LARGEST_DRAFT)
-            raise TooAmbiguous
+            self._grow_draft()
         if reason == FULL:
             self._grow()
         return self._last_prefix() if reason == COMPLETE else None
@@ -160,6 +140,19 @@ class PrefixSearch:
             columns = self._with_room([getattr(tree, name) for name in names.split()], used)
             self._tree = self._tree._replace(**dict(zip(names.split(), columns, strict=True)))
 
+    def _grow_draft(self) -> None:
+        """Moves every run back, since the draft's partials lie before them."""
+        size, tree, work = len(self._draft.cell), self._tree, self.work
+        used, more = tree.first_partial[tree.counts[PREFIXES]], 3 * size
+        self._budget.require(_BYTES_PER_DRAFTED * (size + more))
+        self._partials = Partials(*self._with_room(list(self._partials), used + more))
+        for column in self._partials:
+            column[size + more : used + more] = column[size:used]
+        tree.first_partial[: tree.counts[PREFIXES] + 1] += more
+        self._champions[self._champions[:, 0] > 0] += more
+        self._draft = _empty_draft(size + more)
+        self._draft.counts[WORK] = work
+
     def _with_room(self, columns: list[np.ndarray], used: int) -> list[np.ndarray]:
         """Longer copies of the columns, if `used` rows fill them."""
         if used < len(columns[0]):
@@ -175,6 +168,22 @@ class PrefixSearch:
 
 def _integers(size: int) -> np.ndarray:
     return np.zeros(size, np.int64)
+
+
+def _empty_draft(size: int) -> Draft:
+    return Draft(
+        counts=_integers(3),
+        table=np.zeros(2 * size, np.int32),
+        cell=_integers(size),
+        head=_integers(size),
+        group=_integers(size),
+        code=_integers(size),
+        top=np.zeros(size),
+        theirs=np.zeros(size),
+        scratch=np.zeros(size),
+        order=_integers(size),
+        group_end=_integers(size + 1),
+    )
 
 
 def _space(relaxed: SumBound) -> Space:

@@ -119,7 +119,8 @@ class Prover:
         The work grows with the floor's depth below the bound, so a deep floor is reached in rounds.
         """
         relaxed, best, progress = self._relaxed, self._best, _Progress(self._relaxed.bound)
-        depth, step = EFFORT.first_depth, EFFORT.first_depth / 2
+        is_near = relaxed.bound - self._goal <= EFFORT.direct_depth
+        depth, step = EFFORT.direct_depth if is_near else EFFORT.first_depth, EFFORT.least_step / 2
         while not best.is_proven and self._steps_left > 0:
             floor = max(self._goal, relaxed.bound - min(depth, DEEPEST))
             prefixes = PrefixSearch(relaxed, floor, self._budget, KNOBS)

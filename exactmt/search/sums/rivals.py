@@ -6,8 +6,6 @@ begins with the prefix gets (1 - c) S from the remainder alone. That fraction is
 *spare*.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from exactmt.kernel import inline, kernel
@@ -27,32 +25,27 @@ from exactmt.search.sums.word_graph import scatter
 
 _ROUNDING = 1 + 1e-9
 
-
-class Rivals(NamedTuple):
-    champion: np.ndarray
-    """By the hash of a state: the partial with the largest share, and the ends of its run."""
-    theirs: np.ndarray
-    """Per partial of the draft: the rival's share in the same state."""
-    left: np.ndarray
+Champions = np.ndarray
+"""By the hash of a state: the partial with the largest share in it, and the ends of its run."""
 
 
 @inline
-def _place(rivals: Rivals, state: np.ndarray, index: int) -> tuple[int, int]:
+def _place(champions: Champions, state: np.ndarray, index: int) -> tuple[int, int]:
     """The row for the state of partial `index`, and its champion or 0."""
-    place = scatter(family_hash(state, index) + state[index, PINNED], len(rivals.champion))
-    twin = rivals.champion[place, 0]
+    place = scatter(family_hash(state, index) + state[index, PINNED], len(champions))
+    twin = champions[place, 0]
     same = is_family(state, twin, index) and state[twin, PINNED] == state[index, PINNED]
     return place, twin * same
 
 
 @kernel
-def nominate(rivals: Rivals, partials: Partials, first: int, end: int, least: float) -> None:
+def nominate(champions: Champions, partials: Partials, first: int, end: int, least: float) -> None:
     """Makes a run's partials of at least this share champions, where they are the best so far."""
     for index in range(first, end):
         if partials.share[index] >= least:
-            place, twin = _place(rivals, partials.state, index)
+            place, twin = _place(champions, partials.state, index)
             if not twin or partials.share[twin] < partials.share[index]:
-                row = rivals.champion[place]
+                row = champions[place]
                 row[0], row[1], row[2] = index, first, end
 
 
@@ -65,16 +58,16 @@ def _largest(share: np.ndarray, size: int) -> int:
 
 
 @kernel
-def is_outdone(rivals: Rivals, partials: Partials, draft: Draft) -> bool:
+def is_outdone(champions: Champions, partials: Partials, draft: Draft) -> bool:
     """Whether another prefix has more in the draft's best state. It serves beams only."""
     top = _largest(partials.share, draft.counts[PARTIALS])
-    _, twin = _place(rivals, partials.state, top)
+    _, twin = _place(champions, partials.state, top)
     return bool(twin > 0 and partials.share[twin] >= partials.share[top])
 
 
 @kernel
 def subtract_rivals(
-    rivals: Rivals, partials: Partials, draft: Draft, spare: float, floor: float, knobs: Knobs
+    champions: Champions, partials: Partials, draft: Draft, spare: float, floor: float, knobs: Knobs
 ) -> float:
     """Subtracts the champions of the draft's largest shares while that pays. Returns the spare."""
     share, size = partials.share, draft.counts[PARTIALS]
@@ -83,23 +76,23 @@ def subtract_rivals(
         if total <= spare * floor:
             break
         top = _largest(share, size)
-        place, twin = _place(rivals, partials.state, top)
+        place, twin = _place(champions, partials.state, top)
         if not twin or share[top] >= spare * share[twin]:
             break
-        first, end = rivals.champion[place, 1], rivals.champion[place, 2]
+        first, end = champions[place, 1], champions[place, 2]
         draft.counts[WORK] += 30 + 2 * (end - first)
         for index in range(size):
-            rivals.theirs[index] = 0.0
+            draft.theirs[index] = 0.0
         for index in range(first, end):
             cell, _ = find(draft, partials.state, index)
             own = draft.table[cell]
             if own:
-                rivals.theirs[own - 1] = share[index]
+                draft.theirs[own - 1] = share[index]
         times, chosen, best = share[top] / share[twin], 0.0, knobs.rival_gain * total / spare
         while times * _ROUNDING < spare:
             for index in range(size):
-                rivals.left[index] = max(0.0, share[index] - times * rivals.theirs[index])
-            left = measure(draft, rivals.left, partials.mass)
+                draft.scratch[index] = max(0.0, share[index] - times * draft.theirs[index])
+            left = measure(draft, draft.scratch, partials.mass)
             if left >= best * (spare - times * _ROUNDING):
                 break
             chosen, total, best = times, left, left / (spare - times * _ROUNDING)
@@ -110,5 +103,5 @@ def subtract_rivals(
             break
         spare -= chosen * _ROUNDING
         for index in range(size):
-            share[index] = max(0.0, share[index] - chosen * rivals.theirs[index])
+            share[index] = max(0.0, share[index] - chosen * draft.theirs[index])
     return spare
