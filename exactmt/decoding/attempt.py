@@ -1,5 +1,6 @@
 """What every search shares: trivial sentences, the limits, and turning a record into a result."""
 
+import math
 from collections.abc import Callable
 
 from exactmt.results import TOLERANCE, Candidate, Proof, Result
@@ -53,7 +54,9 @@ def attempt(problem: Problem, limits: Limits, search: Callable[[Attempt], None])
             note = str(limit)
         except MemoryError:
             note = str(OutOfMemory())
-    proven = record.gap <= TOLERANCE and not (note and state.nbest is not None)
+    # A gap of 0 means nothing where floats lie further apart than the tolerance.
+    gap = record.gap + 8 * math.ulp(record.score)
+    proven = gap <= TOLERANCE and not (note and state.nbest is not None)
     return Result(
         source=source,
         status="optimal" if proven else "feasible",

@@ -40,6 +40,8 @@ def close(
         values, bound, finished = backend(program, budget)
         if values is not None and not program.admits(values):
             raise SolverError(f"{solver} returned an illegal solution; choose another --solver")
+        if values is None and finished:
+            raise SolverError(f"{solver} missed a known solution; choose another --solver")
         objective = -math.inf if values is None else program.objective(values)
         # Every known derivation that reaches the floor is in the program.
         known = max(objective, record.score if record.score >= floor else -math.inf)

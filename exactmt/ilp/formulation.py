@@ -15,6 +15,7 @@ from exactmt.search.space.encoding import Encoding
 from exactmt.search.space.lattice import END, Lattice, chain
 from exactmt.search.space.menus import may_follow, slot_positions
 
+_ARCS_AT_ONCE = 1 << 19
 _BYTES_PER_VARIABLE = 2000  # here and in the solver
 START = 0
 
@@ -33,6 +34,17 @@ def _nodes(encoding: Encoding, lattice: Lattice) -> np.ndarray:
     if encoding.problem.reordering.any_order:
         origin[:-1] %= len(encoding.graph.context)
     return origin
+
+
+def _distinct_arcs(lattice: Lattice, nodes: np.ndarray, options: int, budget: Budget) -> np.ndarray:
+    """One arc for each node and option. One sort of them all could outlast the time limit."""
+    kept = np.zeros(0, np.int64)
+    for first in budget.watch(range(0, lattice.size, _ARCS_AT_ONCE), every=1):
+        arcs = np.append(kept, np.arange(first, min(first + _ARCS_AT_ONCE, lattice.size)))
+        keys = nodes[lattice.tail[arcs]] * (options + 1) + lattice.option[arcs] + 1
+        kept = arcs[np.unique(keys, return_index=True)[1]]
+        budget.require(_BYTES_PER_VARIABLE * len(kept))
+    return kept
 
 
 def estimate_variables(encoding: Encoding) -> int:
@@ -62,9 +74,7 @@ class Formulation:
         self.encoding = encoding
         budget.require(40 * lattice.size)
         nodes = _nodes(encoding, lattice)
-        keys = nodes[lattice.tail] * (len(encoding.coverage.options) + 1) + lattice.option + 1
-        kept = np.unique(keys, return_index=True)[1]
-        budget.require(_BYTES_PER_VARIABLE * len(kept))
+        kept = _distinct_arcs(lattice, nodes, len(encoding.coverage.options), budget)
         ends = nodes[lattice.tail[kept]], nodes[lattice.head[kept]]
         columns = *ends, lattice.option[kept], lattice.slot[kept], lattice.score[kept]
         self.arcs = list(budget.watch(map(Arc, *(column.tolist() for column in columns))))
