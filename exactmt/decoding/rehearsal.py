@@ -1,12 +1,16 @@
 """Runs each kernel once on a tiny problem, which compiles it or loads it from the cache."""
 
 import functools
+import math
 
 from exactmt import decoding
 from exactmt.ilp.closing import load_backend
 from exactmt.model.lm.language_model import LanguageModel
 from exactmt.model.model import Model
+from exactmt.search.bounds.branching import Branching
 from exactmt.search.budget import Budget
+from exactmt.search.heuristics.forks import Fork
+from exactmt.search.parameters import Parameters
 from exactmt.search.presolve import Presolve
 from exactmt.search.record import Record
 from exactmt.search.space.coverage import build_coverage
@@ -39,8 +43,10 @@ def rehearse(job: str) -> None:
         presolve.pricing.improve(record.score - 1)
         if job == "lattice":
             refinement = presolve.refinement(record.score - 1)
-            refinement.shrink(record.score - 1)
+            lattice = refinement.shrink(record.score - 1)
             refinement.floor_for_size(1)
+            branching = Branching(presolve.encoding.coverage, budget, Parameters(fork_steps=1))
+            branching.try_forks(lattice, [Fork(0, None)], refinement.bundle, -math.inf, lattice)
     elif job in ("solve", "nbest"):
         rehearse(DEFAULT_SOLVER)
     else:

@@ -75,7 +75,7 @@ def has_rivals(encoding: Encoding, lattice: Lattice) -> bool:
     ):
         leaving[tail].append((arc, head, uses[slot]))
 
-    found = set()
+    found: set[tuple[tuple[int, float], ...]] = set()
     stack: list[tuple[int, int, list[int]]] = [(0, guards + demand, [])]
     visits: dict[tuple[int, int], int] = defaultdict(int)
     while stack and len(found) < 2 and len(visits) < _MOST_STEPS:

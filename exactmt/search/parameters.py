@@ -50,10 +50,27 @@ class Parameters:
     # Splitting a lattice.
     reprice_steps: int = 10
     """Bundle steps after each split."""
+    patient_steps: int = 20
+    """The same from `look_ahead_from` arcs on, where better multipliers spare whole splits."""
+    patience: float = 0.005
+    """Steps end once one promises less than this share of the way to the floor."""
     look_ahead_from: int = 20_000
     """From this many arcs on, candidate splits are tried on a sample first."""
     split_candidates: int = 24
     largest_sample: int = 60_000
+
+    # Branching.
+    branch_from: int = 20_000
+    """A lattice with fewer arcs is always split."""
+    branch_growth: float = 1.5
+    """So is one that its best split makes at most this many times larger."""
+    tree_candidates: int = 3
+    """`split_candidates` below the first fork."""
+    fork_steps: int = 24
+    """Bundle steps for each side of a fork."""
+    fork_sample: int = 100_000
+    fork_share: int = 6
+    """Those steps sweep the best `fork_sample` arcs, or this part of the lattice if it is more."""
 
     # The solver's share.
     rival_depth: float = 0.15

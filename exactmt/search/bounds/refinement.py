@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from exactmt.search.bounds.branching import Branching, Side
 from exactmt.search.bounds.prices import Prices
 from exactmt.search.bounds.splitting import prune, split, split_size
 from exactmt.search.budget import Budget
@@ -39,7 +40,7 @@ class Refinement:
         self.gains: dict[int, float] = {}
         """Per constraint that `narrow` split on: how much that lowered the bound."""
         self._coverage, self._reordering = coverage, reordering
-        self._bundle, self._budget, self._knobs = bundle, budget, knobs
+        self.bundle, self._budget, self._knobs = bundle, budget, knobs
         self._prices = Prices(coverage, bundle.multipliers)
         self._pending = np.ones(len(coverage.demand), np.bool_)
         self._ahead = np.empty(0)
@@ -61,8 +62,8 @@ class Refinement:
         row, before = None, math.inf
         while True:
             bound, path = self.reprice(max(floor, record.wanted))
-            if row is not None and bound > floor:
-                self.gains[row] = before - bound
+            if row is not None:
+                self.gains[row] = before - max(bound, floor)
             record.offer_path(path, self._coverage)
             floor = max(floor, record.wanted)
             record.bound(max(bound, floor))
@@ -71,7 +72,53 @@ class Refinement:
                 floor = max(floor, record.wanted)
             if bound <= floor or self.is_exact:
                 return
-            row, before = self.split(floor), bound
+            row = self._next_row(self._knobs.split_candidates)
+            # Rivals have to stay in one lattice, for the solver.
+            if not record.margin and self._should_branch(row, floor):
+                self._branch(record, floor, bound)
+                return
+            before = bound
+            self._split(row, floor)
+
+    def _should_branch(self, row: int, floor: float) -> bool:
+        size, knobs = self.lattice.size, self._knobs
+        if size < knobs.branch_from:
+            return False
+        return self._split_size(self.lattice, row, floor) > knobs.branch_growth * size
+
+    def _branch(self, record: Record, floor: float, bound: float) -> None:
+        """Ends `narrow` depth first, in parts that together keep what `lattice` keeps."""
+        knobs, branching = self._knobs, Branching(self._coverage, self._budget, self._knobs)
+        waiting: list[tuple[float, Refinement, Side | None]] = [(bound, self._part(), None)]
+        while waiting:
+            record.bound(max(floor, *(bound for bound, _, _ in waiting)))
+            _, part, side = waiting.pop()
+            if side is not None:
+                part = part._part(side)
+            self.work += part.lattice.size
+            bound, path = part.reprice(floor, None if side is None else 0)
+            record.offer_path(path, self._coverage)
+            floor = max(floor, record.wanted)
+            if part.is_exact:
+                floor = max(floor, bound)  # which rounding alone can leave above its best path
+            if bound <= floor:
+                continue
+            row = part._next_row(knobs.tree_candidates)
+            sides = None
+            if part._should_branch(row, floor):
+                sides = branching.divide(part.lattice, part.bundle, floor, part._fork_sample())
+            if sides is None:
+                part._split(row, floor)
+                waiting.append((bound, part, None))
+            else:
+                waiting += [(bound, part, side) for side in sides]
+        record.bound(floor)
+
+    def _fork_sample(self) -> Lattice:
+        size = max(self._knobs.fork_sample, self.lattice.size // self._knobs.fork_share)
+        if 1.5 * size > self.lattice.size:
+            return self.lattice
+        return self.above(self.floor_for_size(size)).lattice
 
     def shrink(self, floor: float) -> Lattice:
         """Keeps all that reaches `floor`, and splits until the lattice is exact."""
@@ -79,7 +126,7 @@ class Refinement:
             self.reprice(floor)
             if self.is_exact or not self.lattice.size:
                 return self.lattice
-            self.split(floor)
+            self._split(self._next_row(self._knobs.split_candidates), floor)
 
     def floor_for_size(self, size: int) -> float:
         """The floor that about `size` arcs reach."""
@@ -91,11 +138,18 @@ class Refinement:
 
     def above(self, floor: float) -> "Refinement":
         """A refinement of its own, of the part that reaches `floor`."""
-        part = copy.copy(self)
-        part.steps, part.gains, part._pending = [], {}, self._pending.copy()
-        part._bundle = self._bundle.copy()
+        part = self._part()
+        part.bundle = self.bundle.copy()
         price, priced = self._prices.of_slot, self._prices.priced(floor)
         part.lattice = prune(self.lattice, price, self._best_ahead(), priced, self._budget)
+        return part
+
+    def _part(self, side: Side | None = None) -> "Refinement":
+        part = copy.copy(self)
+        part.steps, part.gains, part._pending = [], {}, self._pending.copy()
+        if side is not None:
+            score = np.where(side.keep, self.lattice.score, -np.inf)
+            part.lattice, part.bundle = self.lattice._replace(score=score), side.bundle
         return part
 
     def _best_ahead(self) -> np.ndarray:
@@ -105,14 +159,16 @@ class Refinement:
             best_path(self.lattice, self._prices.of_slot, self._ahead)
         return self._ahead
 
-    def reprice(self, floor: float) -> tuple[float, Lattice | None]:
+    def reprice(self, floor: float, steps: int | None = None) -> tuple[float, Lattice | None]:
         """Lowers the bound and prunes. Returns the bound, and the best path if it is legal."""
-        bundle = self._bundle
+        bundle = self.bundle
         self._swept, self._ahead = None, np.empty(len(self.lattice.origin))
         self.work += self.lattice.size
-        bundle.restart()
-        if bundle.evaluate(self._best_slots) > -math.inf:
-            bundle.descend(self._best_slots, self._knobs.reprice_steps, floor, 0.02)
+        if steps is None:
+            large = self.lattice.size >= self._knobs.look_ahead_from
+            steps = self._knobs.patient_steps if large else self._knobs.reprice_steps
+        if steps and bundle.evaluate(self._best_path) > -math.inf:
+            bundle.descend(self._best_path, steps, floor, self._knobs.patience)
         self._prices = Prices(self._coverage, bundle.multipliers)
         self.steps.append(bundle.multipliers)
         price = self._prices.of_slot
@@ -124,44 +180,38 @@ class Refinement:
         )
         return bound, path
 
-    def split(self, floor: float) -> int:
-        """Enforces one more constraint, and returns it. Follows `reprice`."""
-        row = self._next_row()
+    def _split(self, row: int, floor: float) -> None:
+        """Enforces one more constraint. Follows `reprice`."""
         self._pending[row] = False
-        self._bundle.release(row)
-        self._prices = Prices(self._coverage, self._bundle.multipliers)
+        self.bundle = self.bundle.obeying(row)
+        self._prices = Prices(self._coverage, self.bundle.multipliers)
         self._swept = None
         self.steps.append(row)
         counter, price = self._coverage.counter(row, self._reordering), self._prices.of_slot
         self.lattice = split(self.lattice, counter, price, self._prices.priced(floor), self._budget)
-        return row
 
-    def _next_row(self) -> int:
+    def _next_row(self, candidates: int) -> int:
         """The constraint that the best paths break most or, if it pays, a look ahead."""
-        urgency = self._bundle.violations()
+        urgency = self.bundle.violations()
         if self._stranded is not None:
             urgency[self._stranded] += 1
         rows = np.flatnonzero(self._pending)
-        rows = rows[np.argsort(-urgency[rows], kind="stable")][
-            : self._knobs.split_candidates
-        ].tolist()
+        rows = rows[np.argsort(-urgency[rows], kind="stable")][:candidates].tolist()
         if self.lattice.size < self._knobs.look_ahead_from:
             return rows[0]
         # A poor choice doubles the lattice and gains little, so try some on its best part.
         floor = self.floor_for_size(min(self.lattice.size // 12, self._knobs.largest_sample))
         sample = self.above(floor).lattice
-        price, floor = self._prices.of_slot, self._prices.priced(floor)
+        return min(rows, key=lambda row: self._split_size(sample, row, floor))
 
-        def size_after(row: int) -> int:
-            counter = self._coverage.counter(row, self._reordering)
-            return split_size(sample, counter, price, floor, self._budget)
+    def _split_size(self, lattice: Lattice, row: int, floor: float) -> int:
+        counter, prices = self._coverage.counter(row, self._reordering), self._prices
+        return split_size(lattice, counter, prices.of_slot, prices.priced(floor), self._budget)
 
-        return min(rows, key=size_after)
-
-    def _best_slots(self, price: np.ndarray) -> tuple[float, np.ndarray]:
+    def _best_path(self, price: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
         self._budget.check()
         arcs = best_path(self.lattice, price, self._ahead)
-        return float(self._ahead[0]), self.lattice.slot[arcs]
+        return float(self._ahead[0]), self.lattice.slot[arcs], self.lattice.option[arcs]
 
     def _is_legal(self, slots: np.ndarray) -> bool:
         coverage = self._coverage

@@ -6,6 +6,7 @@ minimises the highest plane plus a penalty for leaving the best multipliers so f
 Any multipliers give a valid bound, so nothing here can spoil a proof.
 """
 
+import copy
 import math
 from collections.abc import Callable
 
@@ -14,13 +15,15 @@ import numpy as np
 from exactmt.kernel import inexact_kernel
 from exactmt.search.space.coverage import Coverage
 
-Oracle = Callable[[np.ndarray], tuple[float, np.ndarray]]
-"""Prices per slot -> the best path's priced score and its slots.
+Oracle = Callable[[np.ndarray], tuple[float, np.ndarray] | tuple[float, np.ndarray, np.ndarray]]
+"""Prices per slot -> the best path's priced score, its slots and, if wanted later, its options.
 
 For a sum over paths, floats take the place of the slots: the expected uses of each."""
 
 _MOST_PLANES = 96
 _QP_ROUNDS = 60
+_INHERITED_PLANES = 40
+_LEAST_STEP = 0.06  # in units, when a bundle starts on new paths
 
 
 class Bundle:
@@ -41,7 +44,10 @@ class Bundle:
         self._slopes = np.zeros((size, len(multipliers)))
         self._heights = np.zeros(size)
         self._weights = np.zeros(size)
+        self._options: list[np.ndarray | None] = [None] * size
         self._planes = 0
+        self._promised = 0.0
+        self._free = np.empty(len(multipliers))
         self._lowest = np.where(coverage.at_most, 0.0, -np.inf)
         self._highest = np.full(len(multipliers), np.inf) if highest is None else highest
 
@@ -62,9 +68,29 @@ class Bundle:
         """Forgets the planes, which a shrinking set of paths makes too high."""
         self._planes = 0
 
+    def obeying(self, row: int) -> "Bundle":
+        """One for the paths that obey a constraint, which starts with those among its planes."""
+        best = self._best_planes()
+        slopes = self._slopes[best, row]
+        heir = self._heir(best[slopes >= 0 if self._coverage.at_most[row] else slopes == 0])
+        heir.release(row)
+        return heir
+
+    def heirs(self, allowed: Callable[[np.ndarray], np.ndarray]) -> list["Bundle"]:
+        """One for each of some sets of paths. `allowed(options)` tells which sets hold a path."""
+        best = self._best_planes()
+        held = np.array([allowed(self._path(plane)) for plane in best])
+        return [self._heir(best[column]) for column in held.T]
+
+    def mixture(self) -> list[tuple[float, np.ndarray]]:
+        """The weight and options of each path in the mixture that obeys the constraints best."""
+        used = np.flatnonzero(self._weights[: self._planes]).tolist()
+        return [(self._weights[plane], self._path(plane)) for plane in used]
+
     def evaluate(self, oracle: Oracle) -> float:
         """Asks `oracle` at the best multipliers, as is needed whenever the oracle changes."""
-        self.value = self._ask(oracle, self.multipliers)
+        self.value = math.inf
+        self.learn(self.multipliers, *oracle(-(self._coverage.usage @ self.multipliers)))
         return self.value
 
     def descend(self, oracle: Oracle, steps: int, goal: float, patience: float) -> None:
@@ -72,22 +98,41 @@ class Bundle:
         for _ in range(steps):
             if self.value <= goal:
                 return
-            free, trial = np.empty((2, len(self.multipliers)))
-            count = self._planes
-            promised = self.value - _propose(
-                self._slopes[:count], self._heights, self._weights, self.multipliers,
-                self._lowest, self._highest, self.step, _QP_ROUNDS, free, trial,
-            )  # fmt: skip
-            if promised <= patience * min(self.value - goal, 3 * self._unit):
+            trial = np.empty(len(self.multipliers))
+            if self.propose(trial) <= patience * min(self.value - goal, 3 * self._unit):
                 return
-            value = self._ask(oracle, trial)
+            self.learn(trial, *oracle(-(self._coverage.usage @ trial)))
+
+    def propose(self, trial: np.ndarray) -> float:
+        """Writes the multipliers to try next, and returns what they promise to gain."""
+        self._promised = self.value - _propose(
+            self._slopes[: self._planes], self._heights, self._weights, self.multipliers,
+            self._lowest, self._highest, self.step, _QP_ROUNDS, self._free, trial,
+        )  # fmt: skip
+        return self._promised
+
+    def learn(
+        self, trial: np.ndarray, priced: float, slots: np.ndarray, options: np.ndarray | None = None
+    ) -> None:
+        """Takes what an oracle answers for the multipliers `trial`."""
+        usage, demand = self._coverage.usage, self._coverage.demand
+        value = priced + float(trial @ demand)
+        if slots.dtype.kind == "f":
+            usage, slots = (slots @ usage)[None], np.zeros(1, np.uint16)
+        if value > -math.inf:
+            place = _add_plane(
+                self._slopes, self._heights, self._weights, self._planes, usage, demand, slots,
+                trial, value,
+            )  # fmt: skip
+            self._options[place], self._planes = options, max(self._planes, place + 1)
+        if self.value < math.inf:
             gained = self.value - value
-            if gained >= 0:
-                self.multipliers, self.value = trial, value
-            if gained > 0.5 * promised:
+            if gained > 0.5 * self._promised:
                 self.step *= 1.5
-            elif gained < -promised:
+            elif gained < -self._promised:
                 self.step *= 0.85
+        if value <= self.value:
+            self.multipliers, self.value = trial, value
 
     def violations(self) -> np.ndarray:
         """Per constraint, how much the mixture of best paths breaks it."""
@@ -100,18 +145,26 @@ class Bundle:
             broken = np.where(soft, loose / self._unit, broken)
         return (self._weights[: self._planes] + 1e-3) @ broken
 
-    def _ask(self, oracle: Oracle, multipliers: np.ndarray) -> float:
-        usage, demand = self._coverage.usage, self._coverage.demand
-        priced, slots = oracle(-(usage @ multipliers))
-        value = priced + float(multipliers @ demand)
-        if slots.dtype.kind == "f":
-            usage, slots = (slots @ usage)[None], np.zeros(1, np.uint16)
-        if value > -math.inf:
-            self._planes = _add_plane(
-                self._slopes, self._heights, self._weights, self._planes, usage, demand, slots,
-                multipliers, value,
-            )  # fmt: skip
-        return value
+    def _path(self, plane: int) -> np.ndarray:
+        options = self._options[plane]
+        assert options is not None, "the oracle names no options"
+        return options
+
+    def _best_planes(self) -> np.ndarray:
+        count = self._planes
+        merit = self._heights[:count] + self._slopes[:count] @ self.multipliers
+        return np.lexsort((merit, self._weights[:count]))[::-1][:_INHERITED_PLANES]
+
+    def _heir(self, planes: np.ndarray) -> "Bundle":
+        heir, count = copy.copy(self), len(planes)
+        order = np.append(planes, np.zeros(len(self._heights) - count, planes.dtype))
+        heir._slopes, heir._heights = self._slopes[order], self._heights[order]
+        heir._options = [self._options[plane] for plane in order.tolist()]
+        heir._weights = weights = self._weights[order] + 1e-9
+        weights /= weights[:count].sum() or 1.0
+        heir._planes, heir.value, heir._free = count, math.inf, self._free.copy()
+        heir.step = max(self.step, _LEAST_STEP * self._unit)
+        return heir
 
 
 @inexact_kernel
@@ -126,7 +179,7 @@ def _add_plane(
     multipliers: np.ndarray,
     value: float,
 ) -> int:
-    """Stores a path's plane, over the least useful one if need be. Returns the plane count."""
+    """Stores a path's plane, over the least useful one if need be. Returns its place."""
     place = planes
     if planes == len(heights):
         place, least = 0, np.inf
@@ -145,7 +198,7 @@ def _add_plane(
             slope -= usage[slot, row]
         slopes[place, row] = slope
         heights[place] -= slope * multipliers[row]
-    return max(planes, place + 1)
+    return place
 
 
 @inexact_kernel

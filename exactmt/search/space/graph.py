@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactmt.kernel import inline, kernel
+from exactmt.kernel import as_index, inline, kernel
 from exactmt.search.budget import Budget
 from exactmt.search.space.menus import Menus
 from exactmt.search.space.phrases import Phrases, read_rest
@@ -67,8 +67,8 @@ class _Index(NamedTuple):
 def first_words(graph: Graph, state: int, turn: int) -> tuple[int, float]:
     """The state that has the word arcs for one of `turns(graph, state)`, and the turn's score."""
     if turn == graph.first_turn[state + 1]:
-        return np.int64(state), 0.0  # type: ignore[return-value]
-    return np.int64(graph.turn_state[turn]), graph.turn_score[turn]  # type: ignore[return-value]
+        return as_index(state), 0.0
+    return as_index(graph.turn_state[turn]), graph.turn_score[turn]
 
 
 @inline
@@ -143,10 +143,10 @@ def _trimmed(graph: Graph, counts: np.ndarray) -> Graph:
 @inline
 def _claim(index: _Index, graph: Graph, place: int, code: int) -> tuple[int, bool]:
     """The table's row for a node, and whether it is new."""
-    table, key = index.table, ((np.int64(place) + 1) << 36) | code
+    table, key = index.table, ((as_index(place) + 1) << 36) | code
     # A context's places at one position lie side by side, and so share a cache line.
     spread = np.uint64((code << 9) | graph.position[place]) * _SPREAD
-    row = np.int64(spread >> np.uint64(32)) & (len(table) - 1)
+    row = as_index(spread >> np.uint64(32)) & (len(table) - 1)
     while table[row, 0] != key:
         if table[row, 0] == 0:
             table[row, 0] = key
@@ -156,7 +156,7 @@ def _claim(index: _Index, graph: Graph, place: int, code: int) -> tuple[int, boo
     return int(row), False
 
 
-@kernel
+@inline
 def _useful_context(
     first_child: np.ndarray, word: np.ndarray, fallback: np.ndarray, reads: np.ndarray, context: int
 ) -> int:
@@ -165,7 +165,7 @@ def _useful_context(
         for child in range(first_child[context], first_child[context + 1]):
             if reads[word[child]]:
                 return context
-        context = np.int64(fallback[context])  # type: ignore[assignment]
+        context = as_index(fallback[context])
     return context
 
 
@@ -188,8 +188,8 @@ def _state(
     state, paid = index.table[row, 1], 0.0
     while context != graph.context[state]:
         paid += lm.fallback_score[context]
-        context = np.int64(lm.fallback[context])  # type: ignore[assignment]
-    return np.int64(state), paid  # type: ignore[return-value]
+        context = as_index(lm.fallback[context])
+    return as_index(state), paid
 
 
 @inline
@@ -206,7 +206,7 @@ def _add_opening(
         reached, score = read_rest(phrases, lm, option, context)
         if index.last_context[option] != reached + 1:
             state, paid = _state(
-                lm, menus, index, graph, menus.place_after[option], np.int64(reached)
+                lm, menus, index, graph, menus.place_after[option], as_index(reached)
             )
             index.last_context[option] = reached + 1
             index.last_state[option], index.last_paid[option] = state, paid + phrases.score[option]
@@ -222,17 +222,17 @@ def _add_opening(
 def _add_word_arcs(
     phrases: Phrases, lm: SentenceLm, menus: Menus, index: _Index, graph: Graph, state: int
 ) -> None:
-    menu, context, counts = np.int64(graph.place[state]), graph.context[state], index.counts
+    menu, context, counts = as_index(graph.place[state]), graph.context[state], index.counts
     first_item, last_child = menus.first_item[menu * graph.words :], lm.first_child[context + 1]
     for child in range(lm.first_child[context], last_child + 1):
         word = lm.word[child] if child < last_child else graph.words - 1
         if first_item[word] == first_item[word + 1]:
             continue
         # The low bits tell the kinds of opening from each other, and from states.
-        after, score, code = np.int64(context), 0.0, 4 * np.int64(context) + 1
+        after, score, code = as_index(context), 0.0, 4 * as_index(context) + 1
         if child < last_child:
-            after, score = np.int64(lm.target[child]), lm.score[child]
-            code = 4 * after + 2 if after else 4 * np.int64(word) + 3
+            after, score = as_index(lm.target[child]), lm.score[child]
+            code = 4 * after + 2 if after else 4 * as_index(word) + 3
         row, new = _claim(index, graph, menu, code)
         if new:
             index.table[row, 1] = counts[_OPENINGS]
@@ -262,7 +262,7 @@ def _explore(
         arcs = max(counts[_TURNS], counts[_WORD_ARCS], counts[_OPTION_ARCS])
         if stop[0] or max(counts[_STATES], arcs) > room or counts[_KEYS] > key_room:
             return False
-        context, place = np.int64(graph.context[state]), graph.place[state]
+        context, place = as_index(graph.context[state]), graph.place[state]
         graph.end_score[state] = lm.end_score[context] + lm.start_score
         graph.first_turn[state], graph.first_word_arc[state] = counts[_TURNS], counts[_WORD_ARCS]
         graph.fallback[state], graph.fallback_score[state] = -1, 0.0
@@ -274,7 +274,7 @@ def _explore(
         if place < menus.menus:
             if context != 0:
                 target, paid = _state(
-                    lm, menus, index, graph, place, np.int64(lm.fallback[context])
+                    lm, menus, index, graph, place, as_index(lm.fallback[context])
                 )
                 graph.fallback[state] = target
                 graph.fallback_score[state] = lm.fallback_score[context] + paid

@@ -88,7 +88,7 @@ def build_menus(
     )
     if problem.orientations is None:
         return menus
-    return _with_exits(menus, follows.any(axis=1), phrases, options, coverage.slots)
+    return _with_exits(menus, np.asarray(follows.any(axis=1)), phrases, options, coverage.slots)
 
 
 def may_follow(problem: Problem, coverage: Coverage, layers: Layers) -> np.ndarray:
