@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from exactmt import Limits, SearchSpace, SolveSettings, solve
+from exactmt import Limits, SearchSpace, SolveSettings, load_model, solve
 from exactmt.decoding import build_problem, marginal
 from exactmt.search.budget import Budget
 from exactmt.search.record import observer
@@ -248,3 +248,24 @@ def test_coverage_wider_than_a_machine_word(rule):
     result = solve(case.model, case.source, case.space, SUMMED)
     assert (result.status, result.translation.split()[61:63]) == ("optimal", ["q", "q"])
     assert result.score == pytest.approx(-1.2 + math.log10(2))
+
+
+@pytest.mark.parametrize(("line", "optimum"), [(7, -22.573332), (19, -26.983251), (26, -25.006602)])
+def test_real_sentences_keep_their_optimum_under_a_floor_just_below_it(shared_data, line, optimum):
+    """Here, unlike in the small cases, nearly every prefix has something written off."""
+    folder, budget = shared_data / "hansard", Budget(Limits())
+    source = (folder / "input").read_text(encoding="utf-8").splitlines()[line - 1]
+    model = load_model(folder / "tm", folder / "lm.gz", sentences=[source])
+    result = solve(model, source, settings=SUMMED)
+    assert (result.status, result.score) == ("optimal", pytest.approx(optimum, abs=1e-5))
+
+    problem = build_problem(model, source, SearchSpace())
+    coverage = build_coverage(problem, "words")
+    encoding = Encoding(problem, coverage, budget)
+    relaxed = bound.SumBound(encoding, coverage.best_shares(encoding.estimates), budget)
+    relaxed.improve(30, -math.inf)
+    floor = relaxed.scale * (optimum - 1e-5)
+    search, found = prefixes.PrefixSearch(relaxed, floor, budget, Knobs()), set()
+    while not search.is_exhausted:
+        found.add(search.advance(10**6))
+    assert tuple(result.translation.split()) in found

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactmt.kernel import inline, kernel
+from exactmt.kernel import as_index, inline, kernel
 from exactmt.search.sums.spans import BITS, Spans
 from exactmt.search.sums.steps import Steps, step_score
 from exactmt.search.sums.trie import Trie
@@ -272,7 +272,6 @@ def extend(
     The word -1 stands for none. Returns what `_follow` does.
     """
     state, lost = partials.state, 0.0
-    no_word = min(word, -1)  # A literal would compile `_follow` a second time.
     for index in range(draft.counts[PARTIALS]):
         draft.table[draft.cell[index]] = 0
     draft.counts[PARTIALS] = draft.counts[GROUPS] = 0
@@ -295,7 +294,7 @@ def extend(
             node, own_layer, _ = unpack(state[index, GROUP])
             if own_layer == layer and space.graph.phrase[node] == 0:
                 partials.mass[index] = partials.share[index]
-                more = _follow(space, partials, draft, index, index + 1, no_word, least)
+                more = _follow(space, partials, draft, index, index + 1, as_index(-1), least)
                 if more < 0:
                     return more
                 lost += more

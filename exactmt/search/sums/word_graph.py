@@ -1,16 +1,13 @@
 """The sentence's options and language model as one automaton over target words."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from exactmt.kernel import inline, kernel
+from exactmt.kernel import as_index, inline, kernel
 from exactmt.search.budget import Budget
 from exactmt.search.space.sentence_lm import SentenceLm, find_child
 from exactmt.search.sums.trie import Trie
-
-_Index = Any
-"""An int64. Kernels widen their arguments to it, so that each is compiled once."""
 
 _BYTES_PER_ITEM = 160
 _SCATTER = np.uint64(0x9E3779B97F4A7C15)
@@ -99,9 +96,9 @@ def _node(
     graph: WordGraph,
     states: np.ndarray,
     table: np.ndarray,
-    nodes: _Index,
-    state: _Index,
-    phrase: _Index,
+    nodes: int,
+    state: int,
+    phrase: int,
 ) -> tuple[int, int]:
     """The node's number and the new count of nodes. `table` holds numbers plus one."""
     place = scatter(state * 1_000_003 + phrase, len(table))
@@ -133,22 +130,22 @@ def _explore(
     room = len(states) - 2 * trie.first_child[1] - 3
     if room < 0:
         return -1
-    node, nodes = _node(graph, states, table, np.int64(0), np.int64(lm.start), np.int64(0))
+    node, nodes = _node(graph, states, table, as_index(0), as_index(lm.start), as_index(0))
     arcs = 0
     while node < nodes:
         if stop[0] or max(nodes, arcs) > room:
             return -1
-        state, phrase = np.int64(states[node]), np.int64(graph.phrase[node])
+        state, phrase = as_index(states[node]), as_index(graph.phrase[node])
         graph.first_arc[node], graph.fallback[node] = arcs, -1
-        graph.boundary[node], nodes = _node(graph, states, table, nodes, state, np.int64(0))
+        graph.boundary[node], nodes = _node(graph, states, table, nodes, state, as_index(0))
         if phrase == 0 or trie.first_child[phrase] < trie.first_child[phrase + 1]:
             if state != 0:
-                shorter = np.int64(lm.fallback[state])
+                shorter = as_index(lm.fallback[state])
                 graph.fallback[node], nodes = _node(graph, states, table, nodes, shorter, phrase)
             for ngram in range(lm.first_child[state], lm.first_child[state + 1]):
-                lm_word, after = lm.word[ngram], np.int64(lm.target[ngram])
+                lm_word, after = lm.word[ngram], as_index(lm.target[ngram])
                 for word in range(trie.first_spelling[lm_word], trie.first_spelling[lm_word + 1]):
-                    child = find_child(trie.first_child, trie.word, int(phrase), word)
+                    child = find_child(trie.first_child, trie.word, phrase, word)
                     if child < 0 or not _is_used(trie, child):
                         continue
                     graph.word[arcs], graph.score[arcs] = word, lm.score[ngram]
