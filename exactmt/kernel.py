@@ -15,7 +15,7 @@ from exactmt.kernel_store import KernelStore
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-as_index: Callable[[Any], int] = numpy.int64
+as_index = cast(Callable[[Any], int], numpy.int64)
 """Widens an entry of an array, so that a kernel's variable keeps one type."""
 
 # Kernels allocate nothing. Without reference counts, passing a tuple of arrays is free.
