@@ -62,7 +62,7 @@ class Parameters:
     # Branching.
     branch_from: int = 20_000
     """A lattice with fewer arcs is always split."""
-    branch_growth: float = 1.5
+    branch_growth: float = 1.25
     """So is one that its best split makes at most this many times larger."""
     tree_candidates: int = 3
     """`split_candidates` below the first fork."""
