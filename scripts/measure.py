@@ -14,7 +14,11 @@ from typing import Any
 
 import psutil
 
-EXACTMT = [sys.executable, "-m", "exactmt"]
+EXACTMT = [sys.executable, "-P", "-m", "exactmt"]
+
+
+class Failed(SystemExit):
+    """A command did not finish its job."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,8 @@ class Measured:
     megabytes: float
     """The peak of the resident memory summed over the tree; shared pages count in each process."""
     output: str
+    earlier: "Measured | None" = None
+    """The same command under another checkout."""
 
     @property
     def document(self) -> dict[str, Any]:
@@ -59,7 +65,7 @@ def measure(command: Sequence[object], environment: Mapping[str, str] | None = N
         errors.seek(0)
         # Status 3 is a finished run with an unproven sentence, which the caller reports.
         if status not in (0, 3):
-            raise SystemExit(f"{' '.join(words)} ended with status {status}:\n{errors.read()}")
+            raise Failed(f"{' '.join(words)} ended with status {status}:\n{errors.read()}")
         return Measured(seconds, peak / 1e6, out.read())
 
 
