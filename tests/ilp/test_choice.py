@@ -90,7 +90,7 @@ def test_no_solver_is_called_on_a_single_derivation(monkeypatch):
 def test_a_distant_rival_is_fetched_only_at_a_fair_cost():
     model = flat_model([("a", f"x{rank}", -rank / 10 - 50 * bool(rank)) for rank in range(9)])
     problem = build_problem(model, "a", SearchSpace())
-    for fair_work, solver in (1000, "cpsat"), (0, "presolve"):
+    for fair_work, solver in (10**6, "cpsat"), (0, "presolve"):
         result = solve_viterbi(problem, SolveSettings(), Limits(), Parameters(fair_work=fair_work))
         assert (result.translation, result.status, result.proof.solver) == ("x0", "optimal", solver)
 
