@@ -55,11 +55,9 @@ def _certify(state: Attempt, presolve: Presolve) -> dict[str, Any] | None:
         state.proof = replace(state.proof, solver="presolve", variables=0, constraints=0)
         state.proof = replace(state.proof, floor=found.better)
     floor = record.score + _MARGIN
-    try:
-        script = presolve.script(floor)
-    except AssertionError:
+    if (script := presolve.script(floor)) is None:
         if found.better + 2 * presolve.pricing.prices.slack(floor) < floor:
-            raise
+            raise AssertionError(f"a derivation reaches {floor}, above the optimum")
         return None  # The search does not resolve so small a difference between such scores.
     steps = [s if isinstance(s, int) else s.round(_DECIMALS).tolist() for s in script.steps]
     # Another checker's lattice may not be empty yet. After these splits any checker's is.

@@ -70,13 +70,13 @@ class Presolve:
             lattice, encoding.coverage, encoding.problem.reordering, bundle, budget, self.knobs
         )
 
-    def script(self, floor: float) -> Script:
-        """Shows that no derivation reaches `floor`, which must lie above the proven optimum."""
+    def script(self, floor: float) -> Script | None:
+        """Shows that no derivation reaches `floor`, by splitting alone. None if one may."""
         pricing, steps = self.pricing, []
         if pricing.bound >= floor:
             refinement = self.refinement(floor)
             if refinement.shrink(floor).size:
-                raise AssertionError(f"a derivation reaches {floor}, above the optimum")
+                return None
             steps = refinement.steps
         return Script(
             self.encoding.coverage, pricing.prices.multipliers, list(pricing.counted), steps
