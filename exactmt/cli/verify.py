@@ -4,7 +4,7 @@ import logging
 import time
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -15,6 +15,7 @@ from exactmt.report.json_output import print_json
 from exactmt.text.lines import quote, tokenize
 
 if TYPE_CHECKING:
+    from exactmt.run.claim_file import Claims
     from exactmt.run.claims import Verdict
 
 _SPACE_FLAGS = {"reordering": "--reordering", "k": "-k", "unknown": "--unknown"}
@@ -33,48 +34,53 @@ def verify(
     ],
 ) -> None:
     """Check the proofs in a certificate file, independently of the search that made them."""
-    from exactmt.run.claims import Verdict, read_claims, verify_result
+    from exactmt.run.claim_file import open_claims
     from exactmt.verify.claim import TOLERANCE
 
     started, job = time.monotonic(), job.chosen_only()
     if str(file) == "-" and job.options.input is not None:
         job.reserve_stdin("the certificates")
-    claims, signature = read_claims(file)
+    with open_claims(file, job.options.limits().gigabytes) as claims:
+        verdicts = _check(job, claims, file)
+    _report(job, verdicts, TOLERANCE, time.monotonic() - started)
+    if not all(verdicts.values()):
+        raise typer.Exit(status.NOT_VERIFIED)
+
+
+def _check(job: Job, claims: "Claims", file: Path) -> "dict[int, Verdict]":
+    from exactmt.run.claims import Verdict, verify_text
+
     objections = _match_input(job, claims, file)
-    if objection := _compare_signatures(signature, job.signature):
+    if objection := _compare_signatures(claims.signature, job.signature):
         objections = dict.fromkeys(job.numbers, objection) | objections
-    verdicts: dict[int, Verdict] = {}
+    numbers, verdicts = sorted({*job.numbers, *objections}), {}
     with job.runner() as runner:
-        check = partial(verify_result, space=job.space, limits=job.limits)
-        checked = runner.map(
-            check, [claims[n] for n in job.numbers if n not in objections], "Verifying"
-        )
-        for number in sorted({*job.numbers, *objections}):
+        check = partial(verify_text, space=job.space, limits=job.limits)
+        unopposed = claims.only(number for number in numbers if number not in objections)
+        checked = runner.map(check, unopposed, "Verifying")
+        for number in numbers:
             refused = number in objections
             verdict = Verdict(False, objections[number]) if refused else next(checked)
             verdicts[number] = verdict
             if not job.json:
                 outcome = "holds" if verdict else f"refused\t{printable(str(verdict.reason))}"
                 print_line(f"{number}\t{outcome}")
-    _report(job, verdicts, TOLERANCE, time.monotonic() - started)
-    if not all(verdicts.values()):
-        raise typer.Exit(status.NOT_VERIFIED)
+    return verdicts
 
 
-def _match_input(job: Job, claims: dict[int, dict[str, Any]], file: Path) -> dict[int, str]:
+def _match_input(job: Job, claims: "Claims", file: Path) -> dict[int, str]:
     """Narrows the job to the claims about its input. Returns the objections to the others."""
-    options = job.options
-    sources = {n: c["source"] for n, c in claims.items() if isinstance(c.get("source"), str)}
+    options, sources, claimed = job.options, claims.sources, claims.places.keys()
     names_model = options.moses_ini or (options.table and options.lm)
     if names_model and options.input is None and options.data is None:
         log.warning("no input was given, so the source sentences are the file's own; add -i FILE")
-        job.input, lines, last = file, sources, max(claims)
+        job.input, lines, last = file, sources, max(claimed)
     else:
         lines, last = dict(enumerate(job.all_sources, 1)), len(job.all_sources)
-    chosen = sorted(claims)
+    chosen = sorted(claimed)
     if options.sentence or options.first:
         chosen = options.numbers(last)
-    elif absent := len(lines.keys() - claims.keys()):
+    elif absent := len(lines.keys() - claimed):
         log.warning("the file has no claim for %s of the input", count(absent, "sentence"))
     objections = {}
     for number in chosen:
@@ -91,11 +97,11 @@ def _match_input(job: Job, claims: dict[int, dict[str, Any]], file: Path) -> dic
     return objections
 
 
-def _compare_signatures(theirs: object, ours: str) -> str | None:
+def _compare_signatures(theirs: str | None, ours: str) -> str | None:
     """A script for another search space would use up the limits before it failed."""
     made, given = (
         dict(part.partition(":")[::2] for part in text.split("|"))
-        for text in (theirs if isinstance(theirs, str) else ours, ours)
+        for text in (theirs or ours, ours)
     )
     if made.get("model", given["model"]) != given["model"]:
         log.warning("the file was made with other model files or weights than those given")

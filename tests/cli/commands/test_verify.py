@@ -1,9 +1,13 @@
 import json
 import sys
+import tracemalloc
 from pathlib import Path
 
 import pytest
 
+from exactmt import InputError
+from exactmt.run import claim_file
+from exactmt.text import streams
 from tests.cli.commands.tiny_task import run_program
 
 FILE = Path("proofs.json")
@@ -93,8 +97,12 @@ def test_lists_and_sums_are_refused_by_name(exactmt, arguments, message):
         ('{"format": 2, "sentences": [{}]}', "format 1"),
         ('{"format": 1, "sentences": [{"sentence": 1}, {"sentence": 1}]}', "entry 2"),
         ('{"format": 1, "sentences": [7]}', "entry 1"),
+        ('{"sentences": [{"sentence": 1}]}', "format 1"),
+        ('{"format": 1, "sentences": [{"sentence": 1},]}', "damaged"),
+        ('{"format": 1, "sentences": [{"sentence": 1, "sentence": 2}]}', "one key twice"),
+        ("", "damaged"),
     ],
-    ids=range(8),
+    ids=range(12),
 )
 def test_an_unusable_file(exactmt, text, message):
     FILE.write_text(text)
@@ -115,3 +123,55 @@ def test_the_command_loads_nothing_of_the_solver(document):
     program = [sys.executable, "-c", script]
     ended = run_program("verify", "-", "-j", "2", stdin=FILE.read_text("utf-8"), program=program)
     assert (ended.status, ended.out.count("holds")) == (0, 4), ended.err
+
+
+@pytest.mark.parametrize("indent", [None, 2])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_file_is_read_a_claim_at_a_time(exactmt, document, monkeypatch, indent, encoding):
+    """The file is far longer than a claim may be, and its claims come in any order."""
+    monkeypatch.setattr(claim_file, "MAX_CLAIM_CHARACTERS", 5000)
+    monkeypatch.setattr(claim_file, "_SPOOL_BYTES", 100)
+    monkeypatch.setattr(streams, "CHUNK_BYTES", 7)
+    true = document["sentences"]
+    true[1]["score"] += 1
+    beyond = [true[0] | {"sentence": number, "note": "é" * number} for number in range(5, 60)]
+    document["sentences"] = [*beyond, *reversed(true)]
+    text = json.dumps(document, indent=indent, sort_keys=True, ensure_ascii=False)
+    FILE.write_text(text, encoding)
+    ended = exactmt("verify", FILE, "--json", "-n", "4")
+    assert ended.column("holds") == [True, False, True, True]
+    FILE.write_text(text + "\n]", encoding)
+    ended = exactmt("verify", FILE)
+    assert (ended.status, ended.out) == (2, "")
+    assert f"line {len(text.splitlines()) + 1}: the file is damaged" in ended.err
+
+
+@pytest.mark.parametrize(
+    ("start", "repeated"),
+    [
+        ('{"sentences": [[', "[[]],"),
+        ('{"sentences": [{"source": "', "word "),
+        ('{"signature": [', "{},"),
+        ("{", '"key#": 0,'),
+        ('{"sentences": [', '{"sentence": #},'),
+    ],
+    ids=range(5),
+)
+def test_an_oversized_file_is_refused_within_the_memory_limit(tmp_path, start, repeated):
+    file = tmp_path / "large.json"
+    file.write_text(start + "".join(repeated.replace("#", str(n)) for n in range(1, 400_000)))
+    tracemalloc.start()
+    try:
+        refusal = pytest.raises(InputError, match="raise --memory-limit")
+        with refusal, claim_file.open_claims(file, gigabytes=0.012):
+            pass
+        assert tracemalloc.get_traced_memory()[1] < 0.012e9
+    finally:
+        tracemalloc.stop()
+
+
+def test_the_memory_limit_reaches_the_reader(exactmt, document):
+    document["sentences"][0]["note"] = "x" * 200_000
+    assert verify(exactmt, document).status == 0
+    ended = verify(exactmt, document, "--memory-limit", "0.01")
+    assert (ended.status, "one entry is longer" in ended.err) == (2, True)
