@@ -69,13 +69,13 @@ class Job:
 
     @cached_property
     def all_sources(self) -> list[str]:
-        from exactmt.model.source import read_source
+        from exactmt.model.source import read_input
 
         given = self.options
         if "-" in map(str, (given.table, given.lm, given.moses_ini, given.weights)):
             self.reserve_stdin("a file of the model")
         try:
-            return read_source(self.input, self._moses)
+            return read_input(self.input, self._moses, self._table)
         except InputError as error:
             if given.input is None and error.path == "standard input" and error.line is None:
                 problem = f"{error.problem}; with -f, the input is stdin unless -i FILE names it"
@@ -186,6 +186,9 @@ class Job:
         else:
             log.info("Using %s.", name)
         return folder
+
+    def _table(self) -> Path:
+        return self._moses.table if self._moses else Path(self.options.table or self._file("tm"))
 
     def _file(self, name: str) -> Path:
         from exactmt.model.folder import find_file

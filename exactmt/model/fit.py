@@ -9,6 +9,7 @@ import numpy as np
 from exactmt.model.lm.language_model import LanguageModel
 from exactmt.model.table.phrase_table import PhraseTable
 from exactmt.model.table.spellings import RESPELLINGS
+from exactmt.text.leftovers import one_sided_word
 from exactmt.text.lines import quote, tokenize, warner
 
 if TYPE_CHECKING:
@@ -83,7 +84,14 @@ def _misfit(sentences: Sequence[Sequence[str]], known: set[str], model: "Model")
         if len(cases := [word for word in unknown if respell(word) & known]) >= enough
     }
     if not causes:
-        return None
+        word = one_sided_word([" ".join(sentence) for sentence in sentences], known)
+        if word is None or word not in unknown:
+            return None
+        return (
+            f"most references have marks as in {quote(word, 30)} and the phrase table does not, "
+            "which lowers BLEU and puts references out of reach through no fault of the model; "
+            "undo any subword splitting, tagging or escaping"
+        )
     respelled = set().union(*causes.values())
     odd = [word for word in unknown if word in respelled]
     return (

@@ -1,5 +1,6 @@
 """Loads a model from its files."""
 
+import itertools
 import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
@@ -24,7 +25,7 @@ from exactmt.model.table.reader import MosesFormat
 from exactmt.model.table.reordering_table import ReorderingTable
 from exactmt.model.table.scores import MOSES_FLOOR
 from exactmt.model.table.source_filter import SourceFilter
-from exactmt.model.weights import read_weights
+from exactmt.model.weights import Weights, read_weights
 from exactmt.text.limits import holding
 from exactmt.text.lines import quote, warner
 from exactmt.text.streams import display_name
@@ -142,6 +143,31 @@ def _reweighted(model: Model, weights: WeightsSource) -> Model:
         return model if weights is None else model.with_weights(weights)
     changes = read_weights(weights)
     try:
-        return model.with_weights(changes)
+        return model.with_weights(_without_old_labels(changes, model))
     except InputError as error:
         raise InputError(error.problem, display_name(weights)) from None
+
+
+def _without_old_labels(changes: Weights, model: Model) -> Weights:
+    """An old moses.ini, and weights tuned on its lists, have `d`, `lm`, `tm` and `w` for names."""
+    names = model.conventions
+    covered: dict[str, list[str | None]] = {
+        "d": [names.distortion, *(each.name for each in model.reordering_tables)],
+        "lm": [names.lm],
+        "tm": [names.table],
+        "w": [names.words],
+    }
+    # A course model counts its words with the other sign.
+    if names.word_value > 0 or covered.keys() & model.weights.keys():
+        return changes
+    renamed = {name: values for name, values in changes.items() if name not in covered}
+    for label in filter(covered.__contains__, changes):
+        sizes = {name: len(model.weights[name]) for name in covered[label] if name}
+        if sum(sizes.values()) != len(changes[label]):
+            raise InputError(
+                f"the weights give {len(changes[label])} for {label}, and the model takes "
+                f"{sum(sizes.values())}; give the weights of this model"
+            )
+        values = iter(changes[label])
+        renamed |= {name: tuple(itertools.islice(values, size)) for name, size in sizes.items()}
+    return renamed

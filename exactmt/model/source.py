@@ -1,7 +1,8 @@
 """Reads the sentences to translate, and checks them against the limits and the model."""
 
+import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,12 +11,14 @@ from exactmt.model.model import Model
 from exactmt.model.moses.ini import MosesConfig
 from exactmt.model.table.spellings import RESPELLINGS
 from exactmt.settings import MAX_WORDS
+from exactmt.text.affixes import Doubt
 from exactmt.text.columns import BARS
 from exactmt.text.forms import Form, Peeler
-from exactmt.text.lines import NOT_NFC, quote, tokenize, warner
+from exactmt.text.lines import NOT_NFC, iter_blocks, quote, tokenize, warner
 from exactmt.text.sentence_file import read_sentence_file
 from exactmt.text.streams import display_name
 
+_AMOUNT = re.compile("[1-9][0-9]*")
 _XML_OPTION = re.compile(r'<\w+ [^<>]*translation="|<wall ?/>|<zone>')
 
 
@@ -25,8 +28,22 @@ def read_source(path: str | Path, moses: MosesConfig | None = None) -> list[str]
     What every line carries beside its sentence is dropped. For a `moses` model, so are the
     factors of a word after its first.
     """
+    return read_input(path, moses, None)
+
+
+def read_input(
+    path: str | Path, moses: MosesConfig | None, table: Callable[[], Path] | None
+) -> list[str]:
+    """`read_source`. The phrase table is looked up only if it has to tell numbers from ids."""
     file = read_sentence_file(path, "input")
-    form = file.one_a_line(Peeler(factors=moses is None))
+    peeler = Peeler(factors=moses is None)
+    form = file.one_a_line(peeler)
+    if table is not None and (numbers := _doubtful_ids(form)) and _translates(table(), numbers):
+        form = peeler.whole(file.rows, Doubt.NONE)
+        warner(path)(
+            "the numbers that open its lines count up, and are read as text because the phrase "
+            "table translates them; if they are ids, put a tab after each"
+        )
     file.refuse_columns(form)
     for row in form.rows[:100]:
         if row.text.count(BARS) > 1:
@@ -46,6 +63,27 @@ def read_source(path: str | Path, moses: MosesConfig | None = None) -> list[str]
             "as words; remove it"
         )
     return form.column(0)
+
+
+def _doubtful_ids(form: Form) -> set[str]:
+    """A few bare numbers that count from 1 or more. Ten in a row are not chance."""
+    ids = {row.id for row in form.rows if row.id is not None}
+    is_bare = form.doubt > Doubt.NONE and form.dropped == ("an id",)
+    return ids if is_bare and len(ids) < 10 and all(map(_AMOUNT.fullmatch, ids)) else set()
+
+
+def _translates(table: Path, words: set[str]) -> bool:
+    """Whether each word is in some source phrase. False of a pipe, which a look would use up."""
+    if not os.path.isfile(table):
+        return False
+    missing = set(words)
+    # In silence: the reading that follows warns of the encoding.
+    for _, block in iter_blocks(table, "phrase table", warn=lambda message: None):
+        for line in block.split("\n"):
+            missing.difference_update(line.partition(BARS)[0].split())
+        if not missing:
+            return True
+    return False
 
 
 def _first_factors(form: Form, delimiter: str) -> Form:

@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 from exactmt.arguments import expect_path, refuse
 from exactmt.errors import InputError
 from exactmt.text.files import write_atomically
+from exactmt.text.limits import check_lengths
 from exactmt.text.lines import BLANKS, iter_blocks, quote, read_lines, tokenize
 from exactmt.text.numerals import (
     MAX_MAGNITUDE,
@@ -152,7 +153,9 @@ def _weight_lines(path: str | Path) -> tuple[dict[int, str], bool]:
     """By number, the lines that are no comments nor in another section; and if it has sections."""
     lines: dict[int, str] = {}
     section, heading = None, 0
-    for line, content in enumerate(read_lines(path, "weights file"), 1):
+    contents = read_lines(path, "weights file")
+    check_lengths(contents, path, "weights file")
+    for line, content in enumerate(contents, 1):
         text = _without_comment(content)
         if (header := _HEADER.match(content)) and header[1] != str(_FORMAT):
             problem = (

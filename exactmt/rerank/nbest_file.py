@@ -56,7 +56,7 @@ def read_nbest(path: str | Path) -> NBestList:
             )
         nbest = found.as_list()
     if sparse := len(nbest.sparse_names):
-        log.info(f"The n-best list is sparse: where one of {sparse:,} features is absent, it is 0.")
+        log.info(f"The n-best list is sparse: a feature is 0 where it is absent ({sparse:,} such).")
     return nbest
 
 

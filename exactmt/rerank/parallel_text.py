@@ -1,5 +1,6 @@
 """Holds sources and references against an n-best list or against translations."""
 
+import itertools
 import logging
 import re
 from collections.abc import Sequence
@@ -10,6 +11,8 @@ from exactmt.rerank.nbest import NBestList
 from exactmt.rerank.numbering import matching_lines
 from exactmt.rerank.statistics import References
 from exactmt.text.forms import Peeler
+from exactmt.text.leftovers import one_sided_word
+from exactmt.text.lines import quote
 from exactmt.text.references import ReferenceFile
 from exactmt.text.sentence_file import read_sentence_file
 
@@ -53,6 +56,13 @@ def warn_about_spelling(
     """Warns if the two sides differ in a way that costs BLEU whatever the translations say."""
     if not lowercase:
         _warn_about_case(translations, references)
+    sides = {"translations": translations, "references": [x for each in references for x in each]}
+    for side, other in itertools.permutations(sides):
+        if word := one_sided_word(sides[side], sides[other]):
+            log.warning(
+                f"Most {side} have marks as in {quote(word, 30)} and the {other} do not, which "
+                "lowers BLEU; undo any subword splitting, tagging or escaping."
+            )
     ours = _is_tokenised(translations)
     if ours is not None and any(_is_tokenised(lines) == (not ours) for lines in references):
         split, whole = ("translations", "references") if ours else ("references", "translations")

@@ -48,6 +48,7 @@ _NAMED_SCORES = rf"{_NAMED_SCORE}(?:(?: ?[,;])? {_NAMED_SCORE}){{0,30}}"
 _ENCLOSED = rf"[(\[<](?:(?:\w+ )?{_NAMED_SCORES}|(?:{_SCORE_NAME} )?{_DECIMAL})[)\]>]"
 _SCORES = (f"(?i:model|total|log|lm|tm) {_NAMED_SCORES}", _NAMED_SCORES, _ENCLOSED, _DECIMAL)
 _PAIR = r"[(\[{]?[0-9]{1,3}[-?p:][0-9]{1,3}[,)\]}]?"
+_TUPLE = r"\([0-9]{1,3}, ?[0-9]{1,3}\)"
 _ID_NAME = r"(?i:sent(?:ence)?|line|seg(?:ment)?|id|translation|output|hyp(?:othesis)?|result)"
 _TAG = (
     r"(?i:s|seg|p|bos|eos|sos|pad|start|end|src|source|ref|reference|hyp|tgt|target|output"
@@ -159,7 +160,7 @@ def _score_doubt(cuts: Sequence[Cut]) -> Doubt:
     """A price or a rate is positive, has few decimals, and does not follow the full stop."""
     if all(re.search("[a-z]{2}|\\w=", cut.affix.replace("inf", ""), re.I) for cut in cuts):
         return Doubt.NONE if len(cuts) > 1 else Doubt.SOME
-    values = [cut.affix.strip(" #/:=;,<>()[]").removeprefix("-> ") for cut in cuts]
+    values = [re.sub("^--?>? ", "", cut.affix.strip(" #/:=;,<>()[]")) for cut in cuts]
     precise = sum(bool(re.search(r"\.[0-9]{4}", value)) for value in values) > len(cuts) / 2
     fractions = [value for value in values if re.search("[.,]", value)]
     negative = len(fractions) > len(cuts) / 2 and not any(
@@ -197,6 +198,11 @@ def _last_id_doubt(cuts: Sequence[Cut]) -> Doubt:
     return max(_bare_id_doubt(cuts), Doubt.SOME if _follow_stops(cuts) else Doubt.MUCH)
 
 
+def _bullet_doubt(cuts: Sequence[Cut]) -> Doubt:
+    """A dash also opens each turn of a short dialogue."""
+    return Doubt.SOME if len(cuts) > (3 if cuts[0].affix in "-–" else 1) else Doubt.MUCH
+
+
 def _markup_doubt(cuts: Sequence[Cut]) -> Doubt:
     return Doubt.NONE
 
@@ -215,8 +221,9 @@ _OPENING_TAG = rf"<{_TAG}(?: [^<>]*)?>|(?:\[CLS\]|<2\w\w>|__\w\w__|>>\w{{2,8}}<<
 # one of its own, which all the lines must have.
 AFFIXES = [
     Affix("markup", _front(_OPENING_TAG), _markup_doubt),
-    Affix("markup", _back(rf"</{_TAG}>|<(?i:eos|end|pad)>|\[SEP\]", ">]"), _markup_doubt),
+    Affix("markup", _back(rf"</{_TAG}>|<(?i:eos|end|pad|br ?/?)>|\[SEP\]", ">]"), _markup_doubt),
     Affix("markup", _cut_element, _element_doubt),
+    *(Affix("a bullet", _front(f"[{bullet}] "), _bullet_doubt) for bullet in "-–*•"),
     Affix("an id", _front(f"(?:{_MARKED_COUNTER}){_END}"), _marked_id_doubt, is_id=True),
     *(
         Affix("a score", _front(f"{scores}{separator}{_END}"), _score_doubt)
@@ -230,10 +237,13 @@ AFFIXES = [
     Affix("an id", _front(rf"[A-Za-z][\w.=-]{{0,60}}[0-9]:?{_END}"), _key_doubt, is_id=True),
     Affix("a label", _front(rf"(?:{_LABEL}){_END}|[A-Z]{{4,8}}:[\w.]+:"), _label_doubt),
     Affix("an alignment", _cut_pairs, _alignment_doubt),
+    Affix(
+        "an alignment", _back(rf" [\[{{]?(?:{_TUPLE},? )*{_TUPLE}[\]}}]?", ")]}"), _alignment_doubt
+    ),
     *(
         Affix("a score", _back(f"{separator}{scores}", "0123456789f)]>"), _last_score_doubt)
         for scores in _SCORES
-        for separator in (f"{_START}(?:#|//|[:=;]|[-=]>) ", "(?:(?<=[^ ]), |,(?=-))", _START)
+        for separator in (f"{_START}(?:#|//?|--?|[:=;]|[-=]>) ", "(?:(?<=[^ ]), |,(?=-))", _START)
     ),
     Affix("an id", _back(rf"{_START}\([\w.-]{{0,60}}[0-9]\)", ")"), _key_doubt, is_id=True),
     Affix("an id", _back(r" (?:#?[0-9]+|\[[0-9]+\])", "0123456789]"), _last_id_doubt, is_id=True),

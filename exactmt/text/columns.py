@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 from exactmt.text.affixes import Doubt, counted, counter_doubt
 from exactmt.text.lines import tokenize
+from exactmt.text.literals import WORD_LIST, record_fields
 from exactmt.text.numerals import COMMA_NUMBER, NUMBER
 
 BARS = "|||"
-DELIMITERS = (BARS, "\t", " || ", " | ", " => ", " -> ", " --> ")
+DELIMITERS = (BARS, "\t", " || ", " | ", " => ", " -> ", " --> ", " :: ", " ## ", " ### ")
 """All but the first two occur in text, so they take two lines for each column of text."""
 
 QUOTED = re.compile(r'"(?! )(?:[^"]|"")*"')
@@ -61,6 +62,8 @@ def split_columns(
 
     `header` is the delimiter of their header line, if they have one.
     """
+    if rows := _records(lines):
+        return _sort(rows, BARS, sources)
     for delimiter in DELIMITERS:
         carrying = sum(delimiter in line for line in lines)
         # A spreadsheet may leave the last cells of a row out.
@@ -71,7 +74,20 @@ def split_columns(
                 cells = zip(lines, found.texts[0], strict=True)
                 lost = [line.strip() for line, text in cells if delimiter not in line and not text]
                 return found if all(is_annotation(x) or _KEY.fullmatch(x) for x in lost) else None
-    return _comma_separated(lines, sources, allowed, header)
+    return _comma_separated(lines, sources, allowed, header) or _tightly_separated(lines, sources)
+
+
+def _records(lines: Sequence[str]) -> list[list[str]] | None:
+    """The fields of printed tuples or the like. A list of single words is one sentence."""
+    rows = []
+    for line in lines:
+        if not (fields := record_fields(line)):
+            return None
+        rows.append(fields)
+    is_words = not any(" " in field for fields in rows for field in fields)
+    if is_words and all(WORD_LIST.fullmatch(line.strip()) for line in lines):
+        return None
+    return rows if len(set(map(len, rows))) == 1 < len(rows[0]) else None
 
 
 def _fields(line: str, delimiter: str) -> list[str]:
@@ -100,6 +116,30 @@ def _comma_separated(
                 rows = [line.split(delimiter, 1) for line in lines]
             return _sort(rows, delimiter, sources)
     return None
+
+
+def _tightly_separated(lines: Sequence[str], sources: Container[tuple[str, ...]]) -> Columns | None:
+    """CSV without ids or a header. Text has a space beside its commas, but for those in numbers."""
+    for delimiter in ",;" if len(lines) > 1 else ():
+        if not all(delimiter in line for line in lines):
+            continue
+        tight = rf"(?<=[^ ]){delimiter}(?=[^ ])(?!(?<=[0-9].)[0-9])"
+        cell = re.compile(rf"({QUOTED.pattern}|.*?)({tight}|$)")
+        rows = [_csv_cells(line.strip(), cell) for line in lines]
+        is_quoted = all(any(map(QUOTED.fullmatch, row)) for row in rows)
+        if len(set(map(len, rows))) == 1 < len(rows[0]) and (is_quoted or len(rows) > 2):
+            rows = [[unquoted(x) if QUOTED.fullmatch(x) else x for x in row] for row in rows]
+            return _sort(rows, delimiter, sources)
+    return None
+
+
+def _csv_cells(line: str, cell: re.Pattern[str]) -> list[str]:
+    cells = []
+    for match in cell.finditer(line):
+        cells.append(match[1])
+        if not match[2]:
+            break
+    return cells
 
 
 def _sort(

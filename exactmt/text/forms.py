@@ -18,13 +18,12 @@ from exactmt.text.columns import (
     unquoted,
 )
 from exactmt.text.lines import quote, tokenize
+from exactmt.text.literals import STRING, WORD_LIST, record_fields, words_of
 from exactmt.text.marks import without_marks
 
 _MOST_AFFIXES = 8
 _MOST_GROUPS = 4
-_STRING = r"""[ub]?(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
-_WORD_LIST = re.compile(rf"[\[(](?:{_STRING}, ?)*(?:{_STRING},?)?[\])]")
-_PRINTED = re.compile(rf"(?!. )(?={_STRING}$).*[^ ].")
+_PRINTED = re.compile(rf"(?!. )(?={STRING},?$).*[^ ]['\"],?")
 _CSV_KEY = re.compile('"?[0-9]+"?([,;])')
 _FACTORED = re.compile(r"[^|]+(?:\|[^|]+)+")
 
@@ -225,16 +224,13 @@ def _unwrapped(form: Form) -> Form:
     if len(texts) > 2 and all(map(QUOTED.fullmatch, texts)):
         rows = [row._replace(text=_tidy(unquoted(row.text))) for row in form.rows]
         return replace(form, rows=rows, dropped=(*form.dropped, "quotes"), doubt=Doubt.SOME)
-    is_lists = any("," in text for text in texts) and all(map(_WORD_LIST.fullmatch, texts))
+    is_lists = any("," in text or " " in text for text in texts) and all(
+        map(WORD_LIST.fullmatch, texts)
+    )
     if not is_lists and not (len(texts) > 2 and all(map(_PRINTED.fullmatch, texts))):
         return form
-    rows = [row._replace(text=_tidy(" ".join(_strings(row.text)))) for row in form.rows]
+    rows = [row._replace(text=_tidy(words_of(row.text))) for row in form.rows]
     return replace(form, rows=rows, dropped=(*form.dropped, "Python's quotes"))
-
-
-def _strings(text: str) -> Iterator[str]:
-    for string in re.findall(_STRING, text):
-        yield re.sub(r"\\(['\"\\])", r"\1", string.lstrip("ub")[1:-1])
 
 
 def _groups(rows: Sequence[Row]) -> list[list[Row]]:
@@ -245,6 +241,8 @@ def _groups(rows: Sequence[Row]) -> list[list[Row]]:
         for delimiter in DELIMITERS:
             if delimiter in row.text:
                 groups[delimiter].append(row)
+        if record_fields(text):
+            groups[record_fields].append(row)
         if key := _CSV_KEY.match(text):
             groups[key[1]].append(row)
         for affix in AFFIXES:

@@ -3,7 +3,7 @@
 import contextlib
 import mmap
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from exactmt.errors import InputError
@@ -13,6 +13,9 @@ from exactmt.text.streams import display_name
 MAX_LINE_BYTES = 16_000_000
 MAX_SENTENCE_CHARACTERS = 100_000
 """For a line that holds one sentence, with all that it carries."""
+
+MAX_SETTING_CHARACTERS = 1_000_000
+"""For a line of a weights file or a moses.ini."""
 
 MAX_LOG_LINES = 10_000
 LINES_A_SENTENCE = 100
@@ -30,6 +33,16 @@ def check_held(characters: int, lines: int, path: str | Path, what: str) -> None
             f"{MAX_HELD_LINES:,} lines; check that it is the right file, or split it",
             display_name(path),
         )
+
+
+def check_lengths(lines: Iterable[str], path: str | Path, what: str) -> None:
+    for number, line in enumerate(lines, 1):
+        if len(line) > MAX_SETTING_CHARACTERS:
+            raise InputError(
+                f"this line of the {what} has {len(line):,} characters, and the limit is "
+                f"{MAX_SETTING_CHARACTERS:,}; check that it is the right file, or split the line",
+                *(display_name(path), number),
+            )
 
 
 class MemoryWatch:

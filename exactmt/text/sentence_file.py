@@ -11,6 +11,7 @@ from exactmt.text.affixes import Doubt
 from exactmt.text.columns import BARS
 from exactmt.text.foreign import refuse_foreign
 from exactmt.text.forms import Form, Peeler, Row, describe
+from exactmt.text.leftovers import common_leftover
 from exactmt.text.lines import iter_blocks, normalize, quote
 from exactmt.text.own_json import Document, find_document
 from exactmt.text.streams import display_name
@@ -90,12 +91,19 @@ class SentenceFile:
             logger.info("%s is an n-best list: taking the first entry of each sentence.", self.name)
         elif form.dropped:
             level = logging.INFO if form.doubt == Doubt.NONE else logging.WARNING
-            logger.log(level, "%s: dropped %s.", self.name, describe(form, self.rows))
+            may_be_text = form.doubt > Doubt.NONE and form.dropped == ("an id",)
+            fix = " If that is text, put an id and ||| before each line." * may_be_text
+            logger.log(level, "%s: dropped %s.%s", self.name, describe(form, self.rows), fix)
         elif form.width == 1 and _has_a_tab_in_each(self.rows):
             logger.warning(
                 "%s: each line has a tab, which is read as a space; if it divides fields, keep "
                 "the one with the sentence, as in cut -f2 FILE.",
                 self.name,
+            )
+        if leftover := common_leftover(row.text for row in form.rows):
+            logger.warning(
+                "%s: %s, and that is read as words; if it is no part of the sentences, remove it.",
+                *(self.name, leftover),
             )
 
     def announce_skipped(self, rows: list[Row]) -> None:

@@ -114,3 +114,12 @@ def test_a_tuned_copy_is_the_same_model_in_the_new_format(write, tmp_path):
     write_tuned_ini(ini, weights, tuned := tmp_path / "tuned" / "moses.ini")
     assert load_moses(tuned).fingerprint == load_moses(ini, weights=weights).fingerprint
     assert "[weight-d]" not in tuned.read_text()
+
+
+def test_weights_under_the_old_labels_go_to_the_features_that_they_cover(tmp_path, write):
+    ini, expected = save(tmp_path, NEW, "new.ini"), load_moses(save(tmp_path, OLD, "a.ini")).weights
+    tuned = save(tmp_path, OLD.replace("0.4", "4").replace("0.8", "8"), "tuned.ini")
+    changes = {"LexicalReordering1": (4, 0.5), "PhraseDictionaryMemory0": (0.7, 8)}
+    assert load_moses(ini, weights=tuned).weights == expected | changes
+    short = save(tmp_path, "d= 1 2\n", "weights")
+    assert "2 for d, and the model takes 5" in str(refusal(lambda: load_moses(ini, weights=short)))

@@ -73,10 +73,15 @@ FORMS = [
     *("{i} ||| {t} ||| LM0= {s} ||| {s}", "{i}\t{s}\t{t}\t" + LINKS, "{i} {s} <s> {t} </s>"),
     *("{n}: {t} |0-3| ||| {s}", "sys1 ||| {t}", "{i}|{t}", "| {n} | {t} |", "{t} {i}", "{t}, {s}"),
     *("<out>{t}</out>", "{t!r}", "{t} (logprob {s})", "{t} [" + LINKS + "]", "{t} {s} " + LINKS),
+    *("({s}, {t!r})", "({t!r}, {s})", "({i}, {t!r})", "{{{i}: {t!r}}}", "[{t!r}]", "{t!r},"),
+    *("{{'id': {i}, 'text': {t!r}}}", "Hyp(logprob=np.float64({s}), text={t!r}, state=None)"),
+    *("- {t}", "* {t}", "• {t}", "{s},{t}", "{t};{s}", '"{t}",{s}', "{t}<br/>", "{t} - {s}"),
+    *("{t} / {s}", "{i} :: {t}", "{t} ### {s}", "{t} [(0, 0), (1, 1), (2, 2), (3, 3)]"),
 ]
 FILES = {form: in_form(form) for form in FORMS} | {
     "factors": [" ".join(f"{word}|TAG|x" for word in line.split()) for line in GOOD],
     "lists of words": [str(line.split()) for line in GOOD],
+    "scored lists of words": [str((-2.5, line.split())) for line in GOOD],
     "a score that is absent": [*in_form("{t}\t{s}")[:3], f"{GOOD[3]}\tn/a"],
     "labels beside ids": [f"{at}\t{'abcd'[at]}\t{line}" for at, line in enumerate(GOOD)],
     "semicolons and decimal commas": ["id;French text;p", *in_form("{n};{t};-{n},5")],
@@ -129,6 +134,9 @@ TEXTS = {
     "bars": ["home | about us", "back | next page", "yes|no maybe"],
     "arrows": ["the cat -> the dog", "a bird -> a fish"],
     "commas": ["yes , it rains", "no , it snows", "well , it hails"],
+    "amounts with commas": [f"we paid {n},500 for it in May" for n in (7, 2, 9)],
+    "commas without a space": ["yes,it rains a lot", "no,it does not", "well,it may do so"],
+    "asides": ["( applause )", "(laughter)", "('tis so)"],
     "words like a header": ["source, text", "well, then"],
     "a word for a number": ["nan is asleep", "inf is short", "nan is awake"],
 }
@@ -175,14 +183,14 @@ def test_a_sentence_keeps_words_that_could_belong_to_the_form(save, form):
     assert read_source(save(in_form(form, lines))) == lines
 
 
-@pytest.mark.parametrize("form", ["HYP {t}", "english : {t}", "* {t}", "{t} took 0.{n}s"])
+@pytest.mark.parametrize("form", ["HYP {t}", "english : {t}", "** {t}", "{t} took 0.{n}s"])
 def test_a_form_without_a_name_is_found_by_what_the_other_files_lack(save, form, caplog):
     path = save(in_form(form))
     assert as_output(path) == as_translations(path) == GOOD
     assert [record.levelname for record in caplog.records] == ["WARNING"] * 2
 
 
-@pytest.mark.parametrize("form", ["well {t}", "Well {t}", "<unk> {t}", "- {t}", "{t} !"])
+@pytest.mark.parametrize("form", ["well {t}", "Well {t}", "<unk> {t}", "{t} !"])
 def test_a_mistake_on_every_line_is_no_form(save, form):
     path = save(lines := in_form(form))
     assert as_output(path) == as_translations(path) == lines
@@ -247,7 +255,10 @@ def test_a_column_with_the_source_is_dropped(save, form):
     assert as_references(path, sources=SOURCES) == [GOOD]
 
 
-@pytest.mark.parametrize("form", ["{t}\t{src}", "{i}\t{t}\t{src}", "{t} ||| {src}"])
+CSV = ['"{t}","{src}"', "{t},{src}", "{t};{src}", '"{t}",{src}', "[{t!r}, {src!r}]"]
+
+
+@pytest.mark.parametrize("form", ["{t}\t{src}", "{i}\t{t}\t{src}", "{t} ||| {src}", *CSV])
 def test_further_columns_are_sets_of_references_and_are_named_elsewhere(save, form):
     path = save(
         form.format(t=a, src=b, i=i) for i, (a, b) in enumerate(zip(GOOD, OTHER, strict=True))
@@ -333,3 +344,20 @@ def test_only_the_first_entries_of_an_nbest_list_are_held(save, monkeypatch):
     assert as_output(path) == as_translations(path) == GOOD
     with pytest.raises(InputError, match="over the limit"):
         as_output(save(GOOD * 3))
+
+
+@pytest.mark.parametrize(
+    "form", ["[{t}]", "out.txt:{t}", "{t} \\\\", "“{t}”", "{n} & {t} # line {n}", "{t} . 1 2 {i}"]
+)
+def test_an_unknown_form_that_stays_gets_a_warning_from_every_reader(save, form, caplog):
+    path = save(in_form(form))
+    for read in READERS[:3]:
+        caplog.clear()
+        read(path)
+        assert "and that is read as words" in caplog.text
+
+
+def test_dashes_stay_where_another_file_has_them(save):
+    sources, path = in_form("- {src}"), save(lines := in_form("- {t}"))
+    assert as_translations(path, lines) == as_output(path, sources) == lines
+    assert as_references(path, sources=sources) == [lines]

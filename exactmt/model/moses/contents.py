@@ -7,6 +7,7 @@ from exactmt.model.moses.old_format import converted, is_old
 from exactmt.model.moses.support import is_off
 from exactmt.model.moses.syntax import Feature, iter_settings, parse_feature
 from exactmt.model.weights import Weights, add_weights
+from exactmt.text.limits import check_lengths
 from exactmt.text.lines import quote, read_lines, warner
 from exactmt.text.streams import display_name
 
@@ -18,6 +19,7 @@ class IniContents:
         self.name, self.folder, self.warn = display_name(path), Path(path).parent, warner(path)
         # Not in NFC, for a path must keep the spelling that it has on the disk.
         self.lines = read_lines(path, "moses.ini", compose=False)
+        check_lengths(self.lines, path, "moses.ini")
         written = list(iter_settings(self.lines, self.name))
         self.is_old = any(map(is_old, written))
         self.settings = converted(written, self.name, self.warn)

@@ -203,3 +203,32 @@ def test_a_file_that_expands_without_end_is_named(exactmt, monkeypatch):
     monkeypatch.setattr(streams, "HARMLESS_BYTES", 100_000)
     Path("huge").write_bytes(FORMS["gzip"]("le ||| the ||| -1\n" * 100_000))
     assert "huge: the phrase table is a gzip file that expands" in exactmt("beam", "-t", "huge").err
+
+
+@pytest.mark.parametrize(
+    ("first", "known", "kept"), [(1, "123", True), (1, "12", False), (0, "012", False)]
+)
+def test_the_table_tells_a_few_numbers_that_count_up_from_ids(exactmt, first, known, kept):
+    write("data/tm", "chat ||| cat ||| -1", *(f"{n} ||| {n} ||| -1" for n in known))
+    write("data/input", *(lines := [f"{first + at} chat" for at in range(3)]))
+    ended = exactmt("beam", "--json")
+    assert ended.column("source") == (lines if kept else ["chat"] * 3)
+    assert ("put a tab after each" if kept else "put an id and ||| before") in ended.err
+
+
+@pytest.mark.parametrize("form", ["bla@@ ck", "bla/JJ", "| black |", "bla_ck"])
+def test_marks_that_only_one_file_has_get_a_warning(exactmt, form):
+    plain = write("plain", *(lines := [f"{a} black {b}" for a, b in ("ab", "cd", "ef", "gh")]))
+    marked = write("marked", *(line.replace("black", form) for line in lines[:3]), lines[3])
+    assert "Most translations have marks" in exactmt("bleu", marked, "--ref", plain).err
+    assert "Most references have marks" in exactmt("bleu", plain, "--ref", marked).err
+    assert "have marks" not in exactmt("bleu", marked, "--ref", marked).err
+    ended = exactmt("compare", write("out", *OPTIMA), "--ref", marked)
+    assert "most references have marks" in ended.out + ended.err
+
+
+@pytest.mark.parametrize("flag", ["--weights", "-f"])
+def test_a_line_too_long_for_a_setting_is_named_before_it_is_parsed(exactmt, flag):
+    path = write("long", "# a comment", "1 " * limits.MAX_SETTING_CHARACTERS)
+    ended = exactmt("solve", "-i", "data/input", flag, path)
+    assert ended.status == 2 and "long, line 2: " in ended.err and "limit is 1,000,000" in ended.err
