@@ -117,3 +117,15 @@ def test_moses_optima_are_those_of_a_huge_beam(shared_data, folder, source_file,
         theirs = [float(token) for token in features.split() if not token.endswith("=")]
         ours = [value for name in names for value in values[name]]
         assert ours == pytest.approx(theirs, rel=1e-5, abs=1e-4)
+
+
+def test_no_optimum_of_the_standard_system_is_below_a_huge_beam(shared_data):
+    """Moses2 prints six digits. Its own search errors are what a higher score shows."""
+    folder = shared_data / "moses-baseline/baseline"
+    sources = read_lines(folder / "test.src", "input")[::10]
+    lines = read_lines(folder / "expected/stack2000.best", "list")[::10]
+    model = load_moses(folder / "moses.ini", sentences=sources)
+    for source, line in zip(sources, lines, strict=True):
+        result, theirs = solve(model, source), float(line.split("|||")[-1])
+        assert result.status == "optimal"
+        assert result.score >= theirs - 1e-5 * abs(theirs)

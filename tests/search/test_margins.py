@@ -1,11 +1,14 @@
 """Floors and bounds at their very edge, where an error of a thousandth changes the answer."""
 
+import itertools
+import random
+
 import pytest
 
 from exactmt import Limits, SolveSettings, solve
 from exactmt.decoding import build_problem
 from exactmt.search.bounds.enumeration import enumerate_derivations
-from exactmt.search.budget import Budget
+from exactmt.search.budget import Budget, OutOfTime
 from exactmt.search.parameters import Parameters
 from exactmt.search.presolve import Presolve
 from exactmt.search.record import Record
@@ -13,6 +16,8 @@ from exactmt.search.space.coverage import build_coverage
 from exactmt.search.space.encoding import Encoding
 from exactmt.settings import SearchSpace
 from tests.brute_force import RULES, Case, lexicalised_case, random_case
+from tests.decoding.test_limits import fail_from_call
+from tests.decoding.test_solve import flat_model
 
 BUDGET = Budget(Limits())
 
@@ -72,18 +77,44 @@ def test_lists_whose_entries_lie_close_together(rule):
         assert [entry.score for entry in result.nbest] == pytest.approx(wanted, abs=1e-9)
 
 
-def test_the_first_bound_allows_for_a_gain_at_each_back_off():
-    """To read "r" after "p q" the model backs off twice, and gains both times."""
-    ngrams = {(word,): (-1.0, 0.0) for word in ["p", "r", "s", "<s>", "</s>", "<unk>"]}
-    ngrams |= {("q",): (-1.0, 0.0), ("q", "s"): (-99.0, 0.0), ("p", "q", "s"): (-99.0, 0.0)}
-    ngrams |= {(word,): (-1.0, 2.0) for word in "pqr"}
-    text = "pqrpqrpqr"
-    for at in range(3):
-        ngrams[text[at], text[at + 2]] = (-9.0, 2.0)
-        ngrams[text[at], text[at + 2], "s"] = (-99.0, 0.0)
+def spread_choices(seed):
+    """Six words with three options each, under `monotone`, and all 729 scores, best first."""
+    rng = random.Random(seed)
+    costs = {word: [-0.003 * rng.random() ** 3 for _ in range(3)] for word in "abcdef"}
+    model = flat_model([(w, f"{w}{i}", c) for w in costs for i, c in enumerate(costs[w])])
+    scores = sorted((sum(own) - 7 for own in itertools.product(*costs.values())), reverse=True)
+    return (model, " ".join(costs), SearchSpace("monotone")), scores
+
+
+def test_a_list_is_not_filled_with_paths_from_below_its_floor():
+    for seed, size in itertools.product(range(8), [20, 60, 200]):
+        arguments, scores = spread_choices(seed)
+        result = solve(*arguments, SolveSettings("lattice", nbest=size))
+        assert [entry.score for entry in result.nbest] == pytest.approx(scores[:size], abs=1e-9)
+
+
+def test_nor_is_a_list_that_a_limit_cuts_short(monkeypatch):
+    lengths = set()
+    for seed, calls in itertools.product(range(4), range(20, 200, 25)):
+        arguments, scores = spread_choices(seed)
+        fail_from_call(monkeypatch, "check", OutOfTime, calls)
+        listed = solve(*arguments, SolveSettings("lattice", nbest=600), Limits(100)).nbest
+        if len(listed) > 1:
+            assert [e.score for e in listed] == pytest.approx(scores[: len(listed)], abs=1e-9)
+            lengths.add(len(listed))
+    assert len(lengths) > 3
+
+
+def test_the_first_bound_takes_each_word_in_its_best_context():
+    """After "p q" the model backs off twice to read "r" or to end, and gains 2 each time."""
+    ngrams = {(word,): (-1.0, 0.0) for word in ["p", "r", "<s>", "</s>", "<unk>"]}
+    ngrams |= {("q",): (-1.0, 2.0), ("q", "q"): (-9.0, 0.0)}
+    ngrams |= {("p", "q"): (-1.0, 2.0), ("p", "q", "p"): (-9.0, 0.0)}
     weights = {"LM": 1.0, "TM": 1.0, "WordCount": 0.0, "Distortion": 0.0}
-    case = Case("a", [("a", " ".join(text), 0.0)], ngrams, 3, weights, SearchSpace("free"))
-    assert encode(case).optimistic_bound() >= case.derivations()[0][0]
+    case = Case("a", [("a", "p q r r r", 0.0)], ngrams, 3, weights, SearchSpace("free"))
+    best = {"p": 1, "q": -1, "r": 3, "</s>": 3}
+    wanted = sum(best[word] for word in ["p", "q", "r", "r", "r", "</s>"])
+    assert encode(case).optimistic_bound() >= wanted > case.derivations()[0][0]
 
 
 def test_the_first_bound_and_the_lowest_score_enclose_every_derivation():
