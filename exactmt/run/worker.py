@@ -135,5 +135,5 @@ def _keep_freed_memory() -> None:
     trim_threshold, mmap_threshold = -1, -3
     with contextlib.suppress(AttributeError, OSError, TypeError):
         mallopt = ctypes.CDLL(None).mallopt
-        mallopt(trim_threshold, 128 << 20)
+        mallopt(trim_threshold, 512 << 20)
         mallopt(mmap_threshold, 32 << 20)
