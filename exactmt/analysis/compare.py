@@ -16,6 +16,7 @@ from exactmt.model.fit import warn_about_references
 from exactmt.model.model import Model
 from exactmt.run.runner import Runner
 from exactmt.settings import DEFAULT_SOLVER, Limits, SearchSpace, Solver, SolveSettings
+from exactmt.text.pairing import mispairing
 
 CLOSEST_SECONDS = 3.0
 
@@ -75,6 +76,9 @@ def compare(
 
     with nullcontext(runner) if runner else Runner(model, store=store) as runner:
         optima = list(runner.solve(sources, space, SolveSettings(solver), limits))
+        texts = [result.translation for result in optima]
+        if misfit is None and (misfit := mispairing(texts, sets, numbers)):
+            logging.getLogger("exactmt").warning("%s", misfit)
         grader = Grader(model, runner, sources, space, limits, optima, store)
         grader.add([*columns.values(), *sets])
         if marginal:

@@ -44,7 +44,8 @@ def on_list(
     nbest, start, spare, fixed, references = load_list(options)
     if writes_ini:
         _check_names(job.moses_ini, nbest, start)
-    parallel_text.warn_about_spelling(nbest.translations, references, settings.lowercase)
+    firsts = [nbest.translations[at] for at in nbest.starts[:-1]]
+    parallel_text.warn_about_spelling(firsts, references, settings.lowercase)
     candidates = count(len(nbest.translations), "candidate")
     log.info(f"Tuning on {candidates} of {count(len(nbest), 'sentence')}.")
     found = tuning.tune(nbest, references, start, settings, fixed=fixed)

@@ -16,7 +16,7 @@ from exactmt.rerank.sparse import Ints, SparseMatrix
 from exactmt.text.feature_text import describe, is_unnamed, parse_features
 from exactmt.text.limits import holding
 from exactmt.text.lines import iter_lines, quote
-from exactmt.text.marks import without_marks
+from exactmt.text.marks import are_factored, without_factors, without_marks
 from exactmt.text.numerals import has_decimal_comma, is_number, parse_number
 from exactmt.text.streams import display_name
 
@@ -24,6 +24,7 @@ log = logging.getLogger("exactmt")
 
 _DECIMAL_POINT = re.compile(r"[0-9]\.[0-9]")
 _NONTERMINAL = re.compile(r"\[[A-Z][^\s\]]*\]")
+_NAME = re.compile(r"[^\W\d]\S*[=:]")
 _NO_FEATURES = "the third field holds no features; write the list with feature values"
 
 Features = dict[str, tuple[float, ...]]
@@ -54,6 +55,9 @@ def read_nbest(path: str | Path) -> NBestList:
                 f"{name}, line {last}: only this last line lacks {describe(lost)}, "
                 "which counts as 0; if the file is cut off, write it again."
             )
+        if are_factored(found.translations):
+            log.info(f"{name}: dropped the factors of each word.")
+            found.translations = list(map(without_factors, found.translations))
         nbest = found.as_list()
     if sparse := len(nbest.sparse_names):
         log.info(f"The n-best list is sparse: a feature is 0 where it is absent ({sparse:,} such).")
@@ -76,6 +80,8 @@ class _Candidates:
 
     def add(self, line: str) -> None:
         fields = line.split("|||")
+        if len(fields) > 3 and is_number(fields[2].strip()) and _are_features(fields[3]):
+            fields[2:4] = fields[3], fields[2]  # The total stands first.
         features = _parse_fields(fields)
         if not self.translations:
             self._required, self._has_totals = _required(features), len(fields) > 3
@@ -154,6 +160,13 @@ class _Candidates:
             ),
             totals=np.asarray(self._totals)[order],
         )
+
+
+def _are_features(field: str) -> bool:
+    """False of a total, and of an alignment such as `0=0 1=1`."""
+    tokens = field.split()
+    is_named = bool(tokens) and _NAME.match(tokens[0]) is not None
+    return is_named or (len(tokens) > 1 and all(map(is_number, tokens)))
 
 
 def _required(features: Features) -> dict[str, int]:

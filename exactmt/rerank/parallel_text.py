@@ -13,6 +13,7 @@ from exactmt.rerank.statistics import References
 from exactmt.text.forms import Peeler
 from exactmt.text.leftovers import one_sided_word
 from exactmt.text.lines import quote
+from exactmt.text.pairing import mispairing
 from exactmt.text.references import ReferenceFile
 from exactmt.text.sentence_file import read_sentence_file
 
@@ -54,6 +55,8 @@ def warn_about_spelling(
     translations: Sequence[str], references: References, lowercase: bool
 ) -> None:
     """Warns if the two sides differ in a way that costs BLEU whatever the translations say."""
+    if problem := mispairing(translations, references):
+        log.warning(f"{problem[0].upper()}{problem[1:]}.")
     if not lowercase:
         _warn_about_case(translations, references)
     sides = {"translations": translations, "references": [x for each in references for x in each]}

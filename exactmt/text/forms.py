@@ -19,13 +19,12 @@ from exactmt.text.columns import (
 )
 from exactmt.text.lines import quote, tokenize
 from exactmt.text.literals import STRING, WORD_LIST, record_fields, words_of
-from exactmt.text.marks import without_marks
+from exactmt.text.marks import are_factored, without_factors, without_marks
 
 _MOST_AFFIXES = 8
 _MOST_GROUPS = 4
 _PRINTED = re.compile(rf"(?!. )(?={STRING},?$).*[^ ]['\"],?")
 _CSV_KEY = re.compile('"?[0-9]+"?([,;])')
-_FACTORED = re.compile(r"[^|]+(?:\|[^|]+)+")
 
 
 class Row(NamedTuple):
@@ -165,15 +164,9 @@ class Peeler:
         return " ".join(without_marks(text, self._keep)) if has_marks else text
 
     def _factors(self, form: Form) -> Form:
-        words = (word for row in form.rows if row.text for word in row.text.split(" "))
-        counts = set()
-        for word in words if self.factors else ():
-            if word in self._keep or not _FACTORED.fullmatch(word):
-                return form
-            counts.add(word.count("|"))
-        if len(counts) != 1 or not any(" " in row.text for row in form.rows):
+        if not (self.factors and are_factored([row.text for row in form.rows], self._keep)):
             return form
-        rows = [row._replace(text=re.sub(r"\|[^ ]*", "", row.text)) for row in form.rows]
+        rows = [row._replace(text=without_factors(row.text)) for row in form.rows]
         return replace(form, rows=rows, dropped=(*form.dropped, "the factors of each word"))
 
 

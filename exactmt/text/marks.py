@@ -1,7 +1,7 @@
 """The marks that decoders put among the words of a translation."""
 
 import re
-from collections.abc import Container
+from collections.abc import Container, Sequence
 
 from exactmt.text.lines import tokenize
 
@@ -10,6 +10,7 @@ _SPAN = re.compile(r"\|[0-9]+-[0-9]+\||\|[-+.e0-9]+\|[0-9]+\|[0-9]+\|")
 # Moses's -tt. Its feature names, such as p(e|f), may hold a bar.
 _TRACE = re.compile(r"(?<!\S)\|[0-9]+-[0-9]+,(?:[^|]|(?<=\S)\|(?=\S))*\|(?!\S)")
 _COLOUR = re.compile(r"\x1b\[[0-9;]*[mK]")
+_FACTORED = re.compile(r"[^|]+(?:\|[^|]+)+")
 _UNKNOWN = "|UNK"
 
 
@@ -32,6 +33,20 @@ def without_marks(text: str, keep: Container[str] = ()) -> tuple[str, ...]:
     if words[-1:] == ["</s>"] and "</s>" not in keep:
         del words[-1]
     return tuple(words)
+
+
+def are_factored(lines: Sequence[str], keep: Container[str] = ()) -> bool:
+    """Whether every word is like `word|tag`, with equally many tags, and none is in `keep`."""
+    counts = set()
+    for word in (word for line in lines if line for word in line.split(" ")):
+        if word in keep or not _FACTORED.fullmatch(word):
+            return False
+        counts.add(word.count("|"))
+    return len(counts) == 1 and any(" " in line for line in lines)
+
+
+def without_factors(line: str) -> str:
+    return re.sub(r"\|[^ ]*", "", line)
 
 
 def _without_unknown_mark(word: str) -> str:

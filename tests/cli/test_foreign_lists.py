@@ -274,3 +274,16 @@ def test_untokenised_references_are_named(command):
     write("list", f"0 ||| {WRONG} . ||| x=2", f"0 ||| {RIGHT} . ||| x=1")
     write("ref", f"{RIGHT}.")
     assert "look untokenised" in exactmt(command, "list", "--ref", "ref", "-q").err
+
+
+@pytest.mark.parametrize("features", ["lm={} tm={}", "lm: {} tm: {}", "{} {}"])
+def test_a_total_before_the_features_is_not_taken_for_them(features):
+    rows = [(WRONG, -3, features.format(-2, -1)), (RIGHT, -4, features.format(-1, -3))]
+    write("list", *(f"0 ||| {text} ||| {total} ||| {values}" for text, total, values in rows))
+    write("weights", "10", "1")
+    assert exactmt("rerank", "list", "--weights", "weights").out == f"{RIGHT}\n"
+
+
+def test_factors_that_all_words_have_are_dropped():
+    write("list", "0 ||| a|DT mill|NN ||| -1 ||| -1 ||| 0=0 1=1", "0 |||  ||| -2 ||| -2 ||| 0=0")
+    assert exactmt("rerank", "list").out == "a mill\n"

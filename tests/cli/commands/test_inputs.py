@@ -232,3 +232,26 @@ def test_a_line_too_long_for_a_setting_is_named_before_it_is_parsed(exactmt, fla
     path = write("long", "# a comment", "1 " * limits.MAX_SETTING_CHARACTERS)
     ended = exactmt("solve", "-i", "data/input", flag, path)
     assert ended.status == 2 and "long, line 2: " in ended.err and "limit is 1,000,000" in ended.err
+
+
+TOLD = [" ".join(f"w{line}{place}" for place in "abcd") for line in "abcdefgh"]
+
+
+@pytest.mark.parametrize(
+    ("references", "said"),
+    [
+        (TOLD, None),
+        ([TOLD[1], TOLD[0], *TOLD[2:]], None),
+        ([f"{line[:3]} x y z" for line in TOLD], None),
+        (["a title", *TOLD[:-1]], "sentence 1 fits reference 2"),
+        ([*TOLD[:3], *TOLD[4:], "the end"], "sentence 5 fits reference 4"),
+        ([line.replace("w", "v") for line in TOLD], "hardly better than those of other sentences"),
+    ],
+)
+def test_references_of_other_sentences_get_a_warning_in_every_command(exactmt, references, said):
+    for name in ("data/input", "out"):
+        write(name, *TOLD)
+    write("list", *(f"{at} ||| {x} ||| f={f}" for at, x in enumerate(TOLD) for f in (0, 1)))
+    for command in ("bleu out", "compare out --reordering=monotone", "rerank list", "tune list"):
+        err = exactmt(*command.split(), "--ref", write("ref", *references)).err
+        assert said in err if said else "out of step" not in err and "hardly" not in err
