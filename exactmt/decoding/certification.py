@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from exactmt.decoding.attempt import Attempt, attempt
-from exactmt.decoding.viterbi import prove, prove_whole
+from exactmt.decoding.viterbi import TOO_LARGE, prove, prove_whole
 from exactmt.results import Result
 from exactmt.search.budget import LimitReached, OutOfMemory
 from exactmt.search.presolve import Presolve
@@ -16,12 +16,11 @@ from exactmt.verify.script import VERSION
 _MARGIN = 0.3 * TOLERANCE
 """The script's floor lies this far above the optimum. The checker's rounding may take the rest."""
 _DECIMALS = 9
-_TOO_LARGE = "the scores are too large to resolve; scale the weights down"
 
 
 def solve_certified(problem: Problem, settings: SolveSettings, limits: Limits) -> Result:
     """A result that is proven but has no certificate says why in its note."""
-    certificate, note = None, _TOO_LARGE
+    certificate, note = None, TOO_LARGE
 
     def search(state: Attempt) -> None:
         nonlocal certificate, note

@@ -13,6 +13,7 @@ from dataclasses import replace
 from exactmt.decoding.attempt import Attempt, attempt
 from exactmt.decoding.nbest import growing_lists
 from exactmt.decoding.scoring import Forced
+from exactmt.decoding.viterbi import TOO_LARGE
 from exactmt.model.option import Derivation, target_words
 from exactmt.results import TOLERANCE, Proof, Result
 from exactmt.search.budget import Budget, LimitReached, OutOfMemory
@@ -110,9 +111,11 @@ def solve_marginal(problem: Problem, limits: Limits) -> Result:
         raise AssertionError(f"the bound {best.upper_bound} is below the sum {result.score}")
     bound = max(best.upper_bound, result.score) if best.upper_bound < math.inf else None
     result = replace(result, upper_bound=bound)
-    if best.is_proven:
-        return replace(result, status="optimal", proof=Proof("prefix search", 0, 0), note=None)
-    return result
+    if not best.is_proven:
+        return result
+    if 8 * math.ulp(best.score) > TOLERANCE:  # Floats lie too far apart for a gap to mean much.
+        return replace(result, note=TOO_LARGE)
+    return replace(result, status="optimal", proof=Proof("prefix search", 0, 0), note=None)
 
 
 def _search(state: Attempt, best: _Best, steps: float) -> None:

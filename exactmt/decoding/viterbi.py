@@ -21,6 +21,8 @@ from exactmt.search.space.lattice import Lattice
 from exactmt.search.space.problem import Problem
 from exactmt.settings import Limits, SolveSettings
 
+TOO_LARGE = "the scores are too large to resolve; scale the weights down"
+
 _TIE = TOLERANCE / 10
 """A solver's choice may score this much less than a known derivation."""
 
@@ -37,7 +39,7 @@ def solve_viterbi(
 
     result = attempt(problem, limits, search)
     if result.status == "feasible" and result.note is None:
-        return replace(result, note="the scores are too large to resolve; scale the weights down")
+        return replace(result, note=TOO_LARGE)
     return result
 
 

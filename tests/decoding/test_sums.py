@@ -207,6 +207,16 @@ def test_scores_too_far_apart_for_floats_leave_a_bound_and_say_so(monkeypatch):
     assert unproven
 
 
+def test_a_sum_too_large_for_the_tolerance_is_not_called_optimal():
+    entries = [("a", "p", -5e5), ("a", "q", -5e5)]
+    ngrams = {("p",): (-1.0, 0.0), ("q",): (-2.0, 0.0), ("</s>",): (0.0, 0.0)}
+    weights = {"LM": 1.0, "TM": 1e6, "WordCount": 0.0, "Distortion": 0.0}
+    case = Case("a a", entries, ngrams, 1, weights, SearchSpace())
+    result = solve(case.model, case.source, case.space, SUMMED)
+    assert (result.status, result.translation) == ("feasible", "p p")
+    assert "too large to resolve" in result.note
+
+
 def test_real_limits_leave_a_sum_and_a_bound():
     statuses = Counter()
     for case, sums in cases(lexicalised_case, "limits", 8):

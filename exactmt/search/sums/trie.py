@@ -22,10 +22,6 @@ class Trie(NamedTuple):
     first_spelling: np.ndarray
     """The LM's word v is spelled by the words `first_spelling[v]:first_spelling[v + 1]`."""
 
-    @property
-    def has_empty(self) -> bool:
-        return bool(self.first_option[1])
-
 
 def build_trie(encoding: Encoding) -> tuple[Trie, list[str]]:
     """The trie, and the spelling of each of its words."""
