@@ -3,12 +3,17 @@
 import json
 import random
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import pytest
 
 from exactmt import SolveSettings, solve
+from exactmt.decoding import certification
 from exactmt.run.claims import verify_result
+from exactmt.search.bounds.refinement import Refinement
+from exactmt.search.parameters import Parameters
+from exactmt.search.presolve import Presolve
 from exactmt.verify.claim import TOLERANCE
 from exactmt.verify.rules import obeys, parse_rule
 from tests import brute_force
@@ -74,6 +79,17 @@ def test_every_true_certificate_is_accepted(rule):
         assert verify_result(case.model, result, case.space).reason is None
         scripted += result.certificate is not None
     assert scripted >= 20
+
+
+def test_a_proof_that_branched_is_certified_by_splitting(monkeypatch):
+    eager = Parameters(branch_from=0, branch_growth=0, pricing_rounds=0, reprice_steps=1)
+    monkeypatch.setattr(certification, "Presolve", partial(Presolve, knobs=eager))
+    branched, branch = [], Refinement._branch
+    monkeypatch.setattr(Refinement, "_branch", lambda *given: branched.append(branch(*given)))
+    for case in cases("branched", "free", 30):
+        result = solve(case.model, case.source, case.space, CERTIFIED)
+        assert verify_result(case.model, result, case.space).reason is None
+    assert len(branched) >= 5
 
 
 @pytest.mark.parametrize("rule", RULES)
