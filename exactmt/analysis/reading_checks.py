@@ -17,6 +17,13 @@ _DOUBTFUL = 0.75
 _FEW = 3
 """This many odd lines may be a decoder's mistakes; more are a mistake in the file."""
 
+_CRASHES = {
+    ("Traceback", "(most", "recent", "call"),
+    ("Exception", "in", "thread", '"main"'),
+    ("terminate", "called", "after", "throwing"),
+}
+"""How Python, Java and C++ report an uncaught exception."""
+
 _KEEP_ORDER = (
     "keep one line a sentence in the input's order, and choose with --sentence if the decoder "
     "had only some of them"
@@ -66,6 +73,9 @@ def _unrelated(reading: Reading, shares: list[float], skipped: int) -> bool:
 
 
 def _unrelated_error(resemblance: Resemblance, written: list[Line], name: str) -> InputError:
+    if crash := next((line for line in written if line.words[:4] in _CRASHES), None):
+        problem = "this is the error message of a decoder that crashed; mend it, and decode again"
+        return InputError(problem, name, crash.number)
     sources = set(map(tokenize, resemblance.sources))
     if 2 * sum(line.words in sources for line in written) > len(written):
         return InputError("these are the source sentences; give the decoder's translations", name)

@@ -361,3 +361,12 @@ def test_dashes_stay_where_another_file_has_them(save):
     sources, path = in_form("- {src}"), save(lines := in_form("- {t}"))
     assert as_translations(path, lines) == as_output(path, sources) == lines
     assert as_references(path, sources=sources) == [lines]
+
+
+@pytest.mark.parametrize(
+    "opening", ["Traceback (most recent call last):", 'Exception in thread "main" Error']
+)
+def test_a_crash_in_place_of_translations_is_named(save, opening):
+    with pytest.raises(InputError, match="a decoder that crashed") as error:
+        as_output(save(["Loading", opening, "  in decode, line 7"]))
+    assert error.value.line == 2
