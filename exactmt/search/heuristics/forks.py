@@ -18,7 +18,7 @@ class Fork(NamedTuple):
 
 
 class ForkChooser:
-    """Learns what each fork gains, for one tree after another."""
+    """Learns what each fork gains, as a tree grows."""
 
     def __init__(self, coverage: Coverage) -> None:
         self._coverage = coverage
