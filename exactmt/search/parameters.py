@@ -18,7 +18,7 @@ class Parameters:
     """How far below the best path those arcs may lie."""
     settled_surprise: float = 0.1
     """Pricing ends when the whole graph's bound is this close to the subgraph's."""
-    settled_gap: float = 0.5
+    settled_gap: float = 1.0
     """It also ends when the bound is this close to the best derivation."""
 
     # Finding derivations.
@@ -26,6 +26,8 @@ class Parameters:
     pricing_beam: int = 8
     """The stack size of the beam that follows each round of pricing."""
     main_beam: int = 100
+    searched_gap: float = 0.5
+    """The main beam runs only if the bound is this far above the best derivation."""
     work_per_hypothesis: int = 300
     """Between rounds a wider beam gets one hypothesis per stack and word for so much work."""
 

@@ -49,15 +49,14 @@ class Presolve:
         pricing, record, knobs = self.pricing, self.record, self.knobs
         self.search(knobs.first_beam)
         for _ in range(knobs.pricing_rounds):
-            if record.is_closed:
-                return
+            if pricing.bound - record.score < knobs.settled_gap * self.encoding.unit:
+                break
             pricing.improve(record.score)
             record.bound(pricing.bound)
             self.search(knobs.pricing_beam)
-            gap = (pricing.bound - record.score) / self.encoding.unit
-            if pricing.surprise < knobs.settled_surprise or gap < knobs.settled_gap:
+            if pricing.surprise < knobs.settled_surprise:
                 break
-        if not record.is_closed:
+        if pricing.bound - record.score >= knobs.searched_gap * self.encoding.unit:
             self.search(knobs.main_beam)
 
     def refinement(self, floor: float) -> Refinement:

@@ -1,5 +1,6 @@
 """The best derivation and the lowest upper bound so far: what a limit leaves behind."""
 
+import functools
 import math
 from collections.abc import Callable
 from contextvars import ContextVar
@@ -28,7 +29,7 @@ def take_observer() -> Observer:
 
 class Record:
     def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+        self._score_of = functools.lru_cache(8)(problem.score)
         self._report = take_observer()
         self.derivation: Derivation | None = None
         self.score = -math.inf
@@ -59,7 +60,7 @@ class Record:
         return self.upper_bound <= self.better
 
     def offer(self, derivation: Derivation) -> float:
-        score = self._problem.score(derivation)
+        score = self._score_of(derivation)
         if score > self.score:
             self.derivation, self.score = derivation, score
             self._report(derivation, score, self.upper_bound)
@@ -76,7 +77,7 @@ class Record:
     def adopt(self, path: Lattice, coverage: Coverage, tie: float) -> bool:
         """Makes `path` the result, unless a known derivation beats it by more than `tie`."""
         derivation = coverage.derivation(path)
-        if (score := self._problem.score(derivation)) < self.score - tie:
+        if (score := self._score_of(derivation)) < self.score - tie:
             return False
         self.derivation, self.score = derivation, score
         return True
