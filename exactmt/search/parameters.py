@@ -48,6 +48,9 @@ class Parameters:
     """How much a split on that constraint must have lowered the bound."""
     layer_copies: int = 8
     """The most copies of each layer, on average, that counting may make."""
+    weakest_spot: float = 1.0
+    most_layer_copies: int = 24
+    """The same two for a constraint that is worth far more room."""
 
     # Splitting a lattice.
     reprice_steps: int = 10

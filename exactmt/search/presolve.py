@@ -81,6 +81,14 @@ class Presolve:
             self.encoding.coverage, pricing.prices.multipliers, list(pricing.counted), steps
         )
 
+    def _enforce(self, gains: dict[int, float]) -> bool:
+        """Puts the constraints that gained most into the layers. Returns whether any fit."""
+        unit, knobs = self.encoding.unit, self.knobs
+        rows = sorted(gains, key=gains.__getitem__, reverse=True)
+        weakest = [row for row in rows if gains[row] > knobs.weakest_spot * unit]
+        weak = [row for row in rows if gains[row] > knobs.weak_spot * unit]
+        return self.pricing.enforce(weakest, knobs.most_layer_copies) or self.pricing.enforce(weak)
+
     def rounds(self) -> Iterator[tuple[Refinement, float]]:
         """Lattices for ever lower floors, down to one that keeps all that the record wants.
 
@@ -92,7 +100,8 @@ class Presolve:
         floor, earlier_work = self.pricing.bound, 100
         while record.upper_bound > record.wanted:
             floor -= step
-            if floor - record.better < step / 3 or record.is_closed:
+            # Only a short way further: a tree whose floor lies far below the optimum gets lost.
+            if floor - record.wanted < step / 3 or record.is_closed:
                 floor = record.wanted
             refinement = self.refinement(floor)
             yield refinement, floor
@@ -101,8 +110,7 @@ class Presolve:
             work = max(refinement.work, 100)
             # Where one word is much of the gap, as a full stop in mid-line is, counting it in
             # the relaxation itself spares every later lattice that depth.
-            weak = [row for row, gain in refinement.gains.items() if gain > knobs.weak_spot * unit]
-            if work > knobs.enforce_from and self.pricing.enforce(weak):
+            if work > knobs.enforce_from and self._enforce(refinement.gains):
                 record.bound(self.pricing.bound)
                 self.find_prices()
                 floor = min(floor, self.pricing.bound - unit / 2)

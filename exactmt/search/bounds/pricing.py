@@ -42,11 +42,11 @@ class Pricing:
         self._working |= values >= np.partition(near, place)[place] - prices.slack(self.bound)
         self._descend(self.relaxation.restricted(self._working), goal)
 
-    def enforce(self, rows: Iterable[int]) -> bool:
+    def enforce(self, rows: Iterable[int], copies: int | None = None) -> bool:
         """Puts these constraints into the layers, as far as they fit. Returns whether any did."""
         encoding, arcs = self._encoding, self.relaxation.arcs
         most = min(
-            self._knobs.layer_copies * (int(encoding.layers.base[-1]) + 1),
+            (copies or self._knobs.layer_copies) * (int(encoding.layers.base[-1]) + 1),
             self._budget.room(8 * len(arcs.end_score)),
         )
         for row in rows:
