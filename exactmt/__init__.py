@@ -12,48 +12,48 @@ from exactmt.version import __version__
 if TYPE_CHECKING:
     from exactmt.analysis.compare import compare
     from exactmt.analysis.comparison import Comparison
-    from exactmt.analysis.decoder_output import read_decoder_output
-    from exactmt.analysis.submissions import read_submissions
     from exactmt.analysis.sweep import Sweep, sweep
+    from exactmt.corpus.outputs.decoder_output import read_decoder_output
+    from exactmt.corpus.outputs.submissions import read_submissions
+    from exactmt.corpus.sources import read_source
     from exactmt.decoding import beam, export_ilp, score, solve
     from exactmt.model.folder import find_data
     from exactmt.model.loading import load_model, load_moses
     from exactmt.model.model import Model
     from exactmt.model.option import Option
-    from exactmt.model.source import read_source
     from exactmt.model.weights import read_weights, write_weights
     from exactmt.rerank.evaluation import bleu
-    from exactmt.rerank.model_tuning import tune_model
-    from exactmt.rerank.nbest_file import read_nbest
+    from exactmt.rerank.lists.nbest_file import read_nbest
     from exactmt.rerank.reranking import rerank_linear, rerank_mbr, rerank_oracle
     from exactmt.rerank.settings import TuneSettings
-    from exactmt.rerank.tuning import tune
+    from exactmt.rerank.tuning.list_tuning import tune
+    from exactmt.rerank.tuning.model_tuning import tune_model
     from exactmt.results import Candidate, Proof, Result, Score
-    from exactmt.run.claims import Verdict, verify_result
+    from exactmt.run.certificates.claims import Verdict, verify_result
     from exactmt.run.runner import Runner
     from exactmt.settings import BeamSettings, Limits, SearchSpace, SolveSettings
 
 _HOMES = {
     "analysis.compare": ["compare"],
     "analysis.comparison": ["Comparison"],
-    "analysis.decoder_output": ["read_decoder_output"],
-    "analysis.submissions": ["read_submissions"],
+    "corpus.outputs.decoder_output": ["read_decoder_output"],
+    "corpus.outputs.submissions": ["read_submissions"],
     "analysis.sweep": ["Sweep", "sweep"],
     "decoding": ["beam", "export_ilp", "score", "solve"],
     "model.folder": ["find_data"],
     "model.loading": ["load_model", "load_moses"],
     "model.model": ["Model"],
     "model.option": ["Option"],
-    "model.source": ["read_source"],
+    "corpus.sources": ["read_source"],
     "model.weights": ["read_weights", "write_weights"],
     "rerank.evaluation": ["bleu"],
-    "rerank.model_tuning": ["tune_model"],
-    "rerank.nbest_file": ["read_nbest"],
+    "rerank.tuning.model_tuning": ["tune_model"],
+    "rerank.lists.nbest_file": ["read_nbest"],
     "rerank.reranking": ["rerank_linear", "rerank_mbr", "rerank_oracle"],
     "rerank.settings": ["TuneSettings"],
-    "rerank.tuning": ["tune"],
+    "rerank.tuning.list_tuning": ["tune"],
     "results": ["Candidate", "Proof", "Result", "Score"],
-    "run.claims": ["Verdict", "verify_result"],
+    "run.certificates.claims": ["Verdict", "verify_result"],
     "run.runner": ["Runner"],
     "settings": ["BeamSettings", "Limits", "SearchSpace", "SolveSettings"],
 }

@@ -28,21 +28,21 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 with atheris.instrument_imports(include=["exactmt"]):
-    from exactmt.analysis.decoder_output import read_decoder_output
+    from exactmt.corpus.outputs.decoder_output import read_decoder_output
+    from exactmt.corpus.references import ReferenceFile, read_reference_file
+    from exactmt.corpus.sources import read_source
+    from exactmt.corpus.translations import read_translations
     from exactmt.errors import InputError
     from exactmt.model.lm.arpa import read_arpa
     from exactmt.model.loading import load_model, load_moses
     from exactmt.model.model import Model
     from exactmt.model.moses.ini import read_moses_ini, write_tuned_ini
-    from exactmt.model.source import read_source
     from exactmt.model.weights import read_weights, write_weights
-    from exactmt.rerank.nbest_file import read_nbest
+    from exactmt.rerank.lists.nbest_file import read_nbest
     from exactmt.settings import SearchSpace
     from exactmt.text.lines import read_lines, tokenize
     from exactmt.text.numerals import parse_number
-    from exactmt.text.references import ReferenceFile, read_reference_file
     from exactmt.text.tokens import Tokens
-    from exactmt.text.translations import read_translations
 
 SENTENCES = ["le thé", "thé"]
 ARPA = (

@@ -7,7 +7,7 @@ import pytest
 
 import exactmt
 from exactmt import BeamSettings, InputError, Limits, Runner, SearchSpace, SolveSettings
-from tests.run.support import tiny_model
+from tests.support.tiny_model import tiny_model
 
 MODEL = tiny_model()
 LATTICE = SolveSettings("lattice")

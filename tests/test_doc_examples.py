@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.rerank.commands import exactmt
+from tests.support.commands import exactmt
 
 ROOT = Path(__file__).resolve().parents[1]
 _EXAMPLE = re.compile(

@@ -11,7 +11,7 @@ LAYERS = [
     {"text"},
     {"kernel", "kernel_store"},
     {"model"},
-    {"results", "verify"},
+    {"corpus", "results", "verify"},
     {"search"},
     {"ilp"},
     {"decoding"},
@@ -58,7 +58,7 @@ def test_reading_a_model_needs_no_numba():
 
 def test_a_runner_and_the_shared_options_load_none_of_the_search():
     script = """
-import sys, exactmt.cli.main, exactmt.cli.job, exactmt.decoding, exactmt.report.terminal_output
+import sys, exactmt.cli.main, exactmt.cli.job, exactmt.decoding, exactmt.report.terminal.output
 from exactmt import Runner
 print(*(name for name in sys.modules if name.startswith(("exactmt.search", "exactmt.ilp"))), end="")
 """

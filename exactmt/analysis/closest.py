@@ -7,8 +7,8 @@ from typing import NamedTuple
 from exactmt.analysis import metrics
 from exactmt.analysis.grading import Grader
 from exactmt.analysis.side_searches import Question, answers
-from exactmt.decoding.closeness import Closeness
 from exactmt.results import Result
+from exactmt.search.closest.closeness import Closeness
 from exactmt.settings import Limits
 from exactmt.text.lines import tokenize
 

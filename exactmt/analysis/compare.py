@@ -9,14 +9,14 @@ from exactmt import arguments
 from exactmt.analysis import causes, grading, metrics, reach, remedies
 from exactmt.analysis import references as reference_grading
 from exactmt.analysis.closest import find_closest
-from exactmt.analysis.comparison import Comparison, GradedLine, Obstacle, Sentence, System
+from exactmt.analysis.comparison import Comparison, GradedLine, Obstacle, SolvedSentence, System
 from exactmt.analysis.grading import Column, Grader, Texts
-from exactmt.analysis.submissions import Submission
-from exactmt.model.fit import warn_about_references
+from exactmt.corpus.outputs.submissions import Submission
+from exactmt.corpus.pairing import mispairing
+from exactmt.corpus.spelling import warn_about_references
 from exactmt.model.model import Model
 from exactmt.run.runner import Runner
 from exactmt.settings import DEFAULT_SOLVER, Limits, SearchSpace, Solver, SolveSettings
-from exactmt.text.pairing import mispairing
 
 CLOSEST_SECONDS = 3.0
 
@@ -124,7 +124,7 @@ def _obstacles(grader: Grader, columns: Sequence[Texts]) -> dict[tuple[int, str]
 def _system(
     name: str,
     file: Submission,
-    sentences: list[Sentence],
+    sentences: list[SolvedSentence],
     lines: list[GradedLine],
     obstacles: Mapping[tuple[int, str], Obstacle],
 ) -> System:

@@ -10,7 +10,7 @@ from exactmt.model.option import Derivation
 from exactmt.results import TOLERANCE, Status
 from exactmt.settings import SearchSpace
 
-Verdict = Literal["optimal", "search_error", "unreachable", "missing", "undecided"]
+LineVerdict = Literal["optimal", "search_error", "unreachable", "missing", "undecided"]
 ReferenceVerdict = Literal["optimal", "model_error", "unreachable", "missing", "undecided"]
 
 _NOTEBOOK_COLUMNS = (
@@ -92,7 +92,7 @@ class Obstacle:
 
 @dataclass(frozen=True)
 class GradedLine:
-    verdict: Verdict
+    verdict: LineVerdict
     translation: Translation | None = None
     loss: float | None = None
     """The distance to the optimum; a lower bound on it where the optimum is unproven."""
@@ -126,7 +126,7 @@ class GradedReference:
 
 
 @dataclass(frozen=True)
-class Sentence:
+class SolvedSentence:
     number: int
     source: str
     length: int
@@ -295,7 +295,7 @@ class System:
             return self.viterbi.sentences > other.viterbi.sentences
         return self.score_lost < other.score_lost - TOLERANCE
 
-    def count(self, verdict: Verdict) -> int:
+    def count(self, verdict: LineVerdict) -> int:
         return sum(line.verdict == verdict for line in self.lines)
 
     @property
@@ -327,7 +327,7 @@ class System:
 @dataclass(frozen=True)
 class Comparison:
     space: SearchSpace
-    sentences: tuple[Sentence, ...]
+    sentences: tuple[SolvedSentence, ...]
     systems: tuple[System, ...]
     searched_marginal: bool = False
     """Whether the most probable translations were searched for, beyond the given texts."""
@@ -363,13 +363,13 @@ class Comparison:
     def count_references(self, verdict: ReferenceVerdict) -> int:
         return sum(reference.verdict == verdict for reference in self.references)
 
-    def worst(self, system: System) -> list[tuple[Sentence, GradedLine]]:
+    def worst(self, system: System) -> list[tuple[SolvedSentence, GradedLine]]:
         """The system's search errors, the costliest first."""
         pairs = zip(self.sentences, system.lines, strict=True)
         errors = [(sentence, line) for sentence, line in pairs if line.verdict == "search_error"]
         return sorted(errors, key=lambda pair: -(pair[1].loss or 0.0))
 
-    def shortest_error(self, system: System) -> tuple[Sentence, GradedLine] | None:
+    def shortest_error(self, system: System) -> tuple[SolvedSentence, GradedLine] | None:
         """The search error to debug first: the costliest of those on the shortest sentences."""
         return min(self.worst(system), key=lambda pair: pair[0].length, default=None)
 

@@ -11,11 +11,12 @@ from exactmt.analysis.comparison import (
     Bucket,
     GradedLine,
     MarginalGap,
-    Sentence,
+    SolvedSentence,
     System,
     Totals,
     Translation,
 )
+from exactmt.corpus.outputs.submissions import Column
 from exactmt.errors import InputError
 from exactmt.model.model import Model
 from exactmt.model.option import total_jump
@@ -23,9 +24,6 @@ from exactmt.results import TOLERANCE, Result, Score
 from exactmt.run.runner import Runner
 from exactmt.settings import Limits, SearchSpace
 from exactmt.text.lines import tokenize
-
-Column = Sequence[arguments.Sentence | None]
-"""One text for each sentence; None where it is missing."""
 
 Texts = Sequence[str | None]
 """A column that has been `cleaned`."""
@@ -134,7 +132,7 @@ class Grader:
             marginal=score.marginal,
         )
 
-    def sentence(self, at: int, number: int, summed: Result | None = None) -> Sentence:
+    def sentence(self, at: int, number: int, summed: Result | None = None) -> SolvedSentence:
         """`summed` is the result of the search for the most probable translation."""
         result, source = self.optima[at], self.sources[at]
         optimum = None
@@ -144,7 +142,7 @@ class Grader:
                 replace(score, viterbi=result.score, derivation=result.derivation)
             )
         words = tokenize(source)
-        sentence = Sentence(
+        sentence = SolvedSentence(
             *(number, " ".join(words), len(words), result.status, optimum),
             upper_bound=result.upper_bound,
             note=result.note,
@@ -197,7 +195,7 @@ class Grader:
         return GradedLine(verdict, self.translation(at, text), loss, note=note)
 
 
-def system(name: str, sentences: Sequence[Sentence], lines: Sequence[GradedLine]) -> System:
+def system(name: str, sentences: Sequence[SolvedSentence], lines: Sequence[GradedLine]) -> System:
     pairs = [
         (line.translation, sentence.optimum)
         for sentence, line in zip(sentences, lines, strict=True)
@@ -209,7 +207,9 @@ def system(name: str, sentences: Sequence[Sentence], lines: Sequence[GradedLine]
     return System(name, tuple(lines), viterbi, marginal, buckets, marginal_gap=gap)
 
 
-def _marginal_gap(sentences: Sequence[Sentence], lines: Sequence[GradedLine]) -> MarginalGap | None:
+def _marginal_gap(
+    sentences: Sequence[SolvedSentence], lines: Sequence[GradedLine]
+) -> MarginalGap | None:
     rows = [
         (ours.marginal, each.best_marginal, each.marginal_bound)
         for each, line in zip(sentences, lines, strict=True)
@@ -223,7 +223,9 @@ def _marginal_gap(sentences: Sequence[Sentence], lines: Sequence[GradedLine]) ->
     return MarginalGap(len(rows), sum(scores), sum(best), bound, proven)
 
 
-def _buckets(sentences: Sequence[Sentence], lines: Sequence[GradedLine]) -> tuple[Bucket, ...]:
+def _buckets(
+    sentences: Sequence[SolvedSentence], lines: Sequence[GradedLine]
+) -> tuple[Bucket, ...]:
     """Equal ranges of length, without the empty ones. Empty sources are in none."""
     width = _BUCKET_WORDS
     while len({(each.length - 1) // width for each in sentences}) > _MOST_BUCKETS:

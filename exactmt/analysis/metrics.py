@@ -6,7 +6,14 @@ from functools import cache
 from itertools import zip_longest
 from typing import Any
 
-from exactmt.analysis.comparison import Difference, GradedLine, Ladder, Rungs, Sentence, System
+from exactmt.analysis.comparison import (
+    Difference,
+    GradedLine,
+    Ladder,
+    Rungs,
+    SolvedSentence,
+    System,
+)
 
 BOOTSTRAP_SAMPLES = 1000
 _FEWEST_TO_TEST = 10
@@ -35,7 +42,7 @@ def _corpus_bleu(references: Sequence[Sequence[str]]) -> Any:
     return BLEU(tokenize="none", force=True, references=_sets(references))
 
 
-def ladder(sentences: Sequence[Sentence], lines: Sequence[GradedLine]) -> Ladder | None:
+def ladder(sentences: Sequence[SolvedSentence], lines: Sequence[GradedLine]) -> Ladder | None:
     """Every rung is measured on the graded lines, so only search errors lose BLEU to search."""
     rows, references = [], []
     fortuitous = harmful = 0
@@ -57,7 +64,7 @@ def ladder(sentences: Sequence[Sentence], lines: Sequence[GradedLine]) -> Ladder
     return Ladder(len(rows), _rungs(bleu, columns), _rungs(chrf, columns), fortuitous, harmful)
 
 
-def with_file_bleu(sentences: Sequence[Sentence], systems: Sequence[System]) -> list[System]:
+def with_file_bleu(sentences: Sequence[SolvedSentence], systems: Sequence[System]) -> list[System]:
     """Adds each file's BLEU as a whole, and how it differs from the first readable file's."""
     references = {
         at: each.reference.texts

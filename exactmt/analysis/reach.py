@@ -10,7 +10,7 @@ from typing import Literal
 
 from exactmt.analysis import causes, reorderings
 from exactmt.analysis.causes import Case
-from exactmt.analysis.comparison import DecoderLimits, GradedLine, Needs, Sentence, System
+from exactmt.analysis.comparison import DecoderLimits, GradedLine, Needs, SolvedSentence, System
 from exactmt.analysis.grading import Grader
 from exactmt.analysis.side_searches import Question, answers
 from exactmt.results import TOLERANCE, Result
@@ -24,7 +24,7 @@ those go further. With all of them, that search would cost more than the optimum
 Setting = Literal["k", "reordering"]
 
 
-def _case(sentence: Sentence) -> Case:
+def _case(sentence: SolvedSentence) -> Case:
     best = sentence.optimum
     assert best is not None and best.derivation is not None
     return Case(sentence.source, best.text, best.derivation, best.score)
@@ -46,7 +46,7 @@ def _falls_short(result: Result, case: Case) -> bool:
 
 
 def _one_less(
-    space: SearchSpace, sentence: Sentence, needs: Needs, setting: Setting
+    space: SearchSpace, sentence: SolvedSentence, needs: Needs, setting: Setting
 ) -> SearchSpace | None:
     if setting == "k":
         return replace(space, k=needs.k - 1) if needs.k > 1 else None
@@ -57,8 +57,8 @@ def _one_less(
 
 
 def with_needs(
-    grader: Grader, sentences: list[Sentence], systems: list[list[GradedLine]]
-) -> list[Sentence]:
+    grader: Grader, sentences: list[SolvedSentence], systems: list[list[GradedLine]]
+) -> list[SolvedSentence]:
     """Adds what the optimum needs to each sentence on which some system made a search error."""
     cases = {
         at: _case(sentence)

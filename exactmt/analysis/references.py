@@ -6,7 +6,7 @@ from functools import partial
 
 from exactmt.analysis import metrics
 from exactmt.analysis.closest import Closest
-from exactmt.analysis.comparison import GradedReference, Obstacle, Sentence, Translation
+from exactmt.analysis.comparison import GradedReference, Obstacle, SolvedSentence, Translation
 from exactmt.analysis.grading import Grader, Texts
 
 _BEST_FIRST = ("optimal", "undecided", "search_error", "unreachable")
@@ -43,11 +43,11 @@ def with_bleu(translation: Translation, reference: GradedReference | None) -> Tr
 
 def graded(
     grader: Grader,
-    sentences: Sequence[Sentence],
+    sentences: Sequence[SolvedSentence],
     references: Sequence[tuple[str, ...]],
     closest: Sequence[Closest],
     obstacles: Mapping[tuple[int, str], Obstacle],
-) -> list[Sentence]:
+) -> list[SolvedSentence]:
     """The sentences with their references graded."""
     done = []
     for at, (sentence, text) in enumerate(zip(sentences, best(grader, references), strict=True)):

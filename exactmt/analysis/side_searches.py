@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from exactmt.analysis.grading import Grader
 from exactmt.decoding import closest, solve
-from exactmt.decoding.closeness import OBJECTIVE
 from exactmt.model.model import Model
 from exactmt.results import Result
-from exactmt.run.store import Store
+from exactmt.run.store.result_store import Store
+from exactmt.search.closest.closeness import OBJECTIVE
 from exactmt.settings import Limits, SearchSpace, SolveSettings
 
 _SETTINGS = SolveSettings("lattice")

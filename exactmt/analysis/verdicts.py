@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from exactmt.analysis.comparison import Verdict
+from exactmt.analysis.comparison import LineVerdict
 from exactmt.errors import SolverError
 from exactmt.results import TOLERANCE, Result, Score
 
@@ -36,7 +36,7 @@ def settled(score: Score, optimum: Result) -> Score:
     return score
 
 
-def judge(score: Score, optimum: Result) -> tuple[Verdict, float | None]:
+def judge(score: Score, optimum: Result) -> tuple[LineVerdict, float | None]:
     """The verdict on a text and the score that it loses, given the best known result."""
     if score.status == "unreachable" or optimum.status == "infeasible":
         return "unreachable", None

@@ -10,7 +10,7 @@ from exactmt.cli import nbest_options as shared
 from exactmt.cli.options import JsonFlag, QuietFlag, option
 from exactmt.errors import InputError
 from exactmt.report.console import print_line, show_log
-from exactmt.report.json_output import print_json
+from exactmt.report.formats.json_output import print_json
 
 log = logging.getLogger("exactmt")
 
@@ -34,9 +34,10 @@ def bleu(
     quiet: QuietFlag = False,
 ) -> None:
     """Score translations with sacreBLEU's corpus BLEU, on the tokens as given."""
-    from exactmt.rerank import evaluation, parallel_text
-    from exactmt.text.references import ReferenceFile, read_reference_file, written_length
-    from exactmt.text.translations import read_translations
+    from exactmt.corpus.references import ReferenceFile, read_reference_file, written_length
+    from exactmt.corpus.translations import read_translations
+    from exactmt.rerank import evaluation
+    from exactmt.rerank.lists import parallel_text
 
     show_log(quiet)
     if not ref:

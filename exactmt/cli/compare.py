@@ -110,7 +110,7 @@ def compare(
 ) -> None:
     """Grade any decoder's output: what a better search would gain, and what only a better model."""
     from exactmt.analysis import compare as analysis
-    from exactmt.analysis.submissions import read_submissions, short_names
+    from exactmt.corpus.outputs.submissions import read_submissions, short_names
 
     files, ref = files or ["-"], ref or []
     if ref and no_ref:
@@ -157,12 +157,12 @@ def compare(
 
 def _print(comparison: "Comparison", job: Job, examples: int | None, details: bool) -> None:
     if job.json:
-        from exactmt.report.compare_json import comparison_document
-        from exactmt.report.json_output import print_json
+        from exactmt.report.formats.compare_json import comparison_document
+        from exactmt.report.formats.json_output import print_json
 
         print_json(comparison_document(comparison, job.signature))
     else:
-        from exactmt.report.compare_terminal import print_comparison
+        from exactmt.report.terminal.compare import print_comparison
 
         shown = _EXAMPLES if examples is None else examples
         print_comparison(comparison, shown, details or bool(examples))

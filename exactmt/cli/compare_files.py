@@ -50,12 +50,12 @@ class ReportFiles:
 
     def write(self, comparison: "Comparison", signature: str) -> None:
         if self.csv is not None:
-            from exactmt.report.compare_csv import comparison_csv
+            from exactmt.report.formats.compare_csv import comparison_csv
 
             write_report(self.csv, comparison_csv(comparison))
         if self.html is None and self.pages is None:
             return
-        from exactmt.report.html_page import comparison_page
+        from exactmt.report.html.page import comparison_page
 
         if self.html is not None:
             write_report(self.html, comparison_page(comparison, signature))

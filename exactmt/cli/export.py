@@ -9,7 +9,7 @@ from exactmt.cli.job import Job, model_command
 from exactmt.cli.options import Presolve, is_on, option
 from exactmt.errors import InputError
 from exactmt.report.console import count
-from exactmt.report.json_output import print_json
+from exactmt.report.formats.json_output import print_json
 
 log = logging.getLogger("exactmt")
 

@@ -13,13 +13,13 @@ from exactmt.cli.options import SharedOptions
 from exactmt.errors import InputError
 from exactmt.machine import memory_share, usable_cores, usable_gigabytes
 from exactmt.report.console import show_log
-from exactmt.report.json_output import signature
+from exactmt.report.formats.json_output import signature
 from exactmt.settings import Limits
 
 if TYPE_CHECKING:
     from exactmt.model.model import Model
     from exactmt.model.moses.ini import MosesConfig
-    from exactmt.report.terminal_output import Output
+    from exactmt.report.terminal.output import Output
     from exactmt.run.runner import Runner
 
 log = logging.getLogger("exactmt")
@@ -69,7 +69,7 @@ class Job:
 
     @cached_property
     def all_sources(self) -> list[str]:
-        from exactmt.model.source import read_input
+        from exactmt.corpus.sources import read_input
 
         given = self.options
         if "-" in map(str, (given.table, given.lm, given.moses_ini, given.weights)):
@@ -84,7 +84,7 @@ class Job:
 
     @cached_property
     def numbers(self) -> list[int]:
-        from exactmt.model.source import check_length
+        from exactmt.corpus.sources import check_length
 
         numbers = self.options.numbers(len(self.all_sources))
         check_length(self.all_sources, numbers, self.input)
@@ -104,7 +104,7 @@ class Job:
 
     def references(self, paths: Sequence[str | Path], unit: str = "references") -> list[list[str]]:
         """Each set of references in these files, for the chosen sentences."""
-        from exactmt.text.references import read_references
+        from exactmt.corpus.references import read_references
 
         if "-" in map(str, paths):
             self.reserve_stdin("the references")
@@ -123,8 +123,8 @@ class Job:
 
     @cached_property
     def model(self) -> "Model":
+        from exactmt.corpus.sources import warn_about_unknown_words
         from exactmt.model.loading import load_model, load_moses
-        from exactmt.model.source import warn_about_unknown_words
 
         options, chosen = self.options, self.sources
         needed = self.all_sources if self._whole_input else chosen
@@ -141,7 +141,7 @@ class Job:
         return signature(self.model, self.space)
 
     def runner(self, model: "Model | None" = None) -> "Runner":
-        from exactmt.report.terminal_progress import progress_bar
+        from exactmt.report.terminal.progress import progress_bar
         from exactmt.run.runner import Runner
 
         return Runner(
@@ -154,7 +154,7 @@ class Job:
         )
 
     def output(self) -> "Output":
-        from exactmt.report.terminal_output import Output
+        from exactmt.report.terminal.output import Output
 
         return Output(self.model, self.signature, self.json, self.quiet, self.options.verbose)
 

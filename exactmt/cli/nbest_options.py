@@ -8,8 +8,8 @@ from exactmt.errors import InputError
 
 if TYPE_CHECKING:
     from exactmt.model.weights import WeightFile, Weights
-    from exactmt.rerank.nbest import NBestList
-    from exactmt.rerank.tuning import Fixed
+    from exactmt.rerank.lists.nbest import NBestList
+    from exactmt.rerank.tuning.list_tuning import Fixed
 
 log = logging.getLogger("exactmt")
 
@@ -75,8 +75,8 @@ class WeightedList(NamedTuple):
 
 
 def load_list(options: ListOptions) -> WeightedList:
-    from exactmt.rerank import numbering, totals, weighting
-    from exactmt.rerank.nbest_file import read_nbest
+    from exactmt.rerank.lists import numbering, totals, weighting
+    from exactmt.rerank.lists.nbest_file import read_nbest
     from exactmt.text.feature_text import some_names
 
     if options.first is not None and options.first < 1:
@@ -125,8 +125,13 @@ def _read_weights(path: str, nbest: "NBestList") -> "WeightFile":
 def _with_added(
     nbest: "NBestList", whole: "NBestList", weighted: set[str], options: ListOptions
 ) -> "NBestList":
-    from exactmt.rerank.added_features import LENGTH, UNTRANSLATED, add_length, add_untranslated
-    from exactmt.rerank.parallel_text import read_sources
+    from exactmt.rerank.lists.added_features import (
+        LENGTH,
+        UNTRANSLATED,
+        add_length,
+        add_untranslated,
+    )
+    from exactmt.rerank.lists.parallel_text import read_sources
 
     weighted = weighted - nbest.features.keys()
     if options.length or LENGTH in weighted:
@@ -139,8 +144,8 @@ def _with_added(
 
 
 def _references(whole: "NBestList", chosen: int, options: ListOptions) -> list[list[str]]:
-    from exactmt.rerank.numbering import matching_lines
-    from exactmt.text.references import read_reference_file
+    from exactmt.corpus.references import read_reference_file
+    from exactmt.rerank.lists.numbering import matching_lines
 
     sets = []
     for path in options.ref or ():

@@ -10,7 +10,7 @@ from exactmt.cli import nbest_options as shared
 from exactmt.cli.options import JsonFlag, QuietFlag, option
 from exactmt.errors import InputError
 from exactmt.report.console import print_line, show_log
-from exactmt.report.json_output import print_json
+from exactmt.report.formats.json_output import print_json
 
 log = logging.getLogger("exactmt")
 
@@ -48,7 +48,8 @@ def rerank(
     A candidate scores the weighted sum of its features. A feature without a weight has weight 1,
     or 0 if it is sparse and others have weights.
     """
-    from exactmt.rerank import evaluation, numbering, parallel_text, reranking, weighting
+    from exactmt.rerank import evaluation, reranking
+    from exactmt.rerank.lists import numbering, parallel_text, weighting
     from exactmt.text.feature_text import some_names
 
     show_log(quiet)

@@ -19,7 +19,7 @@ def score(
     ] = "-",
 ) -> None:
     """Score given translations: LM, best derivation, and the sum over derivations."""
-    from exactmt.analysis.decoder_output import read_decoder_output
+    from exactmt.corpus.outputs.decoder_output import read_decoder_output
 
     if file == "-":
         job.reserve_stdin("the translations")

@@ -66,19 +66,19 @@ def sweep(
             store=not job.options.no_cache,
         )
 
-    from exactmt.report.json_output import print_json, signature
+    from exactmt.report.formats.json_output import print_json, signature
 
     signed = signature(job.model, result.comparison.space)
     if html is not None:
-        from exactmt.report.html_page import sweep_page
+        from exactmt.report.html.page import sweep_page
 
         write_report(html, sweep_page(result, signed))
     if job.json:
-        from exactmt.report.compare_json import sweep_document
+        from exactmt.report.formats.compare_json import sweep_document
 
         print_json(sweep_document(result, signed))
     else:
-        from exactmt.report.sweep_terminal import print_sweep
+        from exactmt.report.terminal.sweep import print_sweep
 
         print_sweep(result)
 

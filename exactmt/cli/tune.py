@@ -11,7 +11,7 @@ from exactmt.cli.job import Job, model_command
 from exactmt.cli.options import choice, option
 from exactmt.cli.tune_steps import check_destination, on_list, on_model, write_results
 from exactmt.errors import InputError
-from exactmt.report.json_output import print_json
+from exactmt.report.formats.json_output import print_json
 from exactmt.rerank.settings import DEFAULT_SETTINGS as DEFAULT
 from exactmt.rerank.settings import SECONDS_A_SENTENCE, Method, TuneSettings
 

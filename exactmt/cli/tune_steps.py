@@ -14,7 +14,7 @@ from exactmt.rerank.settings import TuneSettings
 
 if TYPE_CHECKING:
     from exactmt.model.weights import Weights
-    from exactmt.rerank.nbest import NBestList
+    from exactmt.rerank.lists.nbest import NBestList
 
 log = logging.getLogger("exactmt")
 
@@ -33,7 +33,8 @@ def on_list(
     job: Job, options: ListOptions, settings: TuneSettings, writes_ini: bool
 ) -> tuple["Weights", dict[str, Any]]:
     """The tuned weights, and the figures for the JSON document."""
-    from exactmt.rerank import parallel_text, tuning
+    from exactmt.rerank.lists import parallel_text
+    from exactmt.rerank.tuning import list_tuning as tuning
     from exactmt.text.feature_text import some_names
 
     for name, flag in _DECODING_FLAGS.items():
@@ -64,8 +65,8 @@ def on_list(
 def _check_names(moses_ini: Any, nbest: "NBestList", start: "Weights") -> None:
     """Moses would take a weight under any other name for that of a sparse feature."""
     from exactmt.model.moses.contents import IniContents
-    from exactmt.rerank.old_labels import named_as_in
-    from exactmt.rerank.weighting import named_weights, weight_vector
+    from exactmt.rerank.lists.old_labels import named_as_in
+    from exactmt.rerank.lists.weighting import named_weights, weight_vector
 
     ini = IniContents(moses_ini)
     weights = named_as_in(ini, named_weights(nbest, weight_vector(nbest, start)))
@@ -81,8 +82,8 @@ def on_model(
     job: Job, ref: list[str] | None, weight_text: list[str] | None, settings: TuneSettings
 ) -> tuple["Weights", dict[str, Any]]:
     """The tuned weights, and the figures for the JSON document."""
-    from exactmt.model.fit import warn_about_references
-    from exactmt.rerank.model_tuning import tune_model
+    from exactmt.corpus.spelling import warn_about_references
+    from exactmt.rerank.tuning.model_tuning import tune_model
 
     if not ref and job.ref is None:
         raise InputError("tuning needs references; add --ref FILE")
@@ -128,7 +129,7 @@ def write_results(
     if tuned_ini is not None and job.moses_ini is not None:
         from exactmt.model.moses.contents import IniContents
         from exactmt.model.moses.tuned_ini import write_tuned_ini
-        from exactmt.rerank.old_labels import named_as_in
+        from exactmt.rerank.lists.old_labels import named_as_in
 
         weights = named_as_in(IniContents(job.moses_ini), weights)
         table, lm = job.options.table, job.options.lm

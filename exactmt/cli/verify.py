@@ -11,12 +11,12 @@ import typer
 from exactmt.cli import status
 from exactmt.cli.job import Job, model_command
 from exactmt.report.console import count, print_line, printable, say
-from exactmt.report.json_output import print_json
+from exactmt.report.formats.json_output import print_json
 from exactmt.text.lines import quote, tokenize
 
 if TYPE_CHECKING:
-    from exactmt.run.claim_file import Claims
-    from exactmt.run.claims import Verdict
+    from exactmt.run.certificates.claim_file import Claims
+    from exactmt.run.certificates.claims import Verdict
 
 _SPACE_FLAGS = {"reordering": "--reordering", "k": "-k", "unknown": "--unknown"}
 
@@ -34,21 +34,21 @@ def verify(
     ],
 ) -> None:
     """Check the proofs in a certificate file, independently of the search that made them."""
-    from exactmt.run.claim_file import open_claims
-    from exactmt.verify.claim import TOLERANCE
+    from exactmt.run.certificates.claim_file import open_claims
+    from exactmt.verify.claim import CLAIM_TOLERANCE
 
     started, job = time.monotonic(), job.chosen_only()
     if str(file) == "-" and job.options.input is not None:
         job.reserve_stdin("the certificates")
     with open_claims(file, job.options.limits().gigabytes) as claims:
         verdicts = _check(job, claims, file)
-    _report(job, verdicts, TOLERANCE, time.monotonic() - started)
+    _report(job, verdicts, CLAIM_TOLERANCE, time.monotonic() - started)
     if not all(verdicts.values()):
         raise typer.Exit(status.NOT_VERIFIED)
 
 
 def _check(job: Job, claims: "Claims", file: Path) -> "dict[int, Verdict]":
-    from exactmt.run.claims import Verdict, verify_text
+    from exactmt.run.certificates.claims import Verdict, verify_text
 
     objections = _match_input(job, claims, file)
     if objection := _compare_signatures(claims.signature, job.signature):

@@ -10,10 +10,10 @@ from exactmt.search.budget import LimitReached, OutOfMemory
 from exactmt.search.presolve import Presolve
 from exactmt.search.space.problem import Problem
 from exactmt.settings import Limits, SolveSettings
-from exactmt.verify.claim import TOLERANCE
+from exactmt.verify.claim import CLAIM_TOLERANCE
 from exactmt.verify.script import VERSION
 
-_MARGIN = 0.3 * TOLERANCE
+_MARGIN = 0.3 * CLAIM_TOLERANCE
 """The script's floor lies this far above the optimum. The checker's rounding may take the rest."""
 _DECIMALS = 9
 

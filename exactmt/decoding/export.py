@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from exactmt.decoding.attempt import Attempt, attempt
-from exactmt.decoding.viterbi import whole_lattice
 from exactmt.errors import InputError
 from exactmt.ilp.files import WRITERS
 from exactmt.ilp.formulation import Formulation
 from exactmt.ilp.legend import legend
 from exactmt.results import Proof
+from exactmt.search.bounds.unfold import whole_lattice
 from exactmt.search.core import find_core
 from exactmt.search.presolve import Presolve
 from exactmt.search.space.problem import Problem

@@ -9,11 +9,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from exactmt.decoding.attempt import Attempt, attempt
-from exactmt.decoding.clipped_search import ClippedSearch
-from exactmt.decoding.closeness import MATCH, ORDER, WORD_COST, Closeness, Words
 from exactmt.model.lm.language_model import BOS, EOS, UNK, LanguageModel
 from exactmt.model.option import Derivation, Option, target_words
 from exactmt.results import Proof, Result
+from exactmt.search.closest.clipped_search import ClippedSearch
+from exactmt.search.closest.closeness import MATCH, ORDER, WORD_COST, Closeness, Words
 from exactmt.search.space.coverage import build_coverage
 from exactmt.search.space.encoding import Encoding
 from exactmt.search.space.problem import Problem

@@ -56,9 +56,9 @@ def rehearse(job: str) -> None:
 
 def _rehearse_sums(problem: Problem) -> None:
     from exactmt.search.sums.bound import SumBound
-    from exactmt.search.sums.knobs import Knobs
+    from exactmt.search.sums.parameters import PrefixParameters
     from exactmt.search.sums.prefixes import PrefixSearch
 
     coverage, budget = build_coverage(problem, "words"), Budget(Limits())
     relaxed = SumBound(Encoding(problem, coverage, budget), 0 * coverage.demand, budget)
-    PrefixSearch(relaxed, relaxed.bound - 1, budget, Knobs()).advance(1)
+    PrefixSearch(relaxed, relaxed.bound - 1, budget, PrefixParameters()).advance(1)

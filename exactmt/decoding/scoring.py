@@ -9,6 +9,7 @@ import numpy as np
 from exactmt.results import Score
 from exactmt.search.bounds.refinement import Refinement
 from exactmt.search.budget import Budget, LimitReached, OutOfMemory
+from exactmt.search.forced import forced_lattice, phrase_places, summed_score
 from exactmt.search.heuristics.bundle import Bundle
 from exactmt.search.parameters import DEFAULTS
 from exactmt.search.record import Record
@@ -16,7 +17,6 @@ from exactmt.search.space.coverage import Coverage, build_coverage
 from exactmt.search.space.lattice import Lattice
 from exactmt.search.space.problem import Problem
 from exactmt.search.space.tiling import best_tiling
-from exactmt.search.sums.forced import forced_lattice, phrase_places, summed_score
 from exactmt.settings import Limits
 
 

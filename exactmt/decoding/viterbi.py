@@ -3,21 +3,16 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from exactmt.decoding.attempt import Attempt, attempt
 from exactmt.errors import SolverError
 from exactmt.ilp.closing import close
 from exactmt.ilp.formulation import Formulation, estimate_variables
 from exactmt.results import TOLERANCE, Proof, Result
-from exactmt.search.bounds.relaxation import Relaxation
-from exactmt.search.bounds.unfold import unfold
-from exactmt.search.budget import Budget
+from exactmt.search.bounds.unfold import whole_lattice
 from exactmt.search.core import Core, find_core
 from exactmt.search.parameters import DEFAULTS, Parameters
 from exactmt.search.presolve import Presolve
 from exactmt.search.space.encoding import Encoding
-from exactmt.search.space.lattice import Lattice
 from exactmt.search.space.problem import Problem
 from exactmt.settings import Limits, SolveSettings
 
@@ -28,11 +23,11 @@ _TIE = TOLERANCE / 10
 
 
 def solve_viterbi(
-    problem: Problem, settings: SolveSettings, limits: Limits, knobs: Parameters = DEFAULTS
+    problem: Problem, settings: SolveSettings, limits: Limits, parameters: Parameters = DEFAULTS
 ) -> Result:
     def search(state: Attempt) -> None:
         if settings.presolve:
-            presolve = Presolve(state.encode("scores"), state.record, state.budget, knobs)
+            presolve = Presolve(state.encode("scores"), state.record, state.budget, parameters)
             prove(state, presolve, settings)
         else:
             prove_whole(state, settings)
@@ -65,13 +60,6 @@ def prove_whole(state: Attempt, settings: SolveSettings) -> None:
     state.record.adopt(choice, encoding.coverage, _TIE)
     variables = len(formulation.program.variables)
     state.proof = Proof(solver, variables, len(formulation.program.rows), None, variables)
-
-
-def whole_lattice(encoding: Encoding, budget: Budget) -> Lattice:
-    relaxation = Relaxation.of(encoding, budget)
-    price = np.zeros(encoding.coverage.slots + 1)
-    relaxation.best_path(price)
-    return unfold(encoding.graph, relaxation, price, -math.inf, budget)
 
 
 def _choose(state: Attempt, encoding: Encoding, core: Core, solver: str) -> None:

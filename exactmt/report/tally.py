@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from exactmt.results import Result, Score
-from exactmt.run.store_format import StoredResult
+from exactmt.run.store.format import StoredResult
 
 SCORE_KINDS = ("lm", "viterbi", "marginal")
 

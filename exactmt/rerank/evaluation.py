@@ -7,9 +7,9 @@ import numpy as np
 
 from exactmt.arguments import Sentence, as_sentences
 from exactmt.errors import InputError
-from exactmt.rerank.parallel_text import check_references
+from exactmt.rerank.lists.parallel_text import check_references
+from exactmt.rerank.lists.sparse import Floats, Ints
 from exactmt.rerank.settings import check_at_least
-from exactmt.rerank.sparse import Floats, Ints
 from exactmt.rerank.statistics import References, as_references, corpus_bleu, sentence_statistics
 
 RESAMPLES = 2000

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from exactmt.rerank.nbest import NBestList
-from exactmt.rerank.sparse import Floats, Ints
+from exactmt.rerank.lists.nbest import NBestList
+from exactmt.rerank.lists.sparse import Floats, Ints
 from exactmt.rerank.statistics import (
     ORDER,
     REFERENCE_LENGTH,

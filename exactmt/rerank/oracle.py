@@ -1,7 +1,7 @@
 """The choice of candidates that the references favour: how much any reranker could gain."""
 
-from exactmt.rerank.nbest import NBestList
-from exactmt.rerank.sparse import Ints
+from exactmt.rerank.lists.nbest import NBestList
+from exactmt.rerank.lists.sparse import Ints
 from exactmt.rerank.statistics import bleu_of_choice, corpus_bleu, sentence_bleu
 
 

@@ -7,13 +7,13 @@ from numbers import Real
 from exactmt.arguments import expect, refuse
 from exactmt.errors import InputError
 from exactmt.model.weights import GivenWeights, as_weights
+from exactmt.rerank.lists.nbest import NBestList
+from exactmt.rerank.lists.parallel_text import check_references
+from exactmt.rerank.lists.sparse import Floats, Ints
+from exactmt.rerank.lists.weighting import weight_vector
 from exactmt.rerank.mbr import minimum_risk
-from exactmt.rerank.nbest import NBestList
 from exactmt.rerank.oracle import oracle_choice
-from exactmt.rerank.parallel_text import check_references
-from exactmt.rerank.sparse import Floats, Ints
 from exactmt.rerank.statistics import GivenReferences, as_references, candidate_statistics
-from exactmt.rerank.weighting import weight_vector
 
 
 @dataclass(frozen=True)

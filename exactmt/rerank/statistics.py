@@ -10,8 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from exactmt.arguments import Sentence, as_sentences, as_series, refuse
-from exactmt.rerank.nbest import NBestList
-from exactmt.rerank.sparse import Floats, Ints
+from exactmt.rerank.lists.nbest import NBestList
+from exactmt.rerank.lists.sparse import Floats, Ints
 
 ORDER = 4
 MATCHES, TOTALS = slice(0, ORDER), slice(ORDER, 2 * ORDER)

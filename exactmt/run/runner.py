@@ -15,10 +15,10 @@ from exactmt.errors import InputError
 from exactmt.model.model import Model
 from exactmt.results import Result, Score
 from exactmt.run import sentence_jobs
-from exactmt.run.batch import Batch, Work
-from exactmt.run.inline import Inline
-from exactmt.run.standing import ShowsSearches
-from exactmt.run.tasks import Workers
+from exactmt.run.workers.batch import Batch, Work
+from exactmt.run.workers.inline import Inline
+from exactmt.run.workers.standing import ShowsSearches
+from exactmt.run.workers.tasks import Workers
 from exactmt.settings import BeamSettings, Limits, SearchSpace, SolveSettings
 
 Item = TypeVar("Item")
@@ -127,7 +127,9 @@ class Runner:
             prepare=partial(self._warm_up, sentence_jobs.solve_kernels(settings)),
         )
         if self._store:
-            from exactmt.run.store import Store  # `verify` may not load the search, as this does.
+            from exactmt.run.store.result_store import (
+                Store,  # `verify` may not load the search, as this does.
+            )
 
             store = Store.of(self.model, space, settings, cross_check)
             work = replace(work, recall=store.get, keep=store.put)
@@ -211,11 +213,11 @@ class Runner:
 
     def _new_workers(self) -> Workers:
         if self._cluster is not None:
-            from exactmt.run.cluster import Cluster
+            from exactmt.run.workers.cluster import Cluster
 
             return Cluster(self.model, self._cluster)
         if self._jobs > 1 or self._isolate:
-            from exactmt.run.pool import Pool
+            from exactmt.run.workers.pool import Pool
 
             return Pool(self.model, self._jobs)
         return Inline(self.model)

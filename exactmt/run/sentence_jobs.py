@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from exactmt.results import Proof, Result, Score
-from exactmt.run.standing import Standing, latest
+from exactmt.run.workers.standing import Standing, latest
 from exactmt.settings import BeamSettings, Limits, SearchSpace, SolveSettings
 
 if TYPE_CHECKING:

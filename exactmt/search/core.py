@@ -21,8 +21,8 @@ class Core(NamedTuple):
 
 def find_core(presolve: Presolve) -> Core | None:
     """None if no rival is to be had at a fair cost. The presolve has then closed the proof."""
-    record, knobs = presolve.record, presolve.knobs
-    record.margin = knobs.rival_depth * presolve.encoding.unit
+    record, parameters = presolve.record, presolve.parameters
+    record.margin = parameters.rival_depth * presolve.encoding.unit
     spent = 0
     try:
         while True:
@@ -31,8 +31,8 @@ def find_core(presolve: Presolve) -> Core | None:
                     if record.margin and record.path_score >= kept:
                         if core := _core_of(presolve, refinement, kept):
                             return core
-                        spent += knobs.rival_search_work
-                    if spent + refinement.work > knobs.fair_work:
+                        spent += parameters.rival_search_work
+                    if spent + refinement.work > parameters.fair_work:
                         record.margin = 0.0
                 spent += refinement.work
             if not record.margin or record.wanted < presolve.encoding.lowest_score():
@@ -44,8 +44,8 @@ def find_core(presolve: Presolve) -> Core | None:
 
 def _core_of(presolve: Presolve, refinement: Refinement, floor: float) -> Core | None:
     """The best part of a lattice that holds all above `floor`, the known derivation too."""
-    encoding, knobs, known = presolve.encoding, presolve.knobs, presolve.record.path_score
-    size = knobs.core_arcs + knobs.core_arcs_per_word * len(encoding.problem.words)
+    encoding, parameters, known = presolve.encoding, presolve.parameters, presolve.record.path_score
+    size = parameters.core_arcs + parameters.core_arcs_per_word * len(encoding.problem.words)
     for arcs in size, 4 * size:
         core_floor = max(floor, refinement.floor_for_size(arcs))
         if core_floor <= known:

@@ -1,4 +1,4 @@
-"""The presolve's knobs. They decide how long a proof takes, and never what it proves."""
+"""The presolve's parameters. They decide how long a proof takes, and never what it proves."""
 
 from dataclasses import dataclass
 

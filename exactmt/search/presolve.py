@@ -31,11 +31,11 @@ class Script(NamedTuple):
 
 class Presolve:
     def __init__(
-        self, encoding: Encoding, record: Record, budget: Budget, knobs: Parameters = DEFAULTS
+        self, encoding: Encoding, record: Record, budget: Budget, parameters: Parameters = DEFAULTS
     ) -> None:
-        self.knobs = knobs
+        self.parameters = parameters
         self.encoding, self.record, self._budget = encoding, record, budget
-        self.pricing = Pricing(encoding, budget, knobs)
+        self.pricing = Pricing(encoding, budget, parameters)
         record.bound(self.pricing.bound)
 
     def search(self, width: int) -> None:
@@ -46,18 +46,18 @@ class Presolve:
         self.record.offer_path(path, self.encoding.coverage)
 
     def find_prices(self) -> None:
-        pricing, record, knobs = self.pricing, self.record, self.knobs
-        self.search(knobs.first_beam)
-        for _ in range(knobs.pricing_rounds):
-            if pricing.bound - record.score < knobs.settled_gap * self.encoding.unit:
+        pricing, record, parameters = self.pricing, self.record, self.parameters
+        self.search(parameters.first_beam)
+        for _ in range(parameters.pricing_rounds):
+            if pricing.bound - record.score < parameters.settled_gap * self.encoding.unit:
                 break
             pricing.improve(record.score)
             record.bound(pricing.bound)
-            self.search(knobs.pricing_beam)
-            if pricing.surprise < knobs.settled_surprise:
+            self.search(parameters.pricing_beam)
+            if pricing.surprise < parameters.settled_surprise:
                 break
-        if pricing.bound - record.score >= knobs.searched_gap * self.encoding.unit:
-            self.search(knobs.main_beam)
+        if pricing.bound - record.score >= parameters.searched_gap * self.encoding.unit:
+            self.search(parameters.main_beam)
 
     def refinement(self, floor: float) -> Refinement:
         """Of the lattice that holds every derivation which reaches `floor`."""
@@ -66,7 +66,7 @@ class Presolve:
         lattice = unfold(encoding.graph, pricing.relaxation, pricing.guide.price, priced, budget)
         bundle = pricing.bundle.copy()
         return Refinement(
-            lattice, encoding.coverage, encoding.problem.reordering, bundle, budget, self.knobs
+            lattice, encoding.coverage, encoding.problem.reordering, bundle, budget, self.parameters
         )
 
     def script(self, floor: float) -> Script | None:
@@ -83,11 +83,13 @@ class Presolve:
 
     def _enforce(self, gains: dict[int, float]) -> bool:
         """Puts the constraints that gained most into the layers. Returns whether any fit."""
-        unit, knobs = self.encoding.unit, self.knobs
+        unit, parameters = self.encoding.unit, self.parameters
         rows = sorted(gains, key=gains.__getitem__, reverse=True)
-        weakest = [row for row in rows if gains[row] > knobs.weakest_spot * unit]
-        weak = [row for row in rows if gains[row] > knobs.weak_spot * unit]
-        return self.pricing.enforce(weakest, knobs.most_layer_copies) or self.pricing.enforce(weak)
+        weakest = [row for row in rows if gains[row] > parameters.weakest_spot * unit]
+        weak = [row for row in rows if gains[row] > parameters.weak_spot * unit]
+        return self.pricing.enforce(weakest, parameters.most_layer_copies) or self.pricing.enforce(
+            weak
+        )
 
     def rounds(self) -> Iterator[tuple[Refinement, float]]:
         """Lattices for ever lower floors, down to one that keeps all that the record wants.
@@ -95,8 +97,8 @@ class Presolve:
         The work grows exponentially with the depth below the bound, so a hopeful floor is far
         cheaper than a safe one. Narrowing it either yields the optimum or makes it the bound.
         """
-        record, unit, knobs = self.record, self.encoding.unit, self.knobs
-        step = knobs.first_depth * unit
+        record, unit, parameters = self.record, self.encoding.unit, self.parameters
+        step = parameters.first_depth * unit
         floor, earlier_work = self.pricing.bound, 100
         while record.upper_bound > record.wanted:
             floor -= step
@@ -110,18 +112,18 @@ class Presolve:
             work = max(refinement.work, 100)
             # Where one word is much of the gap, as a full stop in mid-line is, counting it in
             # the relaxation itself spares every later lattice that depth.
-            if work > knobs.enforce_from and self._enforce(refinement.gains):
+            if work > parameters.enforce_from and self._enforce(refinement.gains):
                 record.bound(self.pricing.bound)
                 self.find_prices()
                 floor = min(floor, self.pricing.bound - unit / 2)
                 step, earlier_work = min(step, unit / 2), 100
                 continue
-            wanted = math.log(max(knobs.work_ratio, knobs.cheap_work / work))
+            wanted = math.log(max(parameters.work_ratio, parameters.cheap_work / work))
             growth = math.log(max(work / earlier_work, 1.1))
             step, earlier_work = step * min(wanted / growth, 2 if work > 1000 else 4), work
-            step = max(step, knobs.least_step * unit)
+            step = max(step, parameters.least_step * unit)
             # A better derivation may spare the next lattice, and is what a limit leaves.
             if (
-                width := work // (knobs.work_per_hypothesis * len(self.encoding.problem.words))
-            ) > knobs.main_beam:
+                width := work // (parameters.work_per_hypothesis * len(self.encoding.problem.words))
+            ) > parameters.main_beam:
                 self.search(width)

@@ -15,7 +15,7 @@ from exactmt.verify.relaxation import Relaxation
 from exactmt.verify.rules import Slots, build_layers, obeys, parse_rule
 from exactmt.verify.script import Script, is_number, read_script
 
-TOLERANCE = 1e-6
+CLAIM_TOLERANCE = 1e-6
 """If a claim holds, no derivation beats it by this much."""
 
 
@@ -45,14 +45,16 @@ def check_claim(model: Model, claim: Mapping[str, Any], space: SearchSpace, mete
     score += model.lm_weight * model.lm.score(target)
     score -= model.distortion_weight * total_jump(derivation)
     score += model.orientations.total(derivation) if model.orientations else 0.0
-    agrees = is_number(claim.get("score")) and abs(claim["score"] - score) <= TOLERANCE
+    agrees = is_number(claim.get("score")) and abs(claim["score"] - score) <= CLAIM_TOLERANCE
     need(agrees, f"the model scores the derivation {score:.6f}, which is not the claimed score")
-    enough = script.floor <= score + TOLERANCE
+    enough = script.floor <= score + CLAIM_TOLERANCE
     need(
         enough, f"the derivation scores {score:.6f}, and its certificate is for {script.floor:.6f}"
     )
     if words:
-        left = replay(model, options, rule, script, math.floor((score + TOLERANCE) * SCALE), meter)
+        left = replay(
+            model, options, rule, script, math.floor((score + CLAIM_TOLERANCE) * SCALE), meter
+        )
         need(not left, f"the certificate does not rule out a better derivation: {left} arcs remain")
 
 

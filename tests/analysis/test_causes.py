@@ -12,7 +12,7 @@ from exactmt.model.option import Option
 from exactmt.results import Score
 from exactmt.search.space.reordering import Reordering
 from exactmt.settings import Limits, SearchSpace
-from tests.analysis.black_cat import BEST, SOURCE, model
+from tests.support.black_cat import BEST, SOURCE, model
 
 SWAPPED = (
     Option(0, 1, ("the",), 0.0),

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from exactmt import SearchSpace, SolveSettings, compare, solve
 from exactmt.analysis import side_searches
-from exactmt.run.store import Store
-from tests.analysis.black_cat import BEST, SOURCE, model
+from exactmt.run.store.result_store import Store
+from tests.support.black_cat import BEST, SOURCE, model
 
 
 def closest_to(*references, using=None, source=SOURCE, line=BEST):

@@ -13,7 +13,7 @@ from exactmt.model.model import Model
 from exactmt.model.option import Option
 from exactmt.run.runner import Runner
 from exactmt.settings import SearchSpace
-from tests.analysis.black_cat import BEST, SOURCE, model
+from tests.support.black_cat import BEST, SOURCE, model
 
 
 def graded(*lines, source=SOURCE, using=None, **options):

@@ -4,10 +4,10 @@ import random
 
 import pytest
 
-from exactmt.analysis.decoder_output import read_decoder_output
+from exactmt.corpus.outputs.decoder_output import read_decoder_output
+from exactmt.corpus.sources import read_source
 from exactmt.errors import InputError
 from exactmt.model.loading import load_model
-from exactmt.model.source import read_source
 
 
 @pytest.fixture(scope="module")

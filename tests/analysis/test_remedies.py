@@ -11,10 +11,10 @@ from exactmt.analysis import side_searches
 from exactmt.analysis.compare import compare
 from exactmt.analysis.comparison import DecoderLimits
 from exactmt.errors import InputError
-from exactmt.report.compare_remedies import in_words, limits_in_words, next_step
+from exactmt.report.wording.remedies import in_words, limits_in_words, next_step
 from exactmt.settings import SearchSpace
-from tests.analysis.black_cat import BEST, SOURCE, model
 from tests.brute_force import lexicalised_case, random_case
+from tests.support.black_cat import BEST, SOURCE, model
 
 WEIGHTS = {"LM": 1.0, "TM": 1.0, "WordCount": 0.0, "Distortion": 0.0}
 

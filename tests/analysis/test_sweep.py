@@ -8,13 +8,13 @@ from pytest import approx
 
 from exactmt.analysis.sweep import sweep
 from exactmt.errors import InputError
-from exactmt.report.sweep_findings import headline
-from exactmt.report.sweep_terminal import print_sweep
+from exactmt.report.terminal.sweep import print_sweep
+from exactmt.report.wording.sweep import headline
 from exactmt.run import sentence_jobs
 from exactmt.run.runner import Runner
 from exactmt.settings import Limits, SearchSpace
-from tests.analysis.black_cat import SOURCE, model
 from tests.brute_force import lexicalised_case
+from tests.support.black_cat import SOURCE, model
 
 
 def test_the_grid_and_its_cheapest_flawless_setting():

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.rerank.commands import exactmt, write
+from tests.support.commands import exactmt, write
 
 LINES = ["The cat sat down there .", "A dog ran off again ."]
 

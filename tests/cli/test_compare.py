@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from exactmt.cli.main import run
-from tests.analysis.black_cat import BEST, SOURCE, write_folder, write_lines
+from tests.support.black_cat import BEST, SOURCE, write_folder, write_lines
 
 MIXED = [BEST, "the cat black", "the black dog", ""]
 

@@ -7,9 +7,9 @@ import json
 import pytest
 from pytest import approx
 
-from tests.analysis.black_cat import BEST, SOURCE, write_lines
 from tests.cli import test_compare
 from tests.cli.test_compare import unwrapped
+from tests.support.black_cat import BEST, SOURCE, write_lines
 
 exactmt = test_compare.exactmt
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from exactmt.model.weights import read_weights
-from tests.rerank.commands import exactmt, write
+from tests.support.commands import exactmt, write
 
 RIGHT, WRONG = "the old mill burned down", "the old moulin burned down"
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.rerank.commands import exactmt, write
+from tests.support.commands import exactmt, write
 
 
 @pytest.fixture(autouse=True)

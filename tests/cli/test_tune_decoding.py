@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from exactmt.model.weights import read_weights
-from tests.rerank.commands import exactmt, write
+from tests.support.commands import exactmt, write
 
 TARGETS = [("the cat", 0.6), ("the black cat", 0.3), ("the old black cat", 0.1)]
 REFERENCE = "the old black cat sleeps"

@@ -6,10 +6,11 @@ import random
 import pytest
 
 from exactmt import InputError, SearchSpace
-from exactmt.decoding import clipped_search, closest
+from exactmt.decoding import closest
 from exactmt.model.lm.language_model import LanguageModel
 from exactmt.model.model import Model
 from exactmt.search.budget import Budget, OutOfTime
+from exactmt.search.closest import clipped_search
 from tests.brute_force import RULES, lexicalised_case, random_case
 
 ENTRIES = [("le", "the", 0), ("chat", "cat", 0), ("chat", "tom", -9), ("noir", "black", 0)]

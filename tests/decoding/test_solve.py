@@ -20,9 +20,9 @@ from tests.brute_force import RULES, Case, random_case
 SOLVERS = ["cpsat", "cbc", "scip"]
 
 
-def assert_proven(case, settings, knobs=DEFAULTS):
+def assert_proven(case, settings, parameters=DEFAULTS):
     result = solve_viterbi(
-        build_problem(case.model, case.source, case.space), settings, Limits(), knobs
+        build_problem(case.model, case.source, case.space), settings, Limits(), parameters
     )
     translations = case.translations()
     if not translations:
@@ -64,13 +64,13 @@ def test_the_proof_holds_without_any_help_from_the_beam(monkeypatch, solver, rul
     monkeypatch.setattr(presolve, "beam_search", lambda *_: None)
     enforced, enforce = [], Pricing.enforce
     monkeypatch.setattr(Pricing, "enforce", lambda *a: enforced.append(enforce(*a)) or enforced[-1])
-    knobs = Parameters(first_depth=0.1, look_ahead_from=12, enforce_from=0, weak_spot=-1)
+    parameters = Parameters(first_depth=0.1, look_ahead_from=12, enforce_from=0, weak_spot=-1)
     provers = Counter()
     # Good multipliers would settle these at once, too.
     monkeypatch.setattr(Bundle, "descend", lambda *_: None)
     for seed in range(40):
         case = random_case(f"long{rule}{seed}", rule, longest=6).scaled([1, 0.003][seed % 2])
-        if proof := assert_proven(case, SolveSettings(solver), knobs).proof:
+        if proof := assert_proven(case, SolveSettings(solver), parameters).proof:
             provers[proof.solver] += 1
     assert sum(enforced) >= 3
     assert provers[solver] >= 25

@@ -18,12 +18,14 @@ from exactmt.search.space.coverage import build_coverage
 from exactmt.search.space.encoding import Encoding
 from exactmt.search.sums import bound, prefixes, proving
 from exactmt.search.sums.expansion import PREFIXES
-from exactmt.search.sums.knobs import Effort, Knobs
+from exactmt.search.sums.parameters import PrefixParameters, ProofParameters
 from exactmt.search.sums.partials import GROUP
 from tests.brute_force import REORDERING_TYPES, RULES, Case, lexicalised_case, random_case
 
 SUMMED = SolveSettings(objective="marginal")
-ROUGH = Knobs(least_step=0.1, least_family=0.3, word_slack=0.9, rival_gain=1.0, champion=0.0)
+ROUGH = PrefixParameters(
+    least_step=0.1, least_family=0.3, word_slack=0.9, rival_gain=1.0, rival_share=0.0
+)
 
 
 def ambiguous_case(seed):
@@ -69,13 +71,16 @@ def relaxation(case):
     return relaxed
 
 
-def assert_search_is_exact(case, sums, knobs):
+def assert_search_is_exact(case, sums, parameters):
     """Even from a floor just under the optimum it is found, and every bound on the way holds."""
     relaxed, budget = relaxation(case), Budget(Limits())
     optimum = relaxed.scale * max(sums.values())
     assert relaxed.bound >= optimum
     for depth in 1e-5, 2.0:
-        search, best = prefixes.PrefixSearch(relaxed, optimum - depth, budget, knobs), -math.inf
+        search, best = (
+            prefixes.PrefixSearch(relaxed, optimum - depth, budget, parameters),
+            -math.inf,
+        )
         while not search.is_exhausted:
             if (target := search.advance(1)) is not None:
                 best = max(best, relaxed.scale * sums[" ".join(target)])
@@ -88,24 +93,24 @@ def assert_search_is_exact(case, sums, knobs):
 @pytest.mark.parametrize("rule", RULES)
 def test_the_search_loses_no_optimum(make, rule):
     for case, sums in cases(make, f"exact{rule}", 10, rule):
-        for knobs in Knobs(), ROUGH:
-            assert_search_is_exact(case, sums, knobs)
+        for parameters in PrefixParameters(), ROUGH:
+            assert_search_is_exact(case, sums, parameters)
 
 
 def test_the_search_loses_no_optimum_among_many_derivations():
     for case, sums in cases(ambiguous_case, "ambiguous", 40):
-        for knobs in Knobs(), ROUGH:
-            assert_search_is_exact(case, sums, knobs)
+        for parameters in PrefixParameters(), ROUGH:
+            assert_search_is_exact(case, sums, parameters)
 
 
-@pytest.mark.parametrize("knobs", [Knobs(), ROUGH])
-def test_the_bookkeeping_of_every_prefix(knobs):
+@pytest.mark.parametrize("parameters", [PrefixParameters(), ROUGH])
+def test_the_bookkeeping_of_every_prefix(parameters):
     """No translation gets more than its prefix's bound and the part of the optimum written off."""
     written_off = 0
     for case, sums in cases(ambiguous_case, "ambiguous", 40):
         relaxed = relaxation(case)
         floor = relaxed.scale * max(sums.values()) - 1.0
-        search = prefixes.PrefixSearch(relaxed, floor, Budget(Limits()), knobs)
+        search = prefixes.PrefixSearch(relaxed, floor, Budget(Limits()), parameters)
         while not search.is_exhausted:
             search.advance(10**6)
         tree, partials, texts = search._tree, search._partials, {1: ""}
@@ -126,13 +131,13 @@ def test_the_bookkeeping_of_every_prefix(knobs):
 )
 def test_with_nothing_written_off_each_translation_weighs_its_sum(make, rule):
     """A weight that is too high would be subtracted from other prefixes, and lose them."""
-    knobs = Knobs(least_step=0.0, least_family=0.0, rivals=0)
+    parameters = PrefixParameters(least_step=0.0, least_family=0.0, rivals=0)
     for case, sums in cases(make, f"exact{rule}", 10, rule):
         relaxed, budget = relaxation(case), Budget(Limits())
         for lowest in random.Random(rule).choices(sorted(sums.values()), k=2):
             for floor in lowest - 1e-6, lowest + 1e-6:
                 search, found = (
-                    prefixes.PrefixSearch(relaxed, relaxed.scale * floor, budget, knobs),
+                    prefixes.PrefixSearch(relaxed, relaxed.scale * floor, budget, parameters),
                     [],
                 )
                 while not search.is_exhausted:
@@ -144,15 +149,15 @@ def test_with_nothing_written_off_each_translation_weighs_its_sum(make, rule):
 def test_tables_that_forget_positions_still_bound(monkeypatch):
     monkeypatch.setattr(bound, "MOST_CELLS", 0)
     for case, sums in cases(lexicalised_case, "forgetful", 30):
-        assert_search_is_exact(case, sums, Knobs())
+        assert_search_is_exact(case, sums, PrefixParameters())
 
 
 def test_the_search_goes_on_when_its_arrays_fill(monkeypatch):
     monkeypatch.setattr(prefixes, "_FIRST_ROOM", 2)
     monkeypatch.setattr(prefixes, "_MOST_LISTED", 1)
-    monkeypatch.setattr(prefixes, "_MOST_CHAMPIONS", 4)
+    monkeypatch.setattr(prefixes, "_MOST_RIVAL_ROWS", 4)
     for case, sums in cases(ambiguous_case, "ambiguous", 40):
-        assert_search_is_exact(case, sums, Knobs())
+        assert_search_is_exact(case, sums, PrefixParameters())
 
 
 @pytest.mark.parametrize("kind", REORDERING_TYPES)
@@ -162,15 +167,17 @@ def test_each_lexicalised_type_is_proven(kind):
 
 
 def test_shallow_floors_lead_to_the_same_proof(monkeypatch):
-    monkeypatch.setattr(proving, "EFFORT", Effort(first_depth=0.01, direct_depth=0, least_step=0.1))
+    monkeypatch.setattr(
+        proving, "PROOF", ProofParameters(first_depth=0.01, direct_depth=0, least_step=0.1)
+    )
     for case, sums in cases(random_case, "shallow", 20):
         assert_proven(case, sums)
 
 
 def test_beams_and_counted_words_lead_to_the_same_proof(monkeypatch):
     """Trials end at once, and promise that counting any word will pay."""
-    monkeypatch.setattr(proving, "EFFORT", Effort(0, 0, 0, trial_steps=0))
-    monkeypatch.setattr(proving, "BEAM_KNOBS", proving.BEAM_KNOBS._replace(width=1))
+    monkeypatch.setattr(proving, "PROOF", ProofParameters(0, 0, 0, trial_steps=0))
+    monkeypatch.setattr(proving, "BEAM_PREFIXES", proving.BEAM_PREFIXES._replace(width=1))
     monkeypatch.setattr(proving._Progress, "needed", lambda *_: 1e9)
     monkeypatch.setattr(marginal, "CANDIDATES_PER_WORD", 0)
     counted, count = [], bound.SumBound.count
@@ -185,7 +192,7 @@ def test_a_beam_finds_good_translations_and_bounds_nothing():
     for case, sums in cases(random_case, "beam", 20):
         relaxed, budget = relaxation(case), Budget(Limits())
         beam, best = (
-            prefixes.PrefixSearch(relaxed, relaxed.bound - 99, budget, proving.BEAM_KNOBS),
+            prefixes.PrefixSearch(relaxed, relaxed.bound - 99, budget, proving.BEAM_PREFIXES),
             [],
         )
         while not beam.is_exhausted:
@@ -275,7 +282,7 @@ def test_real_sentences_keep_their_optimum_under_a_floor_just_below_it(shared_da
     relaxed = bound.SumBound(encoding, coverage.best_shares(encoding.estimates), budget)
     relaxed.improve(30, -math.inf)
     floor = relaxed.scale * (optimum - 1e-5)
-    search, found = prefixes.PrefixSearch(relaxed, floor, budget, Knobs()), set()
+    search, found = prefixes.PrefixSearch(relaxed, floor, budget, PrefixParameters()), set()
     while not search.is_exhausted:
         found.add(search.advance(10**6))
     assert tuple(result.translation.split()) in found

@@ -7,11 +7,11 @@ import pytest
 
 from exactmt import Limits, SearchSpace
 from exactmt.decoding import build_problem
-from exactmt.decoding.viterbi import whole_lattice
 from exactmt.ilp import cpsat
 from exactmt.ilp.formulation import Formulation
 from exactmt.model.lm.language_model import LanguageModel
 from exactmt.model.model import Model
+from exactmt.search.bounds.unfold import whole_lattice
 from exactmt.search.budget import Budget
 from exactmt.search.space.coverage import build_coverage
 from exactmt.search.space.encoding import Encoding

@@ -4,7 +4,7 @@ import pytest
 
 from exactmt.model.lm.arpa import read_arpa
 from exactmt.text import streams
-from tests.model.samples import ARPA, FORMS, TABLE, edited, refusal, save
+from tests.support.samples import ARPA, FORMS, TABLE, edited, refusal, save
 
 NFD_CAFE = "cafe\u0301"
 

@@ -13,7 +13,7 @@ from exactmt.model.lm.cache import load_lm
 from exactmt.model.loading import load_moses
 from exactmt.model.table import cache as table_cache
 from exactmt.settings import SearchSpace
-from tests.model.samples import ARPA, MOSES_TABLE, edited, refusal, save, save_moses
+from tests.support.samples import ARPA, MOSES_TABLE, edited, refusal, save, save_moses
 
 OTHER_ARPA = edited(ARPA, ("-1\t</s>", "-3\t</s>"))
 

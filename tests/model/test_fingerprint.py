@@ -9,7 +9,7 @@ from exactmt.model.loading import load_model, load_moses
 from exactmt.model.model import Model
 from exactmt.model.moses.shared_fingerprint import SharedFingerprint
 from exactmt.settings import SearchSpace
-from tests.model.samples import ARPA, MOSES_TABLE, TABLE, edited, save, save_moses
+from tests.support.samples import ARPA, MOSES_TABLE, TABLE, edited, save, save_moses
 
 RELEASED = [
     ([], "521af9d45894"),

@@ -7,7 +7,7 @@ import pytest
 
 from exactmt.model.loading import load_model, load_moses
 from exactmt.settings import SearchSpace
-from tests.model.samples import ARPA, TABLE, refusal, save, save_moses
+from tests.support.samples import ARPA, TABLE, refusal, save, save_moses
 
 Entry = namedtuple("Entry", "trg_phrase log_prob")
 

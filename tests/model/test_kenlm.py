@@ -14,16 +14,16 @@ import unicodedata
 import pytest
 
 from exactmt import SolveSettings, solve
+from exactmt.corpus.sources import read_source
 from exactmt.errors import InputError
 from exactmt.model.lm.cache import load_lm
 from exactmt.model.lm.estimates import estimate_phrases
 from exactmt.model.lm.kenlm import file, layout
 from exactmt.model.loading import load_model, load_moses
-from exactmt.model.source import read_source
 from exactmt.text.lines import read_lines, tokenize
 from exactmt.text.packed_lines import PackedLines
-from tests.model.kenlm_files import LAYOUTS, closed_ngrams, to_kenlm
-from tests.model.samples import refusal, save, save_moses, textbook_scores, to_arpa
+from tests.support.kenlm_files import LAYOUTS, closed_ngrams, to_kenlm
+from tests.support.samples import refusal, save, save_moses, textbook_scores, to_arpa
 
 NGRAMS = closed_ngrams(random.Random(0), 3)
 TABLE = "".join(

@@ -16,7 +16,7 @@ from exactmt.model.lm.floor import with_floor
 from exactmt.model.lm.irstlm import load_irstlm
 from exactmt.model.lm.language_model import LanguageModel
 from exactmt.text.packed_lines import PackedLines
-from tests.model.samples import random_ngrams, refusal, save, textbook_scores, to_arpa
+from tests.support.samples import random_ngrams, refusal, save, textbook_scores, to_arpa
 
 ORDERS = range(1, 7)
 

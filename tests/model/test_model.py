@@ -9,7 +9,7 @@ from exactmt.model.lm.language_model import LanguageModel
 from exactmt.model.model import Model
 from exactmt.model.option import Option
 from exactmt.settings import SearchSpace
-from tests.model.samples import refusal
+from tests.support.samples import refusal
 
 LM = LanguageModel.from_ngrams({("<unk>",): (-2.0, 0.0), ("</s>",): (-1.0, 0.0)}, 1)
 ENTRIES = [("a", "x", -2), ("a", "z", -1), ("b c", "v w", -0.5), ("a", "y y", -1), ("a", "u", -1)]

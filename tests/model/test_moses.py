@@ -10,7 +10,7 @@ from exactmt.model.moses.contents import IniContents
 from exactmt.model.moses.ini import read_moses_ini
 from exactmt.model.moses.tuned_ini import write_tuned_ini
 from exactmt.settings import SearchSpace
-from tests.model.samples import (
+from tests.support.samples import (
     ARPA,
     FORMS,
     MOSES_INI,

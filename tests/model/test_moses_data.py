@@ -5,13 +5,13 @@ import re
 import pytest
 
 from exactmt import SolveSettings, solve
+from exactmt.corpus.sources import read_source
 from exactmt.model.loading import load_moses
 from exactmt.model.option import total_jump
-from exactmt.model.source import read_source
 from exactmt.model.weights import parse_weights
 from exactmt.settings import SearchSpace
 from exactmt.text.lines import read_lines, tokenize
-from tests.model.samples import edited, save
+from tests.support.samples import edited, save
 
 
 def derivations(options, uncovered, target, allowance, position=0):

@@ -5,7 +5,7 @@ import pytest
 from exactmt.model.loading import load_moses
 from exactmt.model.moses.ini import read_moses_ini
 from exactmt.model.moses.tuned_ini import write_tuned_ini
-from tests.model.samples import edited, refusal, save, save_moses
+from tests.support.samples import edited, refusal, save, save_moses
 
 OLD = """[ttable-file]
 0 0 0 2 table

@@ -8,7 +8,7 @@ import pytest
 from exactmt.model.loading import load_moses
 from exactmt.model.moses.ini import read_moses_ini
 from exactmt.model.moses.tuned_ini import write_tuned_ini
-from tests.model.samples import ARPA, MOSES_INI, MOSES_TABLE, edited, refusal, save, save_moses
+from tests.support.samples import ARPA, MOSES_INI, MOSES_TABLE, edited, refusal, save, save_moses
 
 FOREIGN = "/home/someone/work/train/model/pt.gz"
 OTHER_TABLE = "le ||| it ||| 1 1\n"

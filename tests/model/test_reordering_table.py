@@ -8,7 +8,7 @@ import pytest
 from exactmt.model.loading import load_moses
 from exactmt.model.table import cache
 from exactmt.settings import SearchSpace
-from tests.model.samples import refusal, save, save_moses
+from tests.support.samples import refusal, save, save_moses
 
 TABLE = "".join(f"{word} ||| the ||| 0.5 0.5\n" for word in "abcd")
 WORDS = list("abcd")

@@ -2,10 +2,10 @@
 
 import pytest
 
+from exactmt.corpus.sources import check_length, read_source, warn_about_unknown_words
 from exactmt.model.loading import load_model
-from exactmt.model.source import check_length, read_source, warn_about_unknown_words
 from exactmt.settings import MAX_WORDS
-from tests.model.samples import ARPA, MOSES_INI, TABLE, refusal, save
+from tests.support.samples import ARPA, MOSES_INI, TABLE, refusal, save
 
 CAUSES = ["untokenised", "another letter case", "without accents", "source language"]
 

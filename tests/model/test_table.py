@@ -9,7 +9,7 @@ from exactmt.model.loading import load_model
 from exactmt.model.table.reader import read_table
 from exactmt.model.table.source_filter import SourceFilter
 from exactmt.settings import SearchSpace
-from tests.model.samples import ARPA, FORMS, MOSES_INI, MOSES_TABLE, TABLE, edited, refusal, save
+from tests.support.samples import ARPA, FORMS, MOSES_INI, MOSES_TABLE, TABLE, edited, refusal, save
 
 OPTIONS = [
     (0, 1, ("the",), -0.25),

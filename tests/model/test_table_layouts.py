@@ -3,7 +3,7 @@
 import pytest
 
 from exactmt.model.table.reader import read_table
-from tests.model.samples import refusal, save
+from tests.support.samples import refusal, save
 
 
 @pytest.mark.parametrize("alignment", ["(0) (1,2) () ||| (0) (1)", "I-I ||| I-I", "0-0 1-1"])

@@ -4,7 +4,7 @@ import pytest
 
 from exactmt.model.loading import load_model
 from exactmt.model.weights import parse_weights, read_weights, write_weights
-from tests.model.samples import ARPA, FORMS, MOSES_INI, TABLE, refusal, save
+from tests.support.samples import ARPA, FORMS, MOSES_INI, TABLE, refusal, save
 
 
 def test_a_written_file_reads_back_exactly_and_in_order(tmp_path):

@@ -7,13 +7,13 @@ import pytest
 
 from exactmt.analysis.compare import compare
 from exactmt.analysis.sweep import sweep
-from exactmt.report.compare_json import comparison_document, sweep_document
-from exactmt.report.compare_terminal import print_comparison
-from exactmt.report.html_page import comparison_page, sweep_page
-from exactmt.report.sweep_terminal import print_sweep
+from exactmt.report.formats.compare_json import comparison_document, sweep_document
+from exactmt.report.html.page import comparison_page, sweep_page
+from exactmt.report.terminal.compare import print_comparison
+from exactmt.report.terminal.sweep import print_sweep
 from exactmt.run.runner import Runner
 from exactmt.settings import SearchSpace
-from tests.analysis.black_cat import BEST, SOURCE, model
+from tests.support.black_cat import BEST, SOURCE, model
 
 STRICT = SearchSpace(unknown="forbid")
 

@@ -7,14 +7,14 @@ import pytest
 from pytest import approx
 
 from exactmt.analysis.compare import compare
-from exactmt.report.compare_differences import as_edits
-from exactmt.report.compare_findings import about_system
-from exactmt.report.compare_terminal import print_comparison
-from exactmt.report.html_page import comparison_page
+from exactmt.report.html.page import comparison_page
+from exactmt.report.terminal.compare import print_comparison
+from exactmt.report.wording.differences import as_edits
+from exactmt.report.wording.findings import about_system
 from exactmt.run.runner import Runner
 from exactmt.settings import SearchSpace
-from tests.analysis.black_cat import BEST, SOURCE, model
 from tests.analysis.test_compare import TWO_WAYS
+from tests.support.black_cat import BEST, SOURCE, model
 
 GRADER = "is the total that the course's grader prints"
 

@@ -13,8 +13,8 @@ import pytest
 
 from exactmt.analysis.compare import compare
 from exactmt.analysis.sweep import sweep
-from exactmt.report.html_page import comparison_page, sweep_page
-from tests.analysis.black_cat import BEST, SOURCE, model
+from exactmt.report.html.page import comparison_page, sweep_page
+from tests.support.black_cat import BEST, SOURCE, model
 
 MARKUP = "</script><script>document.title='run'</script></svg><img/src=x>&amp;{{7*7}}$\\x$\""
 NAME = f"<b>{MARKUP}"

@@ -5,7 +5,7 @@ import math
 
 import pytest
 
-from exactmt.report.json_output import print_json, print_json_sentences
+from exactmt.report.formats.json_output import print_json, print_json_sentences
 
 
 def test_values_that_do_not_exist_are_null(capsys):

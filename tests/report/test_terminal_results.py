@@ -4,8 +4,8 @@ import re
 from dataclasses import replace
 
 from exactmt import Proof, SolveSettings, solve
-from exactmt.report.terminal_output import Output
-from tests.run.support import tiny_model
+from exactmt.report.terminal.output import Output
+from tests.support.tiny_model import tiny_model
 
 MODEL = tiny_model()
 

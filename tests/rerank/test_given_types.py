@@ -4,7 +4,7 @@ import pytest
 
 import exactmt
 from exactmt import InputError
-from exactmt.rerank.nbest import NBestList
+from exactmt.rerank.lists.nbest import NBestList
 
 RIGHT = "the old mill burned down"
 NBEST = NBestList.from_entries({"x": 1}, {"0": [("the mill", (2.0,)), (RIGHT, (1.0,))]})

@@ -5,9 +5,9 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 
-from exactmt.rerank.line_search import best_step
 from exactmt.rerank.statistics import bleu_of_choice, candidate_statistics
-from tests.rerank.lists import make_list, random_list
+from exactmt.rerank.tuning.line_search import best_step
+from tests.support.nbest_lists import make_list, random_list
 
 
 def bleu_at(nbest, statistics, scores):

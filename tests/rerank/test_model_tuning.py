@@ -8,8 +8,8 @@ import pytest
 from exactmt.errors import InputError
 from exactmt.model.lm.language_model import LanguageModel
 from exactmt.model.model import Model
-from exactmt.rerank.model_tuning import tune_model
 from exactmt.rerank.settings import SECONDS_A_SENTENCE, TuneSettings
+from exactmt.rerank.tuning.model_tuning import tune_model
 from exactmt.results import Candidate, Result
 from exactmt.settings import Limits, SearchSpace
 

@@ -7,7 +7,7 @@ import unicodedata
 import pytest
 
 from exactmt.errors import InputError
-from exactmt.rerank.nbest_file import read_nbest
+from exactmt.rerank.lists.nbest_file import read_nbest
 
 
 @pytest.fixture

@@ -4,12 +4,12 @@ import pytest
 
 from exactmt.model.weights import parse_weights
 from exactmt.rerank.evaluation import bleu
-from exactmt.rerank.nbest_file import read_nbest
+from exactmt.rerank.lists.nbest_file import read_nbest
 from exactmt.rerank.reranking import rerank_linear, rerank_oracle
 from exactmt.rerank.settings import TuneSettings
-from exactmt.rerank.tuning import tune
+from exactmt.rerank.tuning.list_tuning import tune
 from exactmt.text.lines import read_lines
-from tests.rerank.lists import MOSES_WEIGHTS, texts
+from tests.support.nbest_lists import MOSES_WEIGHTS, texts
 
 
 @pytest.fixture(scope="module")

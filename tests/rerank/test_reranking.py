@@ -8,8 +8,8 @@ import pytest
 
 from exactmt.errors import InputError
 from exactmt.rerank import mbr
-from exactmt.rerank.added_features import add_length, add_untranslated
-from exactmt.rerank.nbest import NBestList
+from exactmt.rerank.lists.added_features import add_length, add_untranslated
+from exactmt.rerank.lists.nbest import NBestList
 from exactmt.rerank.reranking import Choice, rerank_linear, rerank_mbr, rerank_oracle
 from exactmt.rerank.statistics import (
     bleu_of_choice,
@@ -17,7 +17,7 @@ from exactmt.rerank.statistics import (
     sentence_bleu,
     sentence_statistics,
 )
-from tests.rerank.lists import make_list, random_list, sacre_bleu, texts
+from tests.support.nbest_lists import make_list, random_list, sacre_bleu, texts
 
 TWO = make_list("p(e) p(e|f)", [("a", -1, -4), ("b", -3, -1)], [("c", -1, -1), ("d", -1, -1)])
 WIDE = NBestList.from_entries({"tm": 3}, {"0": [("a", (1, 2, 4))]})

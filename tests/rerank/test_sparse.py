@@ -6,16 +6,16 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from exactmt.rerank.added_features import add_length
-from exactmt.rerank.mert import MOST_SPARSE
-from exactmt.rerank.nbest_file import read_nbest
-from exactmt.rerank.pro import fit_logistic
+from exactmt.rerank.lists.added_features import add_length
+from exactmt.rerank.lists.nbest_file import read_nbest
+from exactmt.rerank.lists.sparse import SparseMatrix
 from exactmt.rerank.reranking import rerank_linear
 from exactmt.rerank.settings import TuneSettings
-from exactmt.rerank.sparse import SparseMatrix
-from exactmt.rerank.tuning import tune
-from tests.rerank.commands import write
-from tests.rerank.lists import random_text, texts
+from exactmt.rerank.tuning.list_tuning import tune
+from exactmt.rerank.tuning.mert import MOST_SPARSE
+from exactmt.rerank.tuning.pro import fit_logistic
+from tests.support.commands import write
+from tests.support.nbest_lists import random_text, texts
 
 RIGHT, WRONG = "a b c d e", "a b x y z"
 

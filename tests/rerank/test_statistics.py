@@ -7,7 +7,7 @@ import pytest
 from sacrebleu.metrics import BLEU
 
 from exactmt.rerank.statistics import corpus_bleu, sentence_bleu, sentence_statistics
-from tests.rerank.lists import random_text, sacre_bleu
+from tests.support.nbest_lists import random_text, sacre_bleu
 
 
 @pytest.mark.parametrize("lowercase", [False, True])

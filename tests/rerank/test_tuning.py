@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from exactmt.errors import InputError
-from exactmt.rerank.pro import RIDGE, fit_logistic, sample_differences
-from exactmt.rerank.problem import TuningProblem
 from exactmt.rerank.reranking import rerank_linear
 from exactmt.rerank.settings import TuneSettings
-from exactmt.rerank.tuning import tune
-from tests.rerank.lists import make_list, random_list, sacre_bleu, texts
+from exactmt.rerank.tuning.list_tuning import tune
+from exactmt.rerank.tuning.pro import RIDGE, fit_logistic, sample_differences
+from exactmt.rerank.tuning.problem import TuningProblem
+from tests.support.nbest_lists import make_list, random_list, sacre_bleu, texts
 
 RIGHT, WRONG = "a b c d e", "a b x y z"
 

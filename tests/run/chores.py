@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 from exactmt.errors import InputError
-from tests.run.support import wait_until
+from tests.support.tiny_model import wait_until
 
 
 class CountedModel:

@@ -1,8 +1,8 @@
 """Scheduling, on simulated workers whose tasks take as long as their items say."""
 
 from exactmt.errors import SolverError
-from exactmt.run.batch import BACKLOG, LOOKAHEAD, Batch, Work
-from exactmt.run.tasks import attempt
+from exactmt.run.workers.batch import BACKLOG, LOOKAHEAD, Batch, Work
+from exactmt.run.workers.tasks import attempt
 
 
 class SimulatedWorkers:

@@ -9,12 +9,12 @@ from contextlib import closing
 import pytest
 
 from exactmt.errors import ExactMTError, InputError
-from exactmt.run import cluster as cluster_module
 from exactmt.run.runner import Runner
-from exactmt.run.tasks import WorkerError
+from exactmt.run.workers import cluster as cluster_module
+from exactmt.run.workers.tasks import WorkerError
 from tests.run import chores
-from tests.run.local_cluster import LoopbackCluster
-from tests.run.support import HANG_SECONDS, ROOT, tiny_model, wait_until
+from tests.support.local_cluster import LoopbackCluster
+from tests.support.tiny_model import HANG_SECONDS, ROOT, tiny_model, wait_until
 
 distributed = pytest.importorskip("distributed")
 
@@ -82,7 +82,7 @@ def test_the_cluster_drops_the_model_after_the_run(cluster):
 
 
 def test_a_worker_of_another_version_is_refused(cluster, monkeypatch):
-    monkeypatch.setattr("exactmt.run.cluster_worker.__version__", "0.0.1")
+    monkeypatch.setattr("exactmt.run.workers.cluster_worker.__version__", "0.0.1")
     with (
         Runner(MODEL, cluster=cluster.address) as runner,
         pytest.raises(ExactMTError, match=r"this command 0\.0\.1; install the same version"),

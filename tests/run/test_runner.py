@@ -11,12 +11,12 @@ import pytest
 
 from exactmt.errors import InputError
 from exactmt.machine import usable_gigabytes
-from exactmt.run import pool
 from exactmt.run.runner import Runner
-from exactmt.run.tasks import WorkerError
+from exactmt.run.workers import pool
+from exactmt.run.workers.tasks import WorkerError
 from exactmt.settings import Limits
 from tests.run import chores
-from tests.run.support import ROOT, tiny_model, wait_until, wait_until_gone
+from tests.support.tiny_model import ROOT, tiny_model, wait_until, wait_until_gone
 
 MODEL = tiny_model()
 
@@ -122,7 +122,8 @@ def test_closing_ends_a_busy_worker_with_its_child_and_its_files(tmp_path):
 @pytest.mark.parametrize("method", ["fork", "spawn"])
 def test_killing_the_parent_ends_busy_workers_and_their_children(method, tmp_path):
     script = (
-        "import sys; from exactmt.run import pool, runner; from tests.run import chores;"
+        "import sys; from exactmt.run import runner; from tests.run import chores;"
+        "from exactmt.run.workers import pool;"
         "pool.START_METHOD = sys.argv[1];"
         "list(runner.Runner(None, jobs=2).map(chores.hang_with_child, sys.argv[2:]))"
     )

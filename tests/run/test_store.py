@@ -11,10 +11,10 @@ import pytest
 
 from exactmt.model.option import Option
 from exactmt.results import Candidate, Proof, Result
-from exactmt.run.store import Store
-from exactmt.run.store_format import StoredResult
+from exactmt.run.store.format import StoredResult
+from exactmt.run.store.result_store import Store
 from exactmt.settings import DEFAULT_SOLVER, SearchSpace, SolveSettings
-from tests.run.support import wait_until
+from tests.support.tiny_model import wait_until
 
 SPACE = SearchSpace("free", 0, "copy", 10.0)
 DERIVATION = (

@@ -17,9 +17,9 @@ from exactmt import (
     load_moses,
     solve,
 )
-from exactmt.run import store_format
-from exactmt.run.store import Store
-from tests.run.support import ENTRIES, tiny_model
+from exactmt.run.store import format as store_format
+from exactmt.run.store.result_store import Store
+from tests.support.tiny_model import ENTRIES, tiny_model
 
 MODEL, SOURCE = tiny_model(), "le chat noir"
 FREE, LATTICE = SearchSpace(), SolveSettings("lattice")

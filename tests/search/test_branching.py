@@ -132,8 +132,8 @@ def longer_problems():
     return [(each, prove(each, Parameters(branch_from=10**9)).score) for each in problems]
 
 
-def prove(problem, knobs):
-    return solve_viterbi(problem, SolveSettings("lattice"), Limits(), knobs)
+def prove(problem, parameters):
+    return solve_viterbi(problem, SolveSettings("lattice"), Limits(), parameters)
 
 
 def test_a_tree_of_chosen_forks_agrees_with_splitting(longer_problems, outcomes):

@@ -59,8 +59,8 @@ def test_the_bound_holds_after_each_constraint_that_the_layers_count():
     tight = 0
     for case, (best, *_) in cases("enforce", 30):
         encoding = encode(case)
-        knobs = Parameters(layer_copies=1000)
-        pricing = Presolve(encoding, Record(encoding.problem), BUDGET, knobs).pricing
+        parameters = Parameters(layer_copies=1000)
+        pricing = Presolve(encoding, Record(encoding.problem), BUDGET, parameters).pricing
         for row in range(len(encoding.coverage.demand)):
             assert pricing.enforce([row])
             assert pricing.bound >= best - 1e-12

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from exactmt.model.folder import find_data, sample_dir
 from exactmt.text.files import cache_dir, write_atomically
-from tests.model.samples import refusal, save
+from tests.support.samples import refusal, save
 
 
 def test_a_full_disk_keeps_the_old_file_and_leaves_no_draft(tmp_path, monkeypatch):

@@ -8,7 +8,7 @@ import pytest
 
 from exactmt.text import streams
 from exactmt.text.lines import read_lines, tokenize
-from tests.model.samples import FORMS, refusal, save
+from tests.support.samples import FORMS, refusal, save
 
 LINES = ["le café  est prêt", "", "à demain"]
 TEXT = "\n".join(LINES) + "\n"

@@ -10,11 +10,11 @@ import pytest
 
 from exactmt import SolveSettings, solve
 from exactmt.decoding import certification
-from exactmt.run.claims import verify_result
+from exactmt.run.certificates.claims import verify_result
 from exactmt.search.bounds.refinement import Refinement
 from exactmt.search.parameters import Parameters
 from exactmt.search.presolve import Presolve
-from exactmt.verify.claim import TOLERANCE
+from exactmt.verify.claim import CLAIM_TOLERANCE
 from exactmt.verify.rules import obeys, parse_rule
 from tests import brute_force
 from tests.brute_force import REORDERING_TYPES, RULES, lexicalised_case, random_case
@@ -83,7 +83,7 @@ def test_every_true_certificate_is_accepted(rule):
 
 def test_a_proof_that_branched_is_certified_by_splitting(monkeypatch):
     eager = Parameters(branch_from=0, branch_growth=0, pricing_rounds=0, reprice_steps=1)
-    monkeypatch.setattr(certification, "Presolve", partial(Presolve, knobs=eager))
+    monkeypatch.setattr(certification, "Presolve", partial(Presolve, parameters=eager))
     branched, branch = [], Refinement._branch
     monkeypatch.setattr(Refinement, "_branch", lambda *given: branched.append(branch(*given)))
     for case in cases("branched", "free", 30):
@@ -97,7 +97,9 @@ def test_no_script_gets_a_worse_derivation_accepted(rule):
     rng, refused = random.Random(rule), 0
     for case in cases("false", rule, 30):
         claims = ranked_claims(case)
-        worse = [claim for claim in claims if claim["score"] < claims[0]["score"] - 2 * TOLERANCE]
+        worse = [
+            claim for claim in claims if claim["score"] < claims[0]["score"] - 2 * CLAIM_TOLERANCE
+        ]
         if not worse:
             continue
         claim, length = worse[0], len(case.source.split())

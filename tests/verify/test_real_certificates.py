@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from exactmt import SearchSpace, SolveSettings, load_model, load_moses, read_source, solve
-from exactmt.run.claims import verify_result
+from exactmt.run.certificates.claims import verify_result
 
 
 def check(model, source, space):

@@ -9,8 +9,8 @@ from exactmt import InputError, Limits, Model, SearchSpace, SolveSettings, solve
 from exactmt.decoding import certification
 from exactmt.decoding.viterbi import prove
 from exactmt.model.lm.language_model import LanguageModel
-from exactmt.report.json_results import result_json
-from exactmt.run.claims import verify_result
+from exactmt.report.formats.json_results import result_json
+from exactmt.run.certificates.claims import verify_result
 from exactmt.search.budget import OutOfTime
 from exactmt.search.presolve import Presolve
 

@@ -41,8 +41,8 @@ class _Kinds(NamedTuple):
 
 
 class Branching:
-    def __init__(self, coverage: Coverage, budget: Budget, knobs: Parameters) -> None:
-        self._coverage, self._budget, self._knobs = coverage, budget, knobs
+    def __init__(self, coverage: Coverage, budget: Budget, parameters: Parameters) -> None:
+        self._coverage, self._budget, self._parameters = coverage, budget, parameters
         self._chooser = ForkChooser(coverage)
 
     def divide(
@@ -107,7 +107,7 @@ class Branching:
         paths = np.empty((LANES, int(coverage.demand[~coverage.at_most].sum()) + 1), np.uint32)
         earned, bars = -coverage.usage[kinds.slot], np.where(kinds.barred, -np.inf, 0.0)
         trials = np.array([each.multipliers for each in bundles])
-        for _ in range(self._knobs.fork_steps):
+        for _ in range(self._parameters.fork_steps):
             self._budget.check()
             lanes.price[:] = earned @ trials.T + bars
             sweep_lanes(lattice, lanes)

@@ -19,13 +19,13 @@ from exactmt.search.space.encoding import Encoding
 
 
 class Pricing:
-    def __init__(self, encoding: Encoding, budget: Budget, knobs: Parameters) -> None:
-        self._encoding, self._budget, self._knobs = encoding, budget, knobs
+    def __init__(self, encoding: Encoding, budget: Budget, parameters: Parameters) -> None:
+        self._encoding, self._budget, self._parameters = encoding, budget, parameters
         self.counted: list[int] = []
         """The constraints that the layers count."""
         coverage = encoding.coverage
         self.bundle = Bundle(coverage, coverage.best_shares(encoding.estimates), encoding.unit)
-        sketch = Relaxation.of(encoding.sketch(knobs.sketch_options), budget)
+        sketch = Relaxation.of(encoding.sketch(parameters.sketch_options), budget)
         self.bundle.evaluate(sketch.best_path)
         self.relaxation = Relaxation.of(encoding, budget)
         self._working = np.zeros(len(self.relaxation.arcs.tail), np.bool_)
@@ -33,12 +33,14 @@ class Pricing:
 
     def improve(self, goal: float = -math.inf) -> None:
         """One more round of steps. They stop early if the bound may reach `goal`."""
-        prices, knobs = self.prices, self._knobs
-        floor = max(goal, self.bundle.value - knobs.working_depth * self._encoding.unit)
+        prices, parameters = self.prices, self._parameters
+        floor = max(goal, self.bundle.value - parameters.working_depth * self._encoding.unit)
         floor = prices.priced(min(floor, self.bundle.value))
         values = self.relaxation.arc_values(prices.of_slot, floor)
         near = values[values > -np.inf]
-        place = max(0, len(near) - knobs.working_arcs_per_word * len(self._encoding.problem.words))
+        place = max(
+            0, len(near) - parameters.working_arcs_per_word * len(self._encoding.problem.words)
+        )
         self._working |= values >= np.partition(near, place)[place] - prices.slack(self.bound)
         self._descend(self.relaxation.restricted(self._working), goal)
 
@@ -46,7 +48,7 @@ class Pricing:
         """Puts these constraints into the layers, as far as they fit. Returns whether any did."""
         encoding, arcs = self._encoding, self.relaxation.arcs
         most = min(
-            (copies or self._knobs.layer_copies) * (int(encoding.layers.base[-1]) + 1),
+            (copies or self._parameters.layer_copies) * (int(encoding.layers.base[-1]) + 1),
             self._budget.room(8 * len(arcs.end_score)),
         )
         for row in rows:

@@ -31,7 +31,7 @@ class Refinement:
         reordering: Reordering,
         bundle: Bundle,
         budget: Budget,
-        knobs: Parameters,
+        parameters: Parameters,
     ) -> None:
         self.lattice = lattice
         self.steps: list[Step] = []
@@ -40,7 +40,7 @@ class Refinement:
         self.gains: dict[int, float] = {}
         """Per constraint that `narrow` split on: how much that lowered the bound."""
         self._coverage, self._reordering = coverage, reordering
-        self.bundle, self._budget, self._knobs = bundle, budget, knobs
+        self.bundle, self._budget, self._parameters = bundle, budget, parameters
         self._prices = Prices(coverage, bundle.multipliers)
         self._pending = np.ones(len(coverage.demand), np.bool_)
         self._ahead = np.empty(0)
@@ -72,7 +72,7 @@ class Refinement:
                 floor = max(floor, record.wanted)
             if bound <= floor or self.is_exact:
                 return
-            row = self._next_row(self._knobs.split_candidates)
+            row = self._next_row(self._parameters.split_candidates)
             # Rivals have to stay in one lattice, for the solver.
             if not record.margin and self._should_branch(row, floor):
                 self._branch(record, floor, bound)
@@ -81,14 +81,17 @@ class Refinement:
             self._split(row, floor)
 
     def _should_branch(self, row: int, floor: float) -> bool:
-        size, knobs = self.lattice.size, self._knobs
-        if size < knobs.branch_from:
+        size, parameters = self.lattice.size, self._parameters
+        if size < parameters.branch_from:
             return False
-        return self._split_size(self.lattice, row, floor) > knobs.branch_growth * size
+        return self._split_size(self.lattice, row, floor) > parameters.branch_growth * size
 
     def _branch(self, record: Record, floor: float, bound: float) -> None:
         """Ends `narrow` depth first, in parts that together keep what `lattice` keeps."""
-        knobs, branching = self._knobs, Branching(self._coverage, self._budget, self._knobs)
+        parameters, branching = (
+            self._parameters,
+            Branching(self._coverage, self._budget, self._parameters),
+        )
         waiting: list[tuple[float, Refinement, Side | None]] = [(bound, self._part(), None)]
         while waiting:
             record.bound(max(floor, *(bound for bound, _, _ in waiting)))
@@ -103,7 +106,7 @@ class Refinement:
                 floor = max(floor, bound)  # which rounding alone can leave above its best path
             if bound <= floor:
                 continue
-            row = part._next_row(knobs.tree_candidates)
+            row = part._next_row(parameters.tree_candidates)
             sides = None
             if part._should_branch(row, floor):
                 sides = branching.divide(part.lattice, part.bundle, floor, part._fork_sample())
@@ -115,7 +118,7 @@ class Refinement:
         record.bound(floor)
 
     def _fork_sample(self) -> Lattice:
-        size = max(self._knobs.fork_sample, self.lattice.size // self._knobs.fork_share)
+        size = max(self._parameters.fork_sample, self.lattice.size // self._parameters.fork_share)
         if 1.5 * size > self.lattice.size:
             return self.lattice
         return self.above(self.floor_for_size(size)).lattice
@@ -126,7 +129,7 @@ class Refinement:
             self.reprice(floor)
             if self.is_exact or not self.lattice.size:
                 return self.lattice
-            self._split(self._next_row(self._knobs.split_candidates), floor)
+            self._split(self._next_row(self._parameters.split_candidates), floor)
 
     def floor_for_size(self, size: int) -> float:
         """The floor that about `size` arcs reach."""
@@ -165,10 +168,10 @@ class Refinement:
         self._swept, self._ahead = None, np.empty(len(self.lattice.origin))
         self.work += self.lattice.size
         if steps is None:
-            large = self.lattice.size >= self._knobs.look_ahead_from
-            steps = self._knobs.patient_steps if large else self._knobs.reprice_steps
+            large = self.lattice.size >= self._parameters.look_ahead_from
+            steps = self._parameters.patient_steps if large else self._parameters.reprice_steps
         if steps and bundle.evaluate(self._best_path) > -math.inf:
-            bundle.descend(self._best_path, steps, floor, self._knobs.patience)
+            bundle.descend(self._best_path, steps, floor, self._parameters.patience)
         self._prices = Prices(self._coverage, bundle.multipliers)
         self.steps.append(bundle.multipliers)
         price = self._prices.of_slot
@@ -197,10 +200,10 @@ class Refinement:
             urgency[self._stranded] += 1
         rows = np.flatnonzero(self._pending)
         rows = rows[np.argsort(-urgency[rows], kind="stable")][:candidates].tolist()
-        if self.lattice.size < self._knobs.look_ahead_from:
+        if self.lattice.size < self._parameters.look_ahead_from:
             return rows[0]
         # A poor choice doubles the lattice and gains little, so try some on its best part.
-        floor = self.floor_for_size(min(self.lattice.size // 12, self._knobs.largest_sample))
+        floor = self.floor_for_size(min(self.lattice.size // 12, self._parameters.largest_sample))
         sample = self.above(floor).lattice
         return min(rows, key=lambda row: self._split_size(sample, row, floor))
 

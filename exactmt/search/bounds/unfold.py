@@ -1,5 +1,6 @@
 """Unfolds the factored graph into the lattice of exact arcs that could reach a threshold."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from exactmt.kernel import inline, kernel
 from exactmt.search.bounds.relaxation import Plan, Relaxation
 from exactmt.search.budget import Budget
 from exactmt.search.sorting import group_by
+from exactmt.search.space.encoding import Encoding
 from exactmt.search.space.graph import Graph, first_words, turns
 from exactmt.search.space.lattice import BYTES_PER_ARC, END, Lattice
 
@@ -23,6 +25,14 @@ class _Frontier(NamedTuple):
     first_of_position: np.ndarray
     seen: np.ndarray
     """Per word: the last visit that read it, which hides it in shorter contexts."""
+
+
+def whole_lattice(encoding: Encoding, budget: Budget) -> Lattice:
+    """Every arc of the graph, in every layer."""
+    relaxation = Relaxation.of(encoding, budget)
+    price = np.zeros(encoding.coverage.slots + 1)
+    relaxation.best_path(price)
+    return unfold(encoding.graph, relaxation, price, -math.inf, budget)
 
 
 def unfold(

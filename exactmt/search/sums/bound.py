@@ -14,10 +14,10 @@ from exactmt.search.heuristics.bundle import Bundle
 from exactmt.search.space.encoding import Encoding
 from exactmt.search.space.layers import Layers
 from exactmt.search.space.menus import may_follow
+from exactmt.search.sums.phrase_trie import build_trie
 from exactmt.search.sums.spans import placement_bonus
 from exactmt.search.sums.steps import Steps
 from exactmt.search.sums.sweep import Endings, Moves, sweep_backward, sweep_forward
-from exactmt.search.sums.trie import build_trie
 from exactmt.search.sums.word_graph import build_word_graph
 
 MOST_CELLS = 20_000_000

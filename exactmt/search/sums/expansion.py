@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from exactmt.kernel import inline, kernel
-from exactmt.search.sums.knobs import Knobs
 from exactmt.search.sums.next_words import NextWords, bound_words, sort_down
+from exactmt.search.sums.parameters import PrefixParameters
 from exactmt.search.sums.partials import (
     GROUPS,
     PARTIALS,
@@ -18,7 +18,7 @@ from exactmt.search.sums.partials import (
     measure,
     unpack,
 )
-from exactmt.search.sums.rivals import Champions, is_outdone, nominate, subtract_rivals
+from exactmt.search.sums.rivals import RivalTable, is_outdone, nominate, subtract_rivals
 
 PREFIXES, QUEUED = range(2)
 EXHAUSTED, PAUSED, COMPLETE, FULL, DRAFT_FULL = range(5)
@@ -105,13 +105,13 @@ def _store(partials: Partials, draft: Draft, first: int) -> int:
 
 @inline
 def _keep(
-    partials: Partials, draft: Draft, champions: Champions, tree: Tree, champion: float
+    partials: Partials, draft: Draft, rival_table: RivalTable, tree: Tree, rival_share: float
 ) -> None:
     """Gives the next prefix the draft's partials."""
     prefix, total = tree.counts[PREFIXES], measure(draft, partials.share, partials.mass)
     first = tree.first_partial[prefix]
     tree.first_partial[prefix + 1] = end = _store(partials, draft, first)
-    nominate(champions, partials, first, end, champion * total)
+    nominate(rival_table, partials, first, end, rival_share * total)
     tree.counts[PREFIXES] += 1
 
 
@@ -132,19 +132,19 @@ def search(
     space: Space,
     partials: Partials,
     draft: Draft,
-    champions: Champions,
+    rival_table: RivalTable,
     words: NextWords,
     tree: Tree,
     floor: float,
     most_work: int,
-    knobs: Knobs,
+    parameters: PrefixParameters,
 ) -> int:
     """Expands prefixes until none may pass `floor`. Returns why it stopped.
 
     With `COMPLETE`, the last prefix is a translation that may pass it. A share that is left out
     is less than its ratio to the floor times the optimum, so that ratio comes off the spare.
     """
-    counts, choices, is_proof = tree.counts, len(words.found) + 1, knobs.width == 0
+    counts, choices, is_proof = tree.counts, len(words.found) + 1, parameters.width == 0
     while counts[QUEUED] and tree.key[0] > floor:
         prefix, ceiling = counts[PREFIXES], tree.key[0]
         if draft.counts[WORK] >= most_work:
@@ -157,38 +157,43 @@ def search(
             return FULL
         parent, word = tree.item[0] // choices, tree.item[0] % choices - 1
         draft.counts[WORK] += 10
-        if not is_proof and tree.visits[tree.stack[parent]] >= knobs.width:
+        if not is_proof and tree.visits[tree.stack[parent]] >= parameters.width:
             _pop(tree)
             continue
-        spare, level = tree.spare[parent], floor if is_proof else max(floor, knobs.beam * ceiling)
+        spare, level = (
+            tree.spare[parent],
+            floor if is_proof else max(floor, parameters.beam * ceiling),
+        )
         first, end = tree.first_partial[parent], tree.first_partial[parent + 1]
-        unit, lost = 10 * spare * level * (level / ceiling) ** knobs.care, np.inf
+        unit, lost = 10 * spare * level * (level / ceiling) ** parameters.care, np.inf
         while lost > 0.5 * spare * level:
             unit /= 10
-            lost = extend(space, partials, draft, first, end, word, knobs.least_step * unit)
+            lost = extend(space, partials, draft, first, end, word, parameters.least_step * unit)
             if lost < 0:
                 return DRAFT_FULL
             lost *= is_proof
         _pop(tree)
         draft.counts[WORK] += 30
         if is_proof:
-            spare = subtract_rivals(champions, partials, draft, spare - lost / level, level, knobs)
+            spare = subtract_rivals(
+                rival_table, partials, draft, spare - lost / level, level, parameters
+            )
         total = measure(draft, partials.share, partials.mass)
-        if total <= spare * level or (not is_proof and is_outdone(champions, partials, draft)):
+        if total <= spare * level or (not is_proof and is_outdone(rival_table, partials, draft)):
             continue
         if not is_proof and total < 0.7 * ceiling:
             # Its key ignored coverage, and would take a better prefix's place in the stack.
             _push(tree, total, parent * choices + word + 1)
             continue
         tree.visits[tree.stack[parent]] += 1
-        least = min(knobs.least_family * unit, 0.5 * spare * level / draft.counts[GROUPS])
+        least = min(parameters.least_family * unit, 0.5 * spare * level / draft.counts[GROUPS])
         spare -= _drop_light(partials, draft, least) * is_proof / level
-        _keep(partials, draft, champions, tree, knobs.champion)
+        _keep(partials, draft, rival_table, tree, parameters.rival_share)
         layer, complete = _survey(draft, len(space.rest) - 1)
         tree.parent[prefix], tree.word[prefix], tree.spare[prefix] = parent, word, spare
         tree.stack[prefix] = space.covered[layer]
 
-        least = knobs.word_slack * spare * level / draft.counts[GROUPS]
+        least = parameters.word_slack * spare * level / draft.counts[GROUPS]
         found, base = bound_words(space.graph, space.rest, words, draft, least)
         for word in words.found[:found]:
             bound = (base + words.bound[word]) / spare

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from exactmt.kernel import as_index, inline, kernel
+from exactmt.search.sums.phrase_trie import PhraseTrie
 from exactmt.search.sums.spans import BITS, Spans
 from exactmt.search.sums.steps import Steps, step_score
-from exactmt.search.sums.trie import Trie
 from exactmt.search.sums.word_graph import WordGraph, read, scatter
 
 PINNED, GROUP, COVERED = range(3)
@@ -30,7 +30,7 @@ class Space(NamedTuple):
     """What an extension reads. Scores are natural logarithms, but for `steps` and `owed`."""
 
     graph: WordGraph
-    trie: Trie
+    trie: PhraseTrie
     spans: Spans
     steps: Steps
     owed: np.ndarray

@@ -18,8 +18,8 @@ from exactmt.search.sums.expansion import (
     Tree,
     search,
 )
-from exactmt.search.sums.knobs import Knobs
 from exactmt.search.sums.next_words import NextWords
+from exactmt.search.sums.parameters import PrefixParameters
 from exactmt.search.sums.partials import (
     COVERED,
     FIELD_LIMITS,
@@ -36,7 +36,7 @@ DEEPEST = 600.0
 """How far below the relaxation's bound a floor may lie, since shares are plain floats."""
 
 _WORK_PER_CALL = 1_000_000
-_MOST_CHAMPIONS, _MOST_LISTED = 1 << 21, 1 << 22
+_MOST_RIVAL_ROWS, _MOST_LISTED = 1 << 21, 1 << 22
 _FIRST_ROOM = 1024
 """A power of two: the rows of the draft and of the tree before they grow."""
 _BYTES_PER_DRAFTED = 200
@@ -45,20 +45,22 @@ _BYTES_PER_DRAFTED = 200
 class PrefixSearch:
     """Seeks the translations above a floor, which may rise. The tables must stay as they are."""
 
-    def __init__(self, relaxed: SumBound, floor: float, budget: Budget, knobs: Knobs) -> None:
-        self._spellings, self._budget, self._knobs = relaxed.spellings, budget, knobs
+    def __init__(
+        self, relaxed: SumBound, floor: float, budget: Budget, parameters: PrefixParameters
+    ) -> None:
+        self._spellings, self._budget, self._parameters = relaxed.spellings, budget, parameters
         self.floor = floor
         self._unit = floor
         """Shares are multiples of the first floor."""
         self._space = space = _space(relaxed)
         # These two only save time, so they make do with a small part of the memory.
         spare_room = max(1, budget.room(100))
-        champions = 1 << min(_MOST_CHAMPIONS, spare_room).bit_length() - 1
+        rival_rows = 1 << min(_MOST_RIVAL_ROWS, spare_room).bit_length() - 1
         words, size = len(relaxed.spellings), _FIRST_ROOM
         listed = words + 2 + min(_MOST_LISTED, spare_room)
 
         self._draft = _empty_draft(size)
-        self._champions = np.zeros((champions, 3), np.int32)
+        self._rival_table = np.zeros((rival_rows, 3), np.int32)
         self._words = NextWords(
             ahead=relaxed.ahead,
             listed=np.zeros(space.rest.shape, np.int32),
@@ -101,7 +103,7 @@ class PrefixSearch:
     @property
     def bound(self) -> float:
         """The optimum is at most this, unless `advance` has returned it. A beam bounds nothing."""
-        if self._knobs.width:
+        if self._parameters.width:
             return math.inf
         return self.floor if self.is_exhausted else self._unit + math.log(self._tree.key[0])
 
@@ -110,8 +112,8 @@ class PrefixSearch:
         self._budget.check()
         stop = self.work + int(min(most_work, _WORK_PER_CALL))
         reason = search(
-            self._space, self._partials, self._draft, self._champions, self._words, self._tree,
-            self._least_share, stop, self._knobs,
+            self._space, self._partials, self._draft, self._rival_table, self._words, self._tree,
+            self._least_share, stop, self._parameters,
         )  # fmt: skip
         if reason == DRAFT_FULL:
             self._grow_draft()
@@ -149,7 +151,7 @@ class PrefixSearch:
         for column in self._partials:
             column[size + more : used + more] = column[size:used]
         tree.first_partial[: tree.counts[PREFIXES] + 1] += more
-        self._champions[self._champions[:, 0] > 0] += more
+        self._rival_table[self._rival_table[:, 0] > 0] += more
         self._draft = _empty_draft(size + more)
         self._draft.counts[WORK] = work
 

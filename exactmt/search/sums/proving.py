@@ -6,11 +6,11 @@ from typing import Protocol
 
 from exactmt.search.budget import Budget, LimitReached
 from exactmt.search.sums.bound import SumBound
-from exactmt.search.sums.knobs import Effort, Knobs
+from exactmt.search.sums.parameters import PrefixParameters, ProofParameters
 from exactmt.search.sums.prefixes import DEEPEST, PrefixSearch
 
-EFFORT, KNOBS = Effort(), Knobs()
-BEAM_KNOBS = Knobs(width=400, least_step=0.3, least_family=1.0, care=0.0)
+PROOF, PROOF_PREFIXES = ProofParameters(), PrefixParameters()
+BEAM_PREFIXES = PrefixParameters(width=400, least_step=0.3, least_family=1.0, care=0.0)
 
 
 class TooFarApart(LimitReached):
@@ -73,31 +73,31 @@ class Prover:
         return self._relaxed.scale * self._best.better
 
     def try_quickly(self) -> None:
-        self._improve(EFFORT.first_sweeps)
-        self._search(EFFORT.quick_steps)
+        self._improve(PROOF.first_sweeps)
+        self._search(PROOF.quick_steps)
 
     def finish(self) -> None:
         """Counts words in the layers while that should save more work than it takes."""
-        relaxed, progress = self._relaxed, self._try(EFFORT.more_sweeps)
+        relaxed, progress = self._relaxed, self._try(PROOF.more_sweeps)
         # Trying a word doubles the layers for one sweep.
         if self._may_sweep(2 * len(relaxed.encoding.coverage.classes)):
             for row, gain in sorted(relaxed.gains().items(), key=lambda pair: -pair[1]):
                 needed = min(progress.needed(self._goal), self._steps_left)
-                saved, sweeps = needed * (1 - 1 / progress.growth(gain)), 2 * EFFORT.counted_sweeps
-                cost = sweeps * relaxed.sweep_work + EFFORT.trial_steps
+                saved, sweeps = needed * (1 - 1 / progress.growth(gain)), 2 * PROOF.counted_sweeps
+                cost = sweeps * relaxed.sweep_work + PROOF.trial_steps
                 if saved < cost or not self._may_sweep(sweeps):
                     break
                 if relaxed.count(row):
-                    progress = self._try(EFFORT.counted_sweeps)
+                    progress = self._try(PROOF.counted_sweeps)
         self._search(math.inf)
 
     def _try(self, sweeps: int) -> _Progress:
         self._improve(sweeps)
         self._beam()
-        return self._search(EFFORT.trial_steps, EFFORT.patience)
+        return self._search(PROOF.trial_steps, PROOF.patience)
 
     def _may_sweep(self, sweeps: int) -> bool:
-        affordable = sweeps * self._relaxed.sweep_work <= EFFORT.sweep_share * self._steps_left
+        affordable = sweeps * self._relaxed.sweep_work <= PROOF.sweep_share * self._steps_left
         return affordable and not self._best.is_proven
 
     def _improve(self, sweeps: int) -> None:
@@ -109,7 +109,7 @@ class Prover:
     def _beam(self) -> None:
         if not self._best.is_proven:
             floor = max(self._goal, self._relaxed.bound - DEEPEST)
-            beam = PrefixSearch(self._relaxed, floor, self._budget, BEAM_KNOBS)
+            beam = PrefixSearch(self._relaxed, floor, self._budget, BEAM_PREFIXES)
             while not beam.is_exhausted and self._steps_left > 0:
                 self._advance(beam)
 
@@ -119,11 +119,11 @@ class Prover:
         The work grows with the floor's depth below the bound, so a deep floor is reached in rounds.
         """
         relaxed, best, progress = self._relaxed, self._best, _Progress(self._relaxed.bound)
-        is_near = relaxed.bound - self._goal <= EFFORT.direct_depth
-        depth, step = EFFORT.direct_depth if is_near else EFFORT.first_depth, EFFORT.least_step / 2
+        is_near = relaxed.bound - self._goal <= PROOF.direct_depth
+        depth, step = PROOF.direct_depth if is_near else PROOF.first_depth, PROOF.least_step / 2
         while not best.is_proven and self._steps_left > 0:
             floor = max(self._goal, relaxed.bound - min(depth, DEEPEST))
-            prefixes = PrefixSearch(relaxed, floor, self._budget, KNOBS)
+            prefixes = PrefixSearch(relaxed, floor, self._budget, PROOF_PREFIXES)
             while not prefixes.is_exhausted:
                 is_far = progress.needed(self._goal) >= patience * progress.work
                 if self._steps_left <= 0 or (progress.work >= steps and is_far):
@@ -132,7 +132,7 @@ class Prover:
             best.bound(prefixes.bound / relaxed.scale)
             if depth >= DEEPEST and not best.is_proven:
                 raise TooFarApart
-            step = 2 * step if prefixes.work < EFFORT.cheap_steps else EFFORT.least_step
+            step = 2 * step if prefixes.work < PROOF.cheap_steps else PROOF.least_step
             depth += step
         return progress
 
@@ -141,7 +141,7 @@ class Prover:
         before, summing = prefixes.work, 0
         if (target := prefixes.advance(self._steps_left)) is not None:
             self._best.offer(target, self._budget)
-            prefixes.floor, summing = max(prefixes.floor, self._goal), EFFORT.steps_per_sum
+            prefixes.floor, summing = max(prefixes.floor, self._goal), PROOF.steps_per_sum
         self._best.bound(prefixes.bound / self._relaxed.scale)
         work = prefixes.work - before + summing
         self._searched += work

@@ -9,7 +9,7 @@ begins with the prefix gets (1 - c) S from the remainder alone. That fraction is
 import numpy as np
 
 from exactmt.kernel import inline, kernel
-from exactmt.search.sums.knobs import Knobs
+from exactmt.search.sums.parameters import PrefixParameters
 from exactmt.search.sums.partials import (
     PARTIALS,
     PINNED,
@@ -25,27 +25,29 @@ from exactmt.search.sums.word_graph import scatter
 
 _ROUNDING = 1 + 1e-9
 
-Champions = np.ndarray
+RivalTable = np.ndarray
 """By the hash of a state: the partial with the largest share in it, and the ends of its run."""
 
 
 @inline
-def _place(champions: Champions, state: np.ndarray, index: int) -> tuple[int, int]:
-    """The row for the state of partial `index`, and its champion or 0."""
-    place = scatter(family_hash(state, index) + state[index, PINNED], len(champions))
-    twin = champions[place, 0]
+def _place(rival_table: RivalTable, state: np.ndarray, index: int) -> tuple[int, int]:
+    """The row for the state of partial `index`, and the best partial that it holds, or 0."""
+    place = scatter(family_hash(state, index) + state[index, PINNED], len(rival_table))
+    twin = rival_table[place, 0]
     same = is_family(state, twin, index) and state[twin, PINNED] == state[index, PINNED]
     return place, twin * same
 
 
 @kernel
-def nominate(champions: Champions, partials: Partials, first: int, end: int, least: float) -> None:
-    """Makes a run's partials of at least this share champions, where they are the best so far."""
+def nominate(
+    rival_table: RivalTable, partials: Partials, first: int, end: int, least: float
+) -> None:
+    """Enters a run's partials of at least this share, where they beat the table's."""
     for index in range(first, end):
         if partials.share[index] >= least:
-            place, twin = _place(champions, partials.state, index)
+            place, twin = _place(rival_table, partials.state, index)
             if not twin or partials.share[twin] < partials.share[index]:
-                row = champions[place]
+                row = rival_table[place]
                 row[0], row[1], row[2] = index, first, end
 
 
@@ -58,28 +60,33 @@ def _largest(share: np.ndarray, size: int) -> int:
 
 
 @kernel
-def is_outdone(champions: Champions, partials: Partials, draft: Draft) -> bool:
+def is_outdone(rival_table: RivalTable, partials: Partials, draft: Draft) -> bool:
     """Whether another prefix has more in the draft's best state. It serves beams only."""
     top = _largest(partials.share, draft.counts[PARTIALS])
-    _, twin = _place(champions, partials.state, top)
+    _, twin = _place(rival_table, partials.state, top)
     return bool(twin > 0 and partials.share[twin] >= partials.share[top])
 
 
 @kernel
 def subtract_rivals(
-    champions: Champions, partials: Partials, draft: Draft, spare: float, floor: float, knobs: Knobs
+    rival_table: RivalTable,
+    partials: Partials,
+    draft: Draft,
+    spare: float,
+    floor: float,
+    parameters: PrefixParameters,
 ) -> float:
-    """Subtracts the champions of the draft's largest shares while that pays. Returns the spare."""
+    """Subtracts the rivals of the draft's largest shares while that pays. Returns the spare."""
     share, size = partials.share, draft.counts[PARTIALS]
     total = measure(draft, share, partials.mass)
-    for _ in range(knobs.rivals):
+    for _ in range(parameters.rivals):
         if total <= spare * floor:
             break
         top = _largest(share, size)
-        place, twin = _place(champions, partials.state, top)
+        place, twin = _place(rival_table, partials.state, top)
         if not twin or share[top] >= spare * share[twin]:
             break
-        first, end = champions[place, 1], champions[place, 2]
+        first, end = rival_table[place, 1], rival_table[place, 2]
         draft.counts[WORK] += 30 + 2 * (end - first)
         for index in range(size):
             draft.theirs[index] = 0.0
@@ -88,7 +95,7 @@ def subtract_rivals(
             own = draft.table[cell]
             if own:
                 draft.theirs[own - 1] = share[index]
-        times, chosen, best = share[top] / share[twin], 0.0, knobs.rival_gain * total / spare
+        times, chosen, best = share[top] / share[twin], 0.0, parameters.rival_gain * total / spare
         while times * _ROUNDING < spare:
             for index in range(size):
                 draft.scratch[index] = max(0.0, share[index] - times * draft.theirs[index])
@@ -98,7 +105,7 @@ def subtract_rivals(
             chosen, total, best = times, left, left / (spare - times * _ROUNDING)
             if best <= floor:
                 break
-            times += knobs.rival_step * (spare - times)
+            times += parameters.rival_step * (spare - times)
         if not chosen:
             break
         spare -= chosen * _ROUNDING

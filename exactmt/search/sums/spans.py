@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exactmt.search.space.coverage import Coverage
-from exactmt.search.sums.trie import Trie
+from exactmt.search.sums.phrase_trie import PhraseTrie
 
 BITS = 62
 """Words per column of a bit set. Only a sentence that fits one may have its words merged."""
@@ -36,7 +36,7 @@ def placement_bonus(coverage: Coverage) -> np.ndarray:
     return _log_factorials(copies.max())[copies] / copies
 
 
-def build_spans(coverage: Coverage, trie: Trie) -> Spans:
+def build_spans(coverage: Coverage, trie: PhraseTrie) -> Spans:
     length = sum(map(len, coverage.classes))
     copies = {p: _bits(group) for group in coverage.classes if len(group) > 1 for p in group}
     words = list(map(range, coverage.starts.tolist(), coverage.ends.tolist()))
@@ -66,7 +66,7 @@ def _log_factorials(most: int) -> np.ndarray:
     return np.array([math.lgamma(count + 1) for count in range(most + 1)])
 
 
-def _needs(trie: Trie, option_words: list[int]) -> list[int]:
+def _needs(trie: PhraseTrie, option_words: list[int]) -> list[int]:
     """Per trie node: the words that all the options below it take."""
     first_child, first_option = trie.first_child.tolist(), trie.first_option.tolist()
     needs = [-1] * len(trie.word)

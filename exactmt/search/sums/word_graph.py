@@ -7,7 +7,7 @@ import numpy as np
 from exactmt.kernel import as_index, inline, kernel
 from exactmt.search.budget import Budget
 from exactmt.search.space.sentence_lm import SentenceLm, find_child
-from exactmt.search.sums.trie import Trie
+from exactmt.search.sums.phrase_trie import PhraseTrie
 
 _BYTES_PER_ITEM = 160
 _SCATTER = np.uint64(0x9E3779B97F4A7C15)
@@ -38,7 +38,7 @@ class WordGraph(NamedTuple):
     start: int
 
 
-def build_word_graph(lm: SentenceLm, trie: Trie, scale: float, budget: Budget) -> WordGraph:
+def build_word_graph(lm: SentenceLm, trie: PhraseTrie, scale: float, budget: Budget) -> WordGraph:
     """Scores are multiplied by `scale`."""
 
     def build(capacity: int) -> tuple[WordGraph, np.ndarray, int] | None:
@@ -112,7 +112,7 @@ def _node(
 
 
 @inline
-def _is_used(trie: Trie, phrase: int) -> bool:
+def _is_used(trie: PhraseTrie, phrase: int) -> bool:
     ends = trie.first_option[phrase] < trie.first_option[phrase + 1]
     return bool(ends or trie.first_child[phrase] < trie.first_child[phrase + 1])
 
@@ -120,7 +120,7 @@ def _is_used(trie: Trie, phrase: int) -> bool:
 @kernel
 def _explore(
     lm: SentenceLm,
-    trie: Trie,
+    trie: PhraseTrie,
     graph: WordGraph,
     states: np.ndarray,
     table: np.ndarray,

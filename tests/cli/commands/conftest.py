@@ -1,8 +1,8 @@
 import pytest
 
 from exactmt.cli.main import run
-from tests.cli.commands.tiny_task import Ended, write_task
-from tests.run.support import ROOT
+from tests.support.tiny_model import ROOT
+from tests.support.tiny_task import Ended, write_task
 
 
 @pytest.fixture

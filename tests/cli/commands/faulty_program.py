@@ -14,7 +14,7 @@ from exactmt import SolveSettings, decoding
 from exactmt.cli.main import main
 from exactmt.errors import SolverError
 from exactmt.model import loading
-from tests.run.support import tiny_model
+from tests.support.tiny_model import tiny_model
 
 REAL_SOLVE = decoding.solve
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.cli.commands.tiny_task import OPTIMA, SCORES
+from tests.support.tiny_task import OPTIMA, SCORES
 
 
 @pytest.mark.parametrize(

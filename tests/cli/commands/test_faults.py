@@ -12,9 +12,9 @@ from pathlib import Path
 
 import pytest
 
-from tests.cli.commands.tiny_task import OPTIMA, run_program
-from tests.run.local_cluster import LoopbackCluster
-from tests.run.support import HANG_SECONDS, descendants, wait_until, wait_until_gone
+from tests.support.local_cluster import LoopbackCluster
+from tests.support.tiny_model import HANG_SECONDS, descendants, wait_until, wait_until_gone
+from tests.support.tiny_task import OPTIMA, run_program
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs fork and /dev/full")
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from exactmt.text import limits, streams
-from tests.cli.commands.tiny_task import OPTIMA, SOURCES
-from tests.model.samples import FORMS
+from tests.support.samples import FORMS
+from tests.support.tiny_task import OPTIMA, SOURCES
 
 INI = """[feature]
 PhraseDictionaryMemory name=T num-features=1 path=pt

@@ -8,7 +8,7 @@ import pytest
 
 from exactmt.cli.main import COMMANDS
 from exactmt.version import __version__
-from tests.cli.commands.tiny_task import OPTIMA, run_program, write_task
+from tests.support.tiny_task import OPTIMA, run_program, write_task
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.cli.commands.tiny_task import OPTIMA, SCORES, run_program
+from tests.support.tiny_task import OPTIMA, SCORES, run_program
 
 BOTH_WAYS = math.log10(10**-1.8 + 10**-2)
 

@@ -9,7 +9,7 @@ import pytest
 
 from exactmt.cli.main import COMMANDS
 from exactmt.settings import DEFAULT_SOLVER
-from tests.cli.commands.tiny_task import OPTIMA, PROGRAM, SCORES, SOURCES, run_program
+from tests.support.tiny_task import OPTIMA, PROGRAM, SCORES, SOURCES, run_program
 
 
 @pytest.mark.parametrize("jobs", [1, 3])

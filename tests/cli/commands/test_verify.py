@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 from exactmt import InputError
-from exactmt.run import claim_file
+from exactmt.run.certificates import claim_file
 from exactmt.text import streams
-from tests.cli.commands.tiny_task import run_program
+from tests.support.tiny_task import run_program
 
 FILE = Path("proofs.json")
 

@@ -1,0 +1,1 @@
+"""Sources, references and translations, and checks of one against another."""

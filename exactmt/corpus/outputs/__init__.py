@@ -1,0 +1,1 @@
+"""A decoder's file: which line translates which sentence."""

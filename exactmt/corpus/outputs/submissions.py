@@ -1,0 +1,68 @@
+"""Read the outputs of many decoders, so that one bad file does not stop the others."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from exactmt.arguments import Sentence, as_series
+from exactmt.corpus.outputs.decoder_output import read_output
+from exactmt.corpus.outputs.resemblance import Resemblance
+from exactmt.errors import InputError
+from exactmt.model.model import Model
+
+Column = Sequence[Sentence | None]
+"""One text for each sentence; None where it is missing."""
+
+
+@dataclass(frozen=True)
+class Submission:
+    """One decoder's file, as it was read."""
+
+    lines: Column
+    warnings: tuple[str, ...] = ()
+    """What the reader skipped, repaired or doubted."""
+    error: InputError | None = None
+    """Why the file is unreadable. Every line is then missing."""
+
+
+class _Warnings(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self.messages: list[str] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.messages.append(record.getMessage())
+
+
+def read_submissions(
+    paths: Sequence[str | Path], all_sources: Sequence[str], numbers: Sequence[int], model: Model
+) -> dict[str, Submission]:
+    """What `read_decoder_output` makes of each file, by a short name that tells it apart."""
+    as_series("paths", paths, "files")
+    log, found = logging.getLogger("exactmt"), {}
+    resemblance = Resemblance(model, all_sources)
+    for name, path in zip(short_names(list(map(str, paths))), paths, strict=True):
+        log.addHandler(warnings := _Warnings())
+        try:
+            lines = read_output(path, resemblance, numbers)
+            found[name] = Submission(lines, tuple(warnings.messages))
+        except InputError as error:
+            found[name] = Submission([None] * len(numbers), error=error)
+        finally:
+            log.removeHandler(warnings)
+    return found
+
+
+def short_names(files: Sequence[str]) -> list[str]:
+    """File names, with their folders where the names alone are the same."""
+    short = ["stdin" if file == "-" else Path(file).name or file for file in files]
+    names: dict[str, None] = {}
+    for file, name in zip(files, short, strict=True):
+        name = stem = name if short.count(name) == 1 else file
+        copy = 1
+        while name in names:
+            copy += 1
+            name = f"{stem} ({copy})"
+        names[name] = None
+    return list(names)

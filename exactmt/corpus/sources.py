@@ -1,0 +1,131 @@
+"""Reads the sentences to translate, and checks them against the limits and the model."""
+
+import os
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from exactmt.corpus.forms.affixes import Doubt
+from exactmt.corpus.forms.columns import BARS
+from exactmt.corpus.forms.form import Form, FormFinder
+from exactmt.corpus.sentence_file import read_sentence_file
+from exactmt.errors import InputError
+from exactmt.model.model import Model
+from exactmt.model.moses.ini import MosesConfig
+from exactmt.model.table.spellings import RESPELLINGS
+from exactmt.settings import MAX_WORDS
+from exactmt.text.lines import NOT_NFC, iter_blocks, quote, tokenize, warner
+from exactmt.text.streams import display_name
+
+_AMOUNT = re.compile("[1-9][0-9]*")
+_XML_OPTION = re.compile(r'<\w+ [^<>]*translation="|<wall ?/>|<zone>')
+
+
+def read_source(path: str | Path, moses: MosesConfig | None = None) -> list[str]:
+    """One sentence a line, with single spaces between words. An empty line stays empty.
+
+    What every line carries beside its sentence is dropped. For a `moses` model, so are the
+    factors of a word after its first.
+    """
+    return read_input(path, moses, None)
+
+
+def read_input(
+    path: str | Path, moses: MosesConfig | None, table: Callable[[], Path] | None
+) -> list[str]:
+    """`read_source`. The phrase table is looked up only if it has to tell numbers from ids."""
+    file = read_sentence_file(path, "input")
+    finder = FormFinder(factors=moses is None)
+    form = file.one_a_line(finder)
+    if table is not None and (numbers := _doubtful_ids(form)) and _translates(table(), numbers):
+        form = finder.whole(file.rows, Doubt.NONE)
+        warner(path)(
+            "the numbers that open its lines count up, and are read as text because the phrase "
+            "table translates them; if they are ids, put a tab after each"
+        )
+    file.refuse_columns(form)
+    for row in form.rows[:100]:
+        if row.text.count(BARS) > 1:
+            raise InputError(
+                "this looks like a phrase table or an n-best list, not sentences to translate; "
+                "are two arguments swapped?",
+                *(file.name, row.number),
+            )
+    if moses is not None and moses.factor_delimiter:
+        form = _first_factors(form, moses.factor_delimiter)
+    file.announce(form)
+    if moses is not None and not file.is_composed:
+        warner(path)(NOT_NFC)
+    if marked := next((row for row in form.rows if _XML_OPTION.search(row.text)), None):
+        warner(path)(
+            f"line {marked.number} has Moses's XML markup, which is not obeyed but translated "
+            "as words; remove it"
+        )
+    return form.column(0)
+
+
+def _doubtful_ids(form: Form) -> set[str]:
+    """A few bare numbers that count from 1 or more. Ten in a row are not chance."""
+    ids = {row.id for row in form.rows if row.id is not None}
+    is_bare = form.doubt > Doubt.NONE and form.dropped == ("an id",)
+    return ids if is_bare and len(ids) < 10 and all(map(_AMOUNT.fullmatch, ids)) else set()
+
+
+def _translates(table: Path, words: set[str]) -> bool:
+    """Whether each word is in some source phrase. False of a pipe, which a look would use up."""
+    if not os.path.isfile(table):
+        return False
+    missing = set(words)
+    # In silence: the reading that follows warns of the encoding.
+    for _, block in iter_blocks(table, "phrase table", warn=lambda message: None):
+        for line in block.split("\n"):
+            missing.difference_update(line.partition(BARS)[0].split())
+        if not missing:
+            return True
+    return False
+
+
+def _first_factors(form: Form, delimiter: str) -> Form:
+    def first(text: str) -> str:
+        return " ".join(word.partition(delimiter)[0] or word for word in text.split(" "))
+
+    rows = [row._replace(text=first(row.text)) for row in form.rows]
+    if rows == form.rows:
+        return form
+    return replace(form, rows=rows, dropped=(*form.dropped, "all but the first factor of a word"))
+
+
+def check_length(lines: Sequence[str], numbers: Iterable[int], path: str | Path) -> None:
+    """Refuses any chosen sentence that is too long. `numbers` count all of `lines` from 1."""
+    for number in numbers:
+        if (length := len(tokenize(lines[number - 1]))) > MAX_WORDS:
+            raise InputError(
+                f"the sentence has {length} words, and the limit is {MAX_WORDS}; "
+                "split it, with one sentence on a line",
+                display_name(path),
+                number,
+            )
+
+
+def warn_about_unknown_words(model: Model, lines: Iterable[str], path: str | Path) -> None:
+    """Warns if much of the input is unknown to the table, and names the likely cause."""
+    words = [word for line in lines for word in tokenize(line)]
+    known = {word for source in model.table.sources for word in source.split(" ")}
+    unknown = [word for word in words if word not in known]
+    explained = {
+        advice: [word for word in unknown if respell(word) & known]
+        for respell, advice in RESPELLINGS
+    }
+    mostly_unknown = len(unknown) > len(words) / 2
+    enough = max(1, len(unknown) / 20) if mostly_unknown else max(3, len(words) / 10)
+    causes = [advice for advice, cases in explained.items() if len(cases) >= enough]
+    if mostly_unknown or causes:
+        examples = ", ".join(quote(word, 20) for word in list(dict.fromkeys(unknown))[:3])
+        advice = "; ".join(causes) or (
+            "check that the input is in the table's source language, tokenised and cased as it is"
+        )
+        warner(path)(
+            f"{len(unknown)} of the {len(words)} input words are unknown to the phrase table, "
+            f"such as {examples}; {advice}"
+        )

@@ -1,0 +1,1 @@
+"""N-best lists: their files, features and weights."""

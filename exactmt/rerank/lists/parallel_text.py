@@ -1,0 +1,99 @@
+"""Holds sources and references against an n-best list or against translations."""
+
+import itertools
+import logging
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from exactmt.corpus.forms.form import FormFinder
+from exactmt.corpus.forms.leftovers import one_sided_word
+from exactmt.corpus.pairing import mispairing
+from exactmt.corpus.references import ReferenceFile
+from exactmt.corpus.sentence_file import read_sentence_file
+from exactmt.errors import InputError
+from exactmt.rerank.lists.nbest import NBestList
+from exactmt.rerank.lists.numbering import matching_lines
+from exactmt.rerank.statistics import References
+from exactmt.text.lines import quote
+
+log = logging.getLogger("exactmt")
+
+_ATTACHED_STOP = re.compile(r"[^\W\d_]{2}[.?!]$|[^\W\d_], ")
+_SPLIT_STOP = re.compile(r" [.?!]$| , ")
+
+
+def read_sources(path: str | Path, nbest: NBestList) -> list[str]:
+    """The source of each sentence of the list: by id if the lines have the list's, or in order."""
+    file = read_sentence_file(path, "source file")
+    form = file.one_a_line(FormFinder())
+    file.refuse_columns(form)
+    file.announce(form)
+    lines = ReferenceFile(file.name, [form.column(0)], [row.id for row in form.rows])
+    if found := lines.by_id(nbest.ids):
+        return found[0]
+    if any(lines.ids) and len(lines.ids) != len(nbest):
+        known = set(lines.ids)
+        if absent := [key for key in nbest.ids if key not in known]:
+            problem = f"no line has the id {absent[0]}; give the source of this n-best list"
+            raise InputError(problem, file.name)
+    return matching_lines(lines.sets[0], nbest.ids, len(nbest), path)
+
+
+def check_references(references: References, count: int) -> None:
+    """sacreBLEU would silently score the shorter of the two."""
+    if not references or any(isinstance(lines, str) for lines in references):
+        raise InputError("give the references as a list of sets, such as [lines] for one set")
+    for lines in references:
+        if len(lines) != count:
+            raise InputError(
+                f"there are {len(lines)} references for {count} sentences; give one for each"
+            )
+
+
+def warn_about_spelling(
+    translations: Sequence[str], references: References, lowercase: bool
+) -> None:
+    """Warns if the two sides differ in a way that costs BLEU whatever the translations say."""
+    if problem := mispairing(translations, references):
+        log.warning(f"{problem[0].upper()}{problem[1:]}.")
+    if not lowercase:
+        _warn_about_case(translations, references)
+    sides = {"translations": translations, "references": [x for each in references for x in each]}
+    for side, other in itertools.permutations(sides):
+        if word := one_sided_word(sides[side], sides[other]):
+            log.warning(
+                f"Most {side} have marks as in {quote(word, 30)} and the {other} do not, which "
+                "lowers BLEU; undo any subword splitting, tagging or escaping."
+            )
+    ours = _is_tokenised(translations)
+    if ours is not None and any(_is_tokenised(lines) == (not ours) for lines in references):
+        split, whole = ("translations", "references") if ours else ("references", "translations")
+        log.warning(
+            f"The {split} have punctuation split from words and the {whole} look untokenised, "
+            "which lowers BLEU; tokenise both alike."
+        )
+
+
+def _warn_about_case(translations: Sequence[str], references: References) -> None:
+    shares = [_cased_share(translations), _cased_share([x for lines in references for x in lines])]
+    if min(shares) < 0.02 and max(shares) > 0.5:
+        cased, plain = "translations", "references"
+        if shares[0] < shares[1]:
+            cased, plain = plain, cased
+        log.warning(
+            f"The {cased} have capital letters and the {plain} do not; "
+            "add --lowercase to ignore letter case."
+        )
+
+
+def _cased_share(lines: Sequence[str]) -> float:
+    return sum(line != line.lower() for line in lines) / len(lines)
+
+
+def _is_tokenised(lines: Sequence[str]) -> bool | None:
+    """None if the lines do not show it."""
+    attached = sum(bool(_ATTACHED_STOP.search(line)) for line in lines)
+    split = sum(bool(_SPLIT_STOP.search(line)) for line in lines)
+    is_clear = max(attached, split) > max(len(lines) / 2, 4 * min(attached, split))
+    return split > attached if is_clear else None

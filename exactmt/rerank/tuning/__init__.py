@@ -1,0 +1,1 @@
+"""MERT and PRO, on a list or by turns with decoding."""

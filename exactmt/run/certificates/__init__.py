@@ -1,0 +1,1 @@
+"""Certificate files, and the way from a result to the checker."""

@@ -1,0 +1,1 @@
+"""Proven results that are kept between runs."""

@@ -1,0 +1,1 @@
+"""Proves which reachable translation is closest to some references."""
