@@ -35,6 +35,7 @@ class Job:
         self.space = options.space()
         """As given: `model.resolve` fills in the model's defaults."""
         self.moses_ini = options.moses_ini
+        self.raw = options.raw
         self.json = options.json
         self.quiet = options.quiet
         self.jobs = options.jobs or usable_cores()
@@ -75,7 +76,7 @@ class Job:
         if "-" in map(str, (given.table, given.lm, given.moses_ini, given.weights)):
             self.reserve_stdin("a file of the model")
         try:
-            return read_input(self.input, self._moses, self._table)
+            return read_input(self.input, self._moses, self._table, self.raw)
         except InputError as error:
             if given.input is None and error.path == "standard input" and error.line is None:
                 problem = f"{error.problem}; with -f, the input is stdin unless -i FILE names it"
@@ -110,7 +111,13 @@ class Job:
             self.reserve_stdin("the references")
         sources, numbers = self.all_sources, self.numbers
         return read_references(
-            paths, len(sources), "the input", numbers=numbers, sources=sources, unit=unit
+            paths,
+            len(sources),
+            "the input",
+            numbers=numbers,
+            sources=sources,
+            unit=unit,
+            raw=self.raw,
         )
 
     @cached_property

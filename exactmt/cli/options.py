@@ -30,6 +30,9 @@ JsonFlag = Annotated[bool, option("--json", help="Print one JSON document.", pan
 QuietFlag = Annotated[
     bool, option("-q", "--quiet", help="Show only warnings and errors on stderr.", panel=_RUN)
 ]
+RawFlag = Annotated[
+    bool, option("--raw", help="Take each line as its words: drop no id, score, mark or log line.")
+]
 SegmentationFlag = Annotated[
     bool, option("--segmentation", help="Follow each phrase with its source words, as in |0-1|.")
 ]
@@ -183,6 +186,7 @@ class SharedOptions:
     no_cache: Annotated[
         bool, option("--no-cache", help="Neither read nor write stored results.", panel=_RUN)
     ] = False
+    raw: RawFlag = False
     json: JsonFlag = False
     quiet: QuietFlag = False
     verbose: Annotated[

@@ -23,7 +23,7 @@ def score(
 
     if file == "-":
         job.reserve_stdin("the translations")
-    lines = read_decoder_output(file, job.all_sources, job.numbers, job.model)
+    lines = read_decoder_output(file, job.all_sources, job.numbers, job.model, raw=job.raw)
     sources = [source for source, line in zip(job.sources, lines, strict=True) if line is not None]
     translations = [line for line in lines if line is not None]
     with job.runner() as runner:

@@ -68,15 +68,17 @@ def read_references(
     numbers: Sequence[int] | None = None,
     sources: Sequence[str] = (),
     unit: str = "lines",
+    raw: bool = False,
 ) -> list[list[str]]:
     """A set for each column of each file, with the references of the sentences `numbers`.
 
     `owner` names what has `count` sentences, whose `sources` help if they are known. A file
     holds all the sentences or just the chosen ones. `unit` is what an error calls its lines.
+    With `raw`, each line is the words of one reference.
     """
     sets = []
     for path in paths:
-        file = read_reference_file(path, sources)
+        file = read_reference_file(path, sources, raw=raw)
         sets += (found := file.fitted(count, owner, numbers, unit))
         chosen = [sources[number - 1] for number in numbers] if sources and numbers else sources
         if any(chosen) and list(map(tokenize, found[0])) == list(map(tokenize, chosen)):
@@ -87,8 +89,10 @@ def read_references(
     return sets
 
 
-def read_reference_file(path: str | Path, sources: Sequence[str] = ()) -> ReferenceFile:
-    file = read_sentence_file(path, "reference file")
+def read_reference_file(
+    path: str | Path, sources: Sequence[str] = (), *, raw: bool = False
+) -> ReferenceFile:
+    file = read_sentence_file(path, "reference file", raw)
     form = _form(file, sources)
     file.announce(form)
     columns = [form.column(at) for at in range(form.width)]

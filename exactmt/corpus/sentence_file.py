@@ -13,7 +13,7 @@ from exactmt.corpus.forms.leftovers import common_leftover
 from exactmt.corpus.forms.own_json import Document, find_document
 from exactmt.errors import InputError
 from exactmt.text import limits
-from exactmt.text.lines import iter_blocks, normalize, quote
+from exactmt.text.lines import iter_blocks, normalize, quote, tokenize
 from exactmt.text.streams import display_name
 
 logger = logging.getLogger("exactmt")
@@ -34,9 +34,17 @@ class SentenceFile:
     """Whether the file was in NFC."""
     document: Document | None
     """Our own JSON, if the file holds that."""
+    raw: bool = False
+    """Whether each line is its words, whatever it looks like."""
+
+    def words(self) -> Form:
+        """With nothing dropped."""
+        return Form([Row(row.number, " ".join(tokenize(row.text))) for row in self.rows])
 
     def one_a_line(self, finder: FormFinder, allowed: Doubt = Doubt.SOME) -> Form:
         """The form of a file that no decoder wrote, and that has no log lines."""
+        if self.raw:
+            return self.words()
         if self.second_entry is not None:
             raise InputError(
                 f"the {self.what} looks like an n-best list, with several lines for a sentence; "
@@ -86,6 +94,8 @@ class SentenceFile:
 
         `by_id` is for a reader that takes only the first line of each id.
         """
+        if self.raw:
+            return
         numbered = (by_id and form.numeric_ids()) or []
         if self.second_entry is not None or len(dict(numbered)) < len(numbered):
             logger.info("%s is an n-best list: taking the first entry of each sentence.", self.name)
@@ -120,16 +130,16 @@ def _has_a_tab_in_each(rows: list[Row]) -> bool:
     return has_phrases and len(lines) > 1 and all(len(cells) > 1 for cells in lines)
 
 
-def read_sentence_file(path: str | Path, what: str) -> SentenceFile:
+def read_sentence_file(path: str | Path, what: str, raw: bool = False) -> SentenceFile:
     """Refuses a file that is over a limit, or in a format that is known and not read."""
     name = display_name(path)
     rows: list[Row] = []
     size, is_composed, last_id, second_entry = 0, True, None, None
-    for first, raw in iter_blocks(path, what):
-        block = normalize(raw)
-        is_composed = is_composed and block == raw
+    for first, stored in iter_blocks(path, what):
+        block = normalize(stored)
+        is_composed = is_composed and block == stored
         for number, text in enumerate(block[:-1].split("\n"), first):
-            entry = _LIST_ENTRY.match(text) if BARS in text else None
+            entry = _LIST_ENTRY.match(text) if BARS in text and not raw else None
             if entry and entry[1] == last_id:
                 second_entry = second_entry or number
                 continue
@@ -137,7 +147,7 @@ def read_sentence_file(path: str | Path, what: str) -> SentenceFile:
             rows.append(Row(number, text))
             size += len(text)
         limits.check_held(size, len(rows), path, what)
-    document = find_document(rows, name)
+    document = None if raw else find_document(rows, name)
     lines = rows if document is None else document.around
     for row in lines:
         if len(row.text) > limits.MAX_SENTENCE_CHARACTERS:
@@ -146,6 +156,6 @@ def read_sentence_file(path: str | Path, what: str) -> SentenceFile:
                 f"{limits.MAX_SENTENCE_CHARACTERS:,}; give one sentence a line",
                 *(name, row.number),
             )
-    if document is None:
+    if document is None and not raw:
         refuse_foreign([row[:2] for row in rows], what, name)
-    return SentenceFile(name, what, rows, second_entry, is_composed, document)
+    return SentenceFile(name, what, rows, second_entry, is_composed, document, raw)

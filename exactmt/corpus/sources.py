@@ -22,20 +22,22 @@ _AMOUNT = re.compile("[1-9][0-9]*")
 _XML_OPTION = re.compile(r'<\w+ [^<>]*translation="|<wall ?/>|<zone>')
 
 
-def read_source(path: str | Path, moses: MosesConfig | None = None) -> list[str]:
+def read_source(
+    path: str | Path, moses: MosesConfig | None = None, *, raw: bool = False
+) -> list[str]:
     """One sentence a line, with single spaces between words. An empty line stays empty.
 
     What every line carries beside its sentence is dropped. For a `moses` model, so are the
-    factors of a word after its first.
+    factors of a word after its first. With `raw`, each line is its words and nothing is dropped.
     """
-    return read_input(path, moses, None)
+    return read_input(path, moses, None, raw)
 
 
 def read_input(
-    path: str | Path, moses: MosesConfig | None, table: Callable[[], Path] | None
+    path: str | Path, moses: MosesConfig | None, table: Callable[[], Path] | None, raw: bool
 ) -> list[str]:
     """`read_source`. The phrase table is looked up only if it has to tell numbers from ids."""
-    file = read_sentence_file(path, "input")
+    file = read_sentence_file(path, "input", raw)
     finder = FormFinder(factors=moses is None)
     form = file.one_a_line(finder)
     if table is not None and (numbers := _doubtful_ids(form)) and _translates(table(), numbers):
@@ -46,13 +48,13 @@ def read_input(
         )
     file.refuse_columns(form)
     for row in form.rows[:100]:
-        if row.text.count(BARS) > 1:
+        if row.text.count(BARS) > 1 and not raw:
             raise InputError(
                 "this looks like a phrase table or an n-best list, not sentences to translate; "
                 "are two arguments swapped?",
                 *(file.name, row.number),
             )
-    if moses is not None and moses.factor_delimiter:
+    if moses is not None and moses.factor_delimiter and not raw:
         form = _first_factors(form, moses.factor_delimiter)
     file.announce(form)
     if moses is not None and not file.is_composed:

@@ -23,9 +23,13 @@ class Translations(NamedTuple):
     """One for each line, or none."""
 
 
-def read_translations(path: str | Path, what: str, references: ReferenceFile) -> Translations:
+def read_translations(
+    path: str | Path, what: str, references: ReferenceFile, *, raw: bool = False
+) -> Translations:
     """In the order of the sentences. The references tell translations from other text."""
-    file = read_sentence_file(path, what)
+    file = read_sentence_file(path, what, raw)
+    if raw:
+        return Translations(file.name, file.words().column(0), [])
     expected = references.sets[0][: written_length(references.sets[0])]
     if file.document is not None:
         file.announce_skipped(file.document.around)

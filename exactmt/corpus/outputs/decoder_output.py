@@ -4,6 +4,7 @@ import logging
 from collections.abc import Sequence
 from numbers import Integral
 from pathlib import Path
+from typing import NamedTuple
 
 from exactmt.arguments import as_sentences, as_series, expect, refuse
 from exactmt.corpus.forms.affixes import Doubt
@@ -26,46 +27,86 @@ _FORM_LEAD = 0.4
 """What it takes to overrule a form: about one more line that fits its sentence in full."""
 
 
+class DecoderOutput(NamedTuple):
+    """A decoder's file, as it was read."""
+
+    translations: list[str | None]
+    """One for each chosen sentence, or None where it is missing."""
+    written: dict[int, Row]
+    """By sentence number, the line of each translation as it stands in the file. This may cover
+    sentences that were not chosen. It is empty for our own JSON."""
+    skipped: list[Row]
+    """The log's lines as they stand, in order and without the blank ones."""
+
+
 def read_decoder_output(
-    path: str | Path, all_sources: Sequence[str], numbers: Sequence[int], model: Model
+    path: str | Path,
+    all_sources: Sequence[str],
+    numbers: Sequence[int],
+    model: Model,
+    *,
+    raw: bool = False,
 ) -> list[str | None]:
     """The translation of each chosen sentence (`numbers`, from 1), or None where it is missing.
 
     The file may hold all the input's sentences or just the chosen ones. Whatever is skipped or
     repaired is logged, and a file with no single clear reading raises InputError. The model
     tells translations from log lines, so it must hold the phrases of all the sentences.
+    With `raw`, each line is the words of one translation, and nothing is skipped or repaired.
     """
     all_sources = as_sentences("all_sources", all_sources)
     expect(model=(model, Model))
     numbers = [
         _checked(each, len(all_sources)) for each in as_series("numbers", numbers, "numbers")
     ]
-    return read_output(path, Resemblance(model, all_sources), numbers)
+    return read_output(path, Resemblance(model, all_sources), numbers, raw).translations
 
 
 def read_output(
-    path: str | Path, resemblance: Resemblance, numbers: Sequence[int]
-) -> list[str | None]:
+    path: str | Path, resemblance: Resemblance, numbers: Sequence[int], raw: bool = False
+) -> DecoderOutput:
     """`read_decoder_output`, for many files that share what is looked up in the model."""
-    file = read_sentence_file(path, "decoder output")
+    file = read_sentence_file(path, "decoder output", raw)
     name, all_sources = file.name, resemblance.sources
+    skipped: list[Row] = []
     if file.document is not None:
         texts = file.document.translations(name, all_sources)
         lines = {at: Line(file.document.line, tokenize(text)) for at, text in texts.items()}
         file.announce_skipped(file.document.around)
+    elif raw:
+        lines = _by_place(file, len(all_sources), numbers)
     else:
-        lines = _read_lines(resemblance, file, numbers)
+        lines, skipped = _read_lines(resemblance, file, numbers)
     absent = [at for at in numbers if at not in lines and tokenize(all_sources[at - 1])]
     if absent:
         logger.warning(
             "%s has no line for %d of %d sentences, from sentence %d on: an unfinished run?",
             *(name, len(absent), len(numbers), absent[0]),
         )
-    words = _repaired(resemblance, {at: lines[at] for at in numbers if at in lines}, name)
-    return [
+    chosen = {at: lines[at] for at in numbers if at in lines}
+    words = {at: line.words for at, line in chosen.items()}
+    if not raw:
+        words = _repaired(resemblance, chosen, name)
+    translations = [
         " ".join(words.get(at, ())) or (None if tokenize(all_sources[at - 1]) else "")
         for at in numbers
     ]
+    rows = {row.number: row for row in file.rows}
+    written = {} if file.document else {at: rows[line.number] for at, line in lines.items()}
+    return DecoderOutput(translations, written, [rows[row.number] for row in skipped])
+
+
+def _by_place(file: SentenceFile, count: int, numbers: Sequence[int]) -> dict[int, Line]:
+    """One line for each of `count` sentences, or for each of the chosen ones."""
+    lines = list(map(_line, file.rows))
+    if extra := next((line for line in lines[count:] if line.words), None):
+        raise InputError(
+            f"the input has only {count} sentences, and with --raw each line is a translation; "
+            "remove the lines that are not",
+            *(file.name, extra.number),
+        )
+    is_chosen = len(lines) == len(numbers) < count
+    return dict(zip(numbers if is_chosen else range(1, count + 1), lines, strict=False))
 
 
 def _checked(number: object, count: int) -> int:
@@ -76,8 +117,8 @@ def _checked(number: object, count: int) -> int:
 
 def _read_lines(
     resemblance: Resemblance, file: SentenceFile, numbers: Sequence[int]
-) -> dict[int, Line]:
-    """The lines by sentence number."""
+) -> tuple[dict[int, Line], list[Row]]:
+    """The lines by sentence number, and those of the log."""
     if len(file.rows) > limits.MAX_LOG_LINES + limits.LINES_A_SENTENCE * len(resemblance.sources):
         raise InputError(
             f"it has {len(file.rows):,} lines for {len(resemblance.sources):,} sentences; check "
@@ -103,7 +144,7 @@ def _read_lines(
         check_reading(resemblance, reading, list(map(_line, skipped)), file.name)
     file.announce(form, by_id=True)
     file.announce_skipped(skipped)
-    return reading.lines
+    return reading.lines, skipped
 
 
 def _choose_form(

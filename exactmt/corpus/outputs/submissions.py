@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from exactmt.arguments import Sentence, as_series
-from exactmt.corpus.outputs.decoder_output import read_output
+from exactmt.corpus.outputs.decoder_output import DecoderOutput, read_output
 from exactmt.corpus.outputs.resemblance import Resemblance
 from exactmt.errors import InputError
 from exactmt.model.model import Model
@@ -24,6 +24,8 @@ class Submission:
     """What the reader skipped, repaired or doubted."""
     error: InputError | None = None
     """Why the file is unreadable. Every line is then missing."""
+    output: DecoderOutput | None = None
+    """Where the translations stand in the file, and what stands beside them."""
 
 
 class _Warnings(logging.Handler):
@@ -36,7 +38,12 @@ class _Warnings(logging.Handler):
 
 
 def read_submissions(
-    paths: Sequence[str | Path], all_sources: Sequence[str], numbers: Sequence[int], model: Model
+    paths: Sequence[str | Path],
+    all_sources: Sequence[str],
+    numbers: Sequence[int],
+    model: Model,
+    *,
+    raw: bool = False,
 ) -> dict[str, Submission]:
     """What `read_decoder_output` makes of each file, by a short name that tells it apart."""
     as_series("paths", paths, "files")
@@ -45,8 +52,8 @@ def read_submissions(
     for name, path in zip(short_names(list(map(str, paths))), paths, strict=True):
         log.addHandler(warnings := _Warnings())
         try:
-            lines = read_output(path, resemblance, numbers)
-            found[name] = Submission(lines, tuple(warnings.messages))
+            output = read_output(path, resemblance, numbers, raw)
+            found[name] = Submission(output.translations, tuple(warnings.messages), output=output)
         except InputError as error:
             found[name] = Submission([None] * len(numbers), error=error)
         finally:
