@@ -13,7 +13,7 @@ from exactmt.model.model import Model
 from exactmt.model.option import Option
 from exactmt.run.runner import Runner
 from exactmt.settings import SearchSpace
-from tests.support.black_cat import BEST, SOURCE, model
+from tests.support.black_cat import BEST, SOURCE, TWO_WAYS, model
 
 
 def graded(*lines, source=SOURCE, using=None, **options):
@@ -185,10 +185,6 @@ def test_a_second_comparison_solves_nothing(monkeypatch):
     assert graded("the cat black", **options) == first
     with pytest.raises(pytest.fail.Exception):
         graded("the cat black", references=["see the black cat"])
-
-
-# "x y" has two derivations of -0.4, which add up to more than the single -0.3 of "z w".
-TWO_WAYS = [("a", "x", -0.2), ("b", "y", -0.2), ("a b", "x y", -0.4), ("a b", "z w", -0.3)]
 
 
 def more_probable(line, **options):

@@ -6,31 +6,17 @@ import json
 import pytest
 from pytest import approx
 
-from exactmt.cli.main import run
-from tests.support.black_cat import BEST, SOURCE, write_folder, write_lines
-
-MIXED = [BEST, "the cat black", "the black dog", ""]
+from tests.support.black_cat import MIXED, SOURCE, write_graded_files, write_lines
+from tests.support.commands import exactmt, unwrapped
 
 
-@pytest.fixture
-def exactmt(tmp_path, monkeypatch, capsys):
-    """Runs a command where ./data is the black-cat model. Gives status, stdout and stderr."""
+@pytest.fixture(autouse=True)
+def files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    write_folder(tmp_path / "data", [SOURCE] * 4)
-    write_lines(tmp_path / "mixed.out", MIXED)
-    write_lines(tmp_path / "best.out", [BEST] * 4)
-
-    def command(*arguments):
-        return run([str(argument) for argument in arguments]), *capsys.readouterr()
-
-    return command
+    write_graded_files(tmp_path)
 
 
-def unwrapped(text):
-    return " ".join(text.split())
-
-
-def test_the_summary_leads_with_the_finding_and_says_what_the_total_leaves_out(exactmt):
+def test_the_summary_leads_with_the_finding_and_says_what_the_total_leaves_out():
     status, out, _ = exactmt("compare", "mixed.out")
     assert status == 0
     assert out.startswith("mixed.out missed the model's best translation on 1 of 2 graded lines")
@@ -45,7 +31,7 @@ def test_the_summary_leads_with_the_finding_and_says_what_the_total_leaves_out(e
         assert part in unwrapped(out)
 
 
-def test_json_has_the_promised_fields(exactmt):
+def test_json_has_the_promised_fields():
     _, out, _ = exactmt("compare", "mixed.out", "best.out", "--json", "--sentence", "2-4")
     document = json.loads(out)
     mixed, best = document["systems"]
@@ -59,14 +45,14 @@ def test_json_has_the_promised_fields(exactmt):
     assert (mixed["score"], best["score"]) == (None, approx(-7.5))
 
 
-def test_only_a_search_error_fails_and_only_on_request(exactmt):
+def test_only_a_search_error_fails_and_only_on_request():
     flag = "--fail-on-search-error"
     assert exactmt("compare", "best.out", "mixed.out", flag)[0] == 1
     assert exactmt("compare", "best.out", flag)[0] == 0
     assert exactmt("compare", "mixed.out", "--sentence", "3-4", flag)[0] == 0
 
 
-def test_the_folder_s_references_are_used_unless_declined(exactmt, tmp_path):
+def test_the_folder_s_references_are_used_unless_declined(tmp_path):
     write_lines(tmp_path / "data" / "ref", ["the black tomcat"] * 4)
 
     def references(*flags):
@@ -77,7 +63,7 @@ def test_the_folder_s_references_are_used_unless_declined(exactmt, tmp_path):
     assert references("--no-ref") is None
 
 
-def test_files_of_the_same_name_are_kept_apart(exactmt, tmp_path):
+def test_files_of_the_same_name_are_kept_apart(tmp_path):
     write_lines(tmp_path / "data" / "best.out", MIXED)
     _, out, _ = exactmt("compare", "best.out", "data/best.out", "best.out", "--json")
     names = [system["name"] for system in json.loads(out)["systems"]]
@@ -100,14 +86,14 @@ def test_files_of_the_same_name_are_kept_apart(exactmt, tmp_path):
         (["sweep", "--reordering", "free,wild"], "'wild'"),
     ],
 )
-def test_unusable_arguments_are_named(exactmt, tmp_path, arguments, message):
+def test_unusable_arguments_are_named(tmp_path, arguments, message):
     status, out, err = exactmt(*arguments)
     assert (status, out) == (2, "")
     assert message in err
     assert (tmp_path / "mixed.out").read_text().splitlines() == MIXED
 
 
-def test_markup_and_control_characters_stay_text_in_the_terminal(exactmt, tmp_path):
+def test_markup_and_control_characters_stay_text_in_the_terminal(tmp_path):
     words = "[bold]x[/bold] [/] :smile: \x1b[31m"
     write_lines(tmp_path / "data" / "input", [f"{SOURCE} {words}"])
     write_lines(tmp_path / "[red].out", [f"the cat black {words}"])
@@ -116,7 +102,7 @@ def test_markup_and_control_characters_stay_text_in_the_terminal(exactmt, tmp_pa
     assert "the cat black [bold]x[/bold] [/] :smile: \\x1b[31m" in unwrapped(out)
 
 
-def test_sweep_names_the_cheapest_setting(exactmt, tmp_path):
+def test_sweep_names_the_cheapest_setting(tmp_path):
     grid = ["sweep", "-s", "50,500", "-k", "1,all", "--reordering", "monotone,swap"]
     status, out, _ = exactmt(*grid, "--html", "sweep.html")
     assert status == 0
@@ -127,7 +113,7 @@ def test_sweep_names_the_cheapest_setting(exactmt, tmp_path):
     assert document["cheapest"]["score"] == approx(document["optimum"]["total"]) == -10.0
 
 
-def test_on_the_sample_a_small_beam_makes_search_errors_and_solve_makes_none(exactmt, tmp_path):
+def test_on_the_sample_a_small_beam_makes_search_errors_and_solve_makes_none(tmp_path):
     (tmp_path / "data").rename(tmp_path / "elsewhere")
     for command in (["beam", "-s", 1], ["solve"]):
         (tmp_path / command[0]).write_text(exactmt(*command, "-n", 10)[1], "utf-8")
@@ -136,7 +122,7 @@ def test_on_the_sample_a_small_beam_makes_search_errors_and_solve_makes_none(exa
     assert solve["ladder"]["bleu"]["lost_to_search"] == 0 < beam["ladder"]["bleu"]["lost_to_search"]
 
 
-def test_real_output_against_the_expected_scores(exactmt, shared_data):
+def test_real_output_against_the_expected_scores(shared_data):
     folder, name = shared_data / "hansard", "coverage-beam-s1000-k10"
 
     def column(file, field):

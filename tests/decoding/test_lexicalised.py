@@ -4,7 +4,7 @@ import pytest
 
 from exactmt import BeamSettings, SolveSettings, beam, solve
 from tests.brute_force import REORDERING_TYPES, RULES, lexicalised_case
-from tests.decoding.test_solve import SOLVERS, assert_proven
+from tests.support.search_cases import SOLVERS, assert_proven
 
 
 @pytest.mark.parametrize("kind", REORDERING_TYPES)

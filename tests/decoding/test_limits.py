@@ -6,9 +6,10 @@ import pytest
 
 from exactmt import BeamSettings, Limits, SolveSettings, beam, score, solve
 from exactmt.decoding import approximation
-from exactmt.search.budget import Budget, OutOfMemory, OutOfTime
+from exactmt.search.budget import OutOfMemory, OutOfTime
 from exactmt.search.heuristics.beam import beam_search
 from tests.brute_force import random_case
+from tests.support.search_cases import fail_from_call
 
 SETTINGS = [
     SolveSettings(),
@@ -22,16 +23,6 @@ SETTINGS = [
 def feasible_cases(name, count):
     cases = (random_case(f"{name}{seed}") for seed in itertools.count())
     return itertools.islice((case for case in cases if case.derivations()), count)
-
-
-def fail_from_call(monkeypatch, method, limit, calls):
-    counter = itertools.count()
-
-    def fail(*_):
-        if next(counter) >= calls:
-            raise limit
-
-    monkeypatch.setattr(Budget, method, fail)
 
 
 def assert_sound(case, result, column=0):

@@ -5,41 +5,16 @@ from collections import Counter
 
 import pytest
 
-from exactmt import InputError, Limits, SearchSpace, SolveSettings, solve
-from exactmt.decoding import build_problem
-from exactmt.decoding.viterbi import solve_viterbi
+from exactmt import InputError, SearchSpace, SolveSettings, solve
 from exactmt.ilp.formulation import Formulation
 from exactmt.model.lm.language_model import LanguageModel
 from exactmt.model.model import Model
 from exactmt.search import presolve
 from exactmt.search.bounds.pricing import Pricing
 from exactmt.search.heuristics.bundle import Bundle
-from exactmt.search.parameters import DEFAULTS, Parameters
+from exactmt.search.parameters import Parameters
 from tests.brute_force import RULES, Case, random_case
-
-SOLVERS = ["cpsat", "cbc", "scip"]
-
-
-def assert_proven(case, settings, parameters=DEFAULTS):
-    result = solve_viterbi(
-        build_problem(case.model, case.source, case.space), settings, Limits(), parameters
-    )
-    translations = case.translations()
-    if not translations:
-        assert (result.status, result.score, result.upper_bound) == ("infeasible", None, None)
-        return result
-    best = max(score for score, _ in translations.values())
-    assert result.status == "optimal"
-    assert result.score == pytest.approx(best, abs=1e-6)
-    assert translations[result.translation][0] == pytest.approx(best, abs=1e-6)
-    assert best - 1e-9 <= result.upper_bound <= best + 1e-4
-    if result.proof.solver == "presolve":
-        assert settings.presolve
-        assert settings.solver != "lattice"
-        assert result.proof.variables == 0
-    else:
-        assert result.proof.solver == settings.solver
-    return result
+from tests.support.search_cases import SOLVERS, assert_proven, flat_model
 
 
 @pytest.mark.parametrize("rule", RULES)
@@ -98,10 +73,6 @@ def test_the_whole_ilp_leaves_no_word_beyond_the_distortion_limit(monkeypatch, s
     with pytest.raises(AssertionError, match="illegal derivation"):
         for case in cases:
             assert_proven(case, settings)
-
-
-def flat_model(entries):
-    return Model.from_entries(entries, LanguageModel.from_ngrams({("<unk>",): (-1, 0)}, 1))
 
 
 @pytest.mark.parametrize("solver", SOLVERS)

@@ -20,7 +20,7 @@ from exactmt.ilp.program import Program, Row
 from exactmt.search import presolve
 from exactmt.search.parameters import Parameters
 from tests.brute_force import lexicalised_case, random_case
-from tests.decoding.test_solve import flat_model
+from tests.support.search_cases import flat_model
 
 CPSAT = closing.load_backend("cpsat")
 

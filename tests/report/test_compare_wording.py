@@ -13,8 +13,7 @@ from exactmt.report.wording.differences import as_edits
 from exactmt.report.wording.findings import about_system
 from exactmt.run.runner import Runner
 from exactmt.settings import SearchSpace
-from tests.analysis.test_compare import TWO_WAYS
-from tests.support.black_cat import BEST, SOURCE, model
+from tests.support.black_cat import BEST, SOURCE, TWO_WAYS, model
 
 GRADER = "is the total that the course's grader prints"
 

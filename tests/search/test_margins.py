@@ -6,34 +6,14 @@ import random
 import pytest
 
 from exactmt import Limits, SolveSettings, solve
-from exactmt.decoding import build_problem
 from exactmt.search.bounds.enumeration import enumerate_derivations
-from exactmt.search.budget import Budget, OutOfTime
+from exactmt.search.budget import OutOfTime
 from exactmt.search.parameters import Parameters
 from exactmt.search.presolve import Presolve
 from exactmt.search.record import Record
-from exactmt.search.space.coverage import build_coverage
-from exactmt.search.space.encoding import Encoding
 from exactmt.settings import SearchSpace
-from tests.brute_force import RULES, Case, lexicalised_case, random_case
-from tests.decoding.test_limits import fail_from_call
-from tests.decoding.test_solve import flat_model
-
-BUDGET = Budget(Limits())
-
-
-def cases(name, count):
-    """With the score of each derivation, best first."""
-    for seed in range(count):
-        make = lexicalised_case if seed % 4 == 3 else random_case
-        case = make(f"{name}{seed}", longest=4).scaled([1, 0.003][seed % 2])
-        if scores := [score for score, _ in case.derivations()]:
-            yield case, scores
-
-
-def encode(case):
-    problem = build_problem(case.model, case.source, case.space)
-    return Encoding(problem, build_coverage(problem, "words"), BUDGET)
+from tests.brute_force import RULES, Case, random_case
+from tests.support.search_cases import BUDGET, cases, encode, fail_from_call, flat_model
 
 
 def test_a_derivation_that_just_reaches_the_floor_is_kept():

@@ -15,6 +15,7 @@ from exactmt.model.model import Model
 
 SOURCE = "le chat noir"
 BEST = "the black cat"
+MIXED = [BEST, "the cat black", "the black dog", ""]
 ENTRIES = [
     ("le", "the", 0.0),
     ("chat", "tomcat", -0.1),
@@ -24,6 +25,8 @@ ENTRIES = [
 ]
 WORDS = ["<s>", "</s>", "<unk>", "the", "tomcat", "cat", "black", "dog"]
 BIGRAMS = [("<s>", "the"), ("the", "black"), ("black", "cat"), ("cat", "</s>")]
+# "x y" has two derivations of -0.4, which add up to more than the single -0.3 of "z w".
+TWO_WAYS = [("a", "x", -0.2), ("b", "y", -0.2), ("a b", "x y", -0.4), ("a b", "z w", -0.3)]
 
 
 def model(*more_entries):
@@ -41,6 +44,13 @@ def write_folder(folder, sources):
     for name, lines in (("lm", arpa), ("tm", table), ("input", sources)):
         write_lines(folder / name, lines)
     return folder
+
+
+def write_graded_files(folder):
+    """The model in `data`, four copies of the source, and two decoders' files for them."""
+    write_folder(folder / "data", [SOURCE] * 4)
+    write_lines(folder / "mixed.out", MIXED)
+    write_lines(folder / "best.out", [BEST] * 4)
 
 
 def write_lines(path, lines):

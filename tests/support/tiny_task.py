@@ -5,33 +5,11 @@
 `Zoé` is unknown.
 """
 
-import json
-import os
-import subprocess
-import sys
-from typing import NamedTuple
-
-import pytest
-
-from tests.support.tiny_model import BIGRAMS, ENTRIES, HANG_SECONDS, UNIGRAMS
+from tests.support.tiny_model import BIGRAMS, ENTRIES, UNIGRAMS
 
 SOURCES = ["le chat noir", "", "le chat", "le Zoé"]
 OPTIMA = ["the black cat", "", "the cat", "the Zoé"]
 SCORES = [-2.6, -2.0, -1.8, -4.6]
-PROGRAM = [sys.executable, "-m", "exactmt"]
-
-
-class Ended(NamedTuple):
-    status: int
-    out: str
-    err: str
-
-    @property
-    def json(self):
-        return json.loads(self.out, parse_constant=pytest.fail)
-
-    def column(self, field):
-        return [sentence[field] for sentence in self.json["sentences"]]
 
 
 def write_task(folder):
@@ -46,15 +24,3 @@ def write_task(folder):
     for name, lines in {"input": SOURCES, "tm": table, "lm": arpa}.items():
         (folder / name).write_text("\n".join(lines) + "\n", encoding="utf-8")
     return folder
-
-
-def run_program(*arguments, stdin="", program=PROGRAM, env=(), **options):
-    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options}
-    ended = subprocess.run(
-        [*program, *map(str, arguments)],
-        input=stdin.encode(),
-        env=os.environ | dict(env),
-        timeout=HANG_SECONDS,
-        **options,
-    )
-    return Ended(ended.returncode, (ended.stdout or b"").decode(), (ended.stderr or b"").decode())

@@ -12,9 +12,10 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.commands import exactmt, run_program
 from tests.support.local_cluster import LoopbackCluster
 from tests.support.tiny_model import HANG_SECONDS, descendants, wait_until, wait_until_gone
-from tests.support.tiny_task import OPTIMA, run_program
+from tests.support.tiny_task import OPTIMA
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs fork and /dev/full")
 
@@ -52,7 +53,7 @@ def hanging_run(fault):
         ("cbc", signal.SIGKILL, -9),
     ],
 )
-def test_a_stopped_run_keeps_its_proofs_and_leaves_no_process(exactmt, fault, stop, status):
+def test_a_stopped_run_keeps_its_proofs_and_leaves_no_process(fault, stop, status):
     with hanging_run(fault) as run:
         wait_until(lambda: len(list(Path("cache/results").rglob("*.json"))) == 3)
         started = descendants(run.pid)
@@ -100,7 +101,7 @@ def test_ctrl_c_ends_a_kernel_in_the_main_process(task):
 @pytest.mark.parametrize(
     ("fault", "reason"), [("segfault", "Segmentation fault"), ("solver_error", "nonsense")]
 )
-def test_a_crashed_solver_costs_one_proof_and_no_translation(exactmt, fault, reason):
+def test_a_crashed_solver_costs_one_proof_and_no_translation(fault, reason):
     ended = run_program(*QUICK_SOLVE, "--json", program=FAULTY, env={"FAULT": fault})
     assert (ended.status, ended.column("translation")) == (3, OPTIMA)
     assert ended.column("status") == ["feasible", "optimal", "optimal", "optimal"]
@@ -117,7 +118,7 @@ def test_a_bug_does_not_end_with_the_status_of_a_search_error(task):
 
 
 @pytest.mark.parametrize("arguments", ["solve -q", "solve -q -n 3 --json", "solve --help"])
-def test_a_closed_pipe_ends_the_run_in_silence(exactmt, arguments):
+def test_a_closed_pipe_ends_the_run_in_silence(arguments):
     exactmt("solve", "-n", 3)
     reader, writer = os.pipe()
     os.close(reader)
@@ -126,7 +127,7 @@ def test_a_closed_pipe_ends_the_run_in_silence(exactmt, arguments):
     assert (ended.status, ended.err) == (141, "")
 
 
-def test_a_full_disk_under_the_output_is_named(exactmt):
+def test_a_full_disk_under_the_output_is_named():
     exactmt("solve")
     with open("/dev/full", "w") as full:
         ended = run_program("solve", "-q", stdout=full)
@@ -134,7 +135,7 @@ def test_a_full_disk_under_the_output_is_named(exactmt):
     assert (ended.status, ended.err) == (2, message)
 
 
-def test_a_full_disk_under_the_cache_costs_only_the_storing(exactmt):
+def test_a_full_disk_under_the_cache_costs_only_the_storing():
     def fill_disk():
         resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
 
@@ -145,7 +146,7 @@ def test_a_full_disk_under_the_cache_costs_only_the_storing(exactmt):
     assert not [path for path in Path("cache/results").rglob("*") if path.is_file()]
 
 
-def test_a_cluster_solves_in_order_and_its_proofs_are_stored_here(exactmt, tmp_path):
+def test_a_cluster_solves_in_order_and_its_proofs_are_stored_here(tmp_path):
     pytest.importorskip("distributed")
     with closing(LoopbackCluster(tmp_path)) as cluster:
         cluster.add_worker()

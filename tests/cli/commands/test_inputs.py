@@ -1,12 +1,12 @@
 """Commands read one another's output, check files against each other, and keep to the user's."""
 
-import io
 import unicodedata
 from pathlib import Path
 
 import pytest
 
 from exactmt.text import limits, streams
+from tests.support.commands import exactmt, write
 from tests.support.samples import FORMS
 from tests.support.tiny_task import OPTIMA, SOURCES
 
@@ -19,47 +19,37 @@ L= 1
 """
 
 
-def write(name, *lines):
-    Path(name).write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
-    return name
-
-
 @pytest.fixture
 def moses(task):
     write("pt", "le ||| the ||| 1", "chat ||| cat ||| 1", "thé ||| black ||| 1")
     return write("moses.ini", INI)
 
 
-@pytest.fixture
-def stdin(monkeypatch):
-    return lambda text: monkeypatch.setattr(
-        "sys.stdin", io.TextIOWrapper(io.BytesIO(text.encode()))
+@pytest.mark.parametrize("form", ["--segmentation", "--json", "--nbest=3"])
+def test_bleu_reads_every_output_form_of_solve(form):
+    write("data/input", "le chat noir Zoé", "le chat")
+    write("ref", *exactmt("solve", "--reordering=monotone").out.splitlines())
+    output = exactmt("solve", "--reordering=monotone", form).out
+    assert exactmt("bleu", "--ref", "ref", "--json", stdin=output).json["bleu"] == pytest.approx(
+        100
     )
 
 
-@pytest.mark.parametrize("form", ["--segmentation", "--json", "--nbest=3"])
-def test_bleu_reads_every_output_form_of_solve(exactmt, stdin, form):
-    write("data/input", "le chat noir Zoé", "le chat")
-    write("ref", *exactmt("solve", "--reordering=monotone").out.splitlines())
-    stdin(exactmt("solve", "--reordering=monotone", form).out)
-    assert exactmt("bleu", "--ref", "ref", "--json").json["bleu"] == pytest.approx(100)
-
-
-def test_bleu_matches_lines_by_ids_that_both_files_have(exactmt):
+def test_bleu_matches_lines_by_ids_that_both_files_have():
     write("out", "7\ta b c d", "3\te f g h")
     write("ref", "3\te f g h", "7\ta b c d")
     assert exactmt("bleu", "out", "--ref", "ref", "--json").json["bleu"] == pytest.approx(100)
 
 
 @pytest.mark.parametrize("command", [["bleu", "out"], ["rerank", "list"]])
-def test_each_column_is_a_set_of_references(exactmt, command):
+def test_each_column_is_a_set_of_references(command):
     write("out", "a b c d", "e f g h")
     write("list", "0 ||| a b c d ||| f=1", "1 ||| e f g h ||| f=1")
     write("refs", "a b c d\ta x y z", "e x y z\te f g h")
     assert exactmt(*command, "--ref", "refs", "--json").json["bleu"] == pytest.approx(100)
 
 
-def test_compare_counts_every_set_and_drops_what_the_lines_carry(exactmt):
+def test_compare_counts_every_set_and_drops_what_the_lines_carry():
     write("out", *(f"{at} {line}" for at, line in enumerate(OPTIMA)))
     write("wrong", "a b c", "", "a b", "a b")
     write("right", *OPTIMA)
@@ -71,7 +61,7 @@ def test_compare_counts_every_set_and_drops_what_the_lines_carry(exactmt):
         assert "out: dropped an id" in ended.err
 
 
-def test_lines_that_are_not_graded_lose_no_bleu_to_search(exactmt):
+def test_lines_that_are_not_graded_lose_no_bleu_to_search():
     write("data/input", *["le chat noir Zoé"] * 3)
     best = exactmt("solve", "-n", 1).out.strip()
     write("ref", *[best] * 3)
@@ -90,21 +80,21 @@ def test_lines_that_are_not_graded_lose_no_bleu_to_search(exactmt):
         (["the black cat", "", "the feline", "the Zoé"], None),
     ],
 )
-def test_references_are_checked_against_the_table(exactmt, references, cause):
+def test_references_are_checked_against_the_table(references, cause):
     ended = exactmt("compare", write("out", *OPTIMA), "--ref", write("ref", *references), "-j", 1)
     said = " ".join((ended.out + ended.err).split())
     assert ("otherwise than the phrase table" in said) == bool(cause)
     assert cause is None or cause in said
 
 
-def test_bleu_warns_of_untokenised_references(exactmt):
+def test_bleu_warns_of_untokenised_references():
     write("out", "it rains .", "well , it snows .")
     write("ref", "it rains.", "well, it snows.")
     assert "references look untokenised" in exactmt("bleu", "out", "--ref", "ref").err
     assert "untokenised" not in exactmt("bleu", "ref", "--ref", "ref").err
 
 
-def test_the_lm_is_checked_against_the_table(exactmt):
+def test_the_lm_is_checked_against_the_table():
     assert "knows almost no" not in exactmt("beam").err
     text = Path("data/lm").read_text("utf-8")
     for word in ("the", "cat", "black"):
@@ -114,20 +104,19 @@ def test_the_lm_is_checked_against_the_table(exactmt):
     assert "another letter case" in ended.err
 
 
-def test_ids_of_the_input_are_not_translated(exactmt):
+def test_ids_of_the_input_are_not_translated():
     write("ids", *(f"{at} ||| {line}" for at, line in enumerate(SOURCES, 101)))
     assert exactmt("beam", "-i", "ids").out.splitlines() == OPTIMA
 
 
-def test_a_moses_model_without_an_input_reads_stdin(exactmt, moses, stdin):
-    stdin("le chat\n")
-    assert exactmt("beam", "-f", moses).out == "the cat\n"
+def test_a_moses_model_without_an_input_reads_stdin(moses):
+    assert exactmt("beam", "-f", moses, stdin="le chat\n").out == "the cat\n"
     assert "unless -i FILE names it" in exactmt("beam", "-f", moses).err
     assert "give the input with -i FILE" in exactmt("score", "-f", moses).err
     assert len(exactmt("beam", "-f", moses, "-d", "data").out.splitlines()) == len(SOURCES)
 
 
-def test_a_table_or_an_lm_replaces_that_of_the_ini(exactmt, moses):
+def test_a_table_or_an_lm_replaces_that_of_the_ini(moses):
     Path("pt").unlink()
     Path("data/lm").rename("moved")
     write("other", "le ||| black ||| 1")
@@ -144,20 +133,20 @@ def test_a_table_or_an_lm_replaces_that_of_the_ini(exactmt, moses):
         ("[factor-delimiter]\nnone", "le|DET chat|NN", "le|DET chat|NN"),
     ],
 )
-def test_a_moses_model_takes_the_first_factor(exactmt, moses, setting, line, translation):
+def test_a_moses_model_takes_the_first_factor(moses, setting, line, translation):
     arguments = ["-f", write(moses, INI, setting), "-i", write("in", line)]
     assert exactmt("beam", *arguments, "--reordering", "monotone").out == f"{translation}\n"
 
 
 @pytest.mark.parametrize("form", ["NFC", "NFD"])
-def test_spellings_that_moses_would_not_merge_get_a_warning(exactmt, moses, form):
+def test_spellings_that_moses_would_not_merge_get_a_warning(moses, form):
     ended = exactmt("beam", "-f", moses, "-i", write("in", unicodedata.normalize(form, "thé")))
     assert ended.out == "black\n"
     assert ("Moses compares bytes" in ended.err) == (form == "NFD")
 
 
 @pytest.mark.parametrize("name", ["input", "tm", "lm"])
-def test_an_incomplete_data_folder_is_not_replaced_by_the_sample(exactmt, task, name):
+def test_an_incomplete_data_folder_is_not_replaced_by_the_sample(task, name):
     (task / name).rename("moved")
     ended = exactmt("beam")
     assert (ended.status, ended.out) == (2, "")
@@ -165,13 +154,13 @@ def test_an_incomplete_data_folder_is_not_replaced_by_the_sample(exactmt, task, 
     assert exactmt("beam", f"--{name}", "moved").out.splitlines() == OPTIMA
 
 
-def test_the_sample_beside_a_model_of_ones_own_gets_a_warning(exactmt, task):
+def test_the_sample_beside_a_model_of_ones_own_gets_a_warning(task):
     task.rename("mine")
     ended = exactmt("beam", "-t", "mine/tm", "-l", "mine/lm", "-n", 1, "-q")
     assert "the input of the bundled sample may not fit your own files; add -i" in ended.err
 
 
-def test_the_options_of_the_course_decoder(exactmt):
+def test_the_options_of_the_course_decoder():
     ended = exactmt(
         *("beam", "--input", "data/input", "--translation-model", "data/tm", "-v"),
         *("--language-model=data/lm", "--num_sentences", 1, "--stack-size", 10),
@@ -190,7 +179,7 @@ def test_the_options_of_the_course_decoder(exactmt):
         *("bleu huge --ref out", "bleu out --ref huge", "bleu out --ref out --baseline huge"),
     ],
 )
-def test_a_line_over_the_limit_is_named_in_every_role(exactmt, monkeypatch, arguments):
+def test_a_line_over_the_limit_is_named_in_every_role(monkeypatch, arguments):
     monkeypatch.setattr(limits, "MAX_LINE_BYTES", 10_000)
     write("huge", "a " * 10_000)
     write("out", *OPTIMA)
@@ -199,7 +188,7 @@ def test_a_line_over_the_limit_is_named_in_every_role(exactmt, monkeypatch, argu
     assert "huge, line 1: this line" in ended.err and "longer than the limit" in ended.err
 
 
-def test_a_file_that_expands_without_end_is_named(exactmt, monkeypatch):
+def test_a_file_that_expands_without_end_is_named(monkeypatch):
     monkeypatch.setattr(streams, "HARMLESS_BYTES", 100_000)
     Path("huge").write_bytes(FORMS["gzip"]("le ||| the ||| -1\n" * 100_000))
     assert "huge: the phrase table is a gzip file that expands" in exactmt("beam", "-t", "huge").err
@@ -208,7 +197,7 @@ def test_a_file_that_expands_without_end_is_named(exactmt, monkeypatch):
 @pytest.mark.parametrize(
     ("first", "known", "kept"), [(1, "123", True), (1, "12", False), (0, "012", False)]
 )
-def test_the_table_tells_a_few_numbers_that_count_up_from_ids(exactmt, first, known, kept):
+def test_the_table_tells_a_few_numbers_that_count_up_from_ids(first, known, kept):
     write("data/tm", "chat ||| cat ||| -1", *(f"{n} ||| {n} ||| -1" for n in known))
     write("data/input", *(lines := [f"{first + at} chat" for at in range(3)]))
     ended = exactmt("beam", "--json")
@@ -217,7 +206,7 @@ def test_the_table_tells_a_few_numbers_that_count_up_from_ids(exactmt, first, kn
 
 
 @pytest.mark.parametrize("form", ["bla@@ ck", "bla/JJ", "| black |", "bla_ck"])
-def test_marks_that_only_one_file_has_get_a_warning(exactmt, form):
+def test_marks_that_only_one_file_has_get_a_warning(form):
     plain = write("plain", *(lines := [f"{a} black {b}" for a, b in ("ab", "cd", "ef", "gh")]))
     marked = write("marked", *(line.replace("black", form) for line in lines[:3]), lines[3])
     assert "Most translations have marks" in exactmt("bleu", marked, "--ref", plain).err
@@ -228,7 +217,7 @@ def test_marks_that_only_one_file_has_get_a_warning(exactmt, form):
 
 
 @pytest.mark.parametrize("flag", ["--weights", "-f"])
-def test_a_line_too_long_for_a_setting_is_named_before_it_is_parsed(exactmt, flag):
+def test_a_line_too_long_for_a_setting_is_named_before_it_is_parsed(flag):
     path = write("long", "# a comment", "1 " * limits.MAX_SETTING_CHARACTERS)
     ended = exactmt("solve", "-i", "data/input", flag, path)
     assert ended.status == 2 and "long, line 2: " in ended.err and "limit is 1,000,000" in ended.err
@@ -248,7 +237,7 @@ TOLD = [" ".join(f"w{line}{place}" for place in "abcd") for line in "abcdefgh"]
         ([line.replace("w", "v") for line in TOLD], "hardly better than those of other sentences"),
     ],
 )
-def test_references_of_other_sentences_get_a_warning_in_every_command(exactmt, references, said):
+def test_references_of_other_sentences_get_a_warning_in_every_command(references, said):
     for name in ("data/input", "out"):
         write(name, *TOLD)
     write("list", *(f"{at} ||| {x} ||| f={f}" for at, x in enumerate(TOLD) for f in (0, 1)))

@@ -4,6 +4,8 @@ import re
 
 import pytest
 
+from tests.support.commands import exactmt
+
 
 def parse(line):
     identifier, _, features, score = line.split(" ||| ")
@@ -12,7 +14,7 @@ def parse(line):
     return int(identifier), values, float(score)
 
 
-def test_an_nbest_line_agrees_with_moses(exactmt, shared_data):
+def test_an_nbest_line_agrees_with_moses(shared_data):
     folder = shared_data / "moses" / "europarl"
     model = ("-f", folder / "moses.ini", "-i", folder / "input")
     ended = exactmt("solve", *model, "-n", 1, "--nbest", 1)

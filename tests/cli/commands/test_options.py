@@ -8,7 +8,8 @@ import pytest
 
 from exactmt.cli.main import COMMANDS
 from exactmt.version import __version__
-from tests.support.tiny_task import OPTIMA, run_program, write_task
+from tests.support.commands import exactmt, run_program
+from tests.support.tiny_task import OPTIMA, write_task
 
 
 @pytest.mark.parametrize(
@@ -22,7 +23,7 @@ from tests.support.tiny_task import OPTIMA, run_program, write_task
         ("-n 99", [1, 2, 3, 4]),
     ],
 )
-def test_sentences_are_chosen_from_1_and_come_in_input_order(exactmt, arguments, numbers):
+def test_sentences_are_chosen_from_1_and_come_in_input_order(arguments, numbers):
     ended = exactmt("beam", "--json", *arguments.split())
     assert ended.column("sentence") == numbers
     assert ended.column("translation") == [OPTIMA[number - 1] for number in numbers]
@@ -62,13 +63,13 @@ def test_sentences_are_chosen_from_1_and_come_in_input_order(exactmt, arguments,
         ("translate", "translate"),
     ],
 )
-def test_misuse_is_named(exactmt, arguments, message):
+def test_misuse_is_named(arguments, message):
     ended = exactmt(*arguments.split())
     assert (ended.status, ended.out) == (2, "")
     assert message in ended.err
 
 
-def test_a_long_sentence_is_refused_only_if_it_is_chosen(exactmt, task):
+def test_a_long_sentence_is_refused_only_if_it_is_chosen(task):
     (task / "input").write_text("le chat\n" + "le " * 300)
     ended = exactmt("solve")
     assert (ended.status, ended.out) == (2, "")
@@ -76,7 +77,7 @@ def test_a_long_sentence_is_refused_only_if_it_is_chosen(exactmt, task):
     assert exactmt("solve", "-n", 1).out == "the cat\n"
 
 
-def test_the_default_folder_is_data_or_else_the_sample(exactmt, task):
+def test_the_default_folder_is_data_or_else_the_sample(task):
     assert "Using the data folder data." in exactmt("beam", "-n", 1).err
     task.rename("elsewhere")
     ended = exactmt("beam", "-n", 1)
@@ -84,7 +85,7 @@ def test_the_default_folder_is_data_or_else_the_sample(exactmt, task):
     assert "Using the bundled sample." in ended.err
 
 
-def test_a_folder_needs_only_the_files_that_no_option_replaces(exactmt, tmp_path):
+def test_a_folder_needs_only_the_files_that_no_option_replaces(tmp_path):
     folder = write_task(tmp_path / "with space")
     (folder / "lm").rename("model.arpa")
     (folder / "input").unlink()
@@ -100,7 +101,7 @@ def test_three_named_files_need_no_folder_and_input_may_be_stdin(task):
     assert "Using" not in ended.err
 
 
-def test_weights_change_the_score_and_the_signature(exactmt, tmp_path):
+def test_weights_change_the_score_and_the_signature(tmp_path):
     from exactmt.model.weights import write_weights
 
     write_weights(tmp_path / "weights", {"LM": (2.0,)})
@@ -110,7 +111,7 @@ def test_weights_change_the_score_and_the_signature(exactmt, tmp_path):
     assert plain["signature"] != weighted["signature"]
 
 
-def test_the_signature_names_the_resolved_search_space(exactmt):
+def test_the_signature_names_the_resolved_search_space():
     default = exactmt("beam", "-n", 1, "--json").json["signature"]
     assert default.endswith(f"|reordering:free|k:all|unknown:copy|base:10|version:{__version__}")
     options = ["-k", 2, "--reordering", "swap", "--unknown", "forbid", "--log-base", "e"]
@@ -118,7 +119,7 @@ def test_the_signature_names_the_resolved_search_space(exactmt):
     assert "|reordering:swap|k:2|unknown:forbid|base:e|" in chosen
 
 
-def test_help_lists_every_command(exactmt):
+def test_help_lists_every_command():
     ended = exactmt("--help")
     assert ended.status == 0
     assert all(command in ended.out for command in COMMANDS)
@@ -129,7 +130,7 @@ def test_python_m_prints_the_version(task):
     assert run_program("--version") == (0, f"exactmt {__version__}\n", "")
 
 
-def test_stored_results_are_printed_without_loading_a_kernel_or_a_solver(exactmt):
+def test_stored_results_are_printed_without_loading_a_kernel_or_a_solver():
     exactmt("solve")
     script = (
         "import json, sys; from exactmt.cli.main import run; run(['solve']);"

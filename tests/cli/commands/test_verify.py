@@ -8,23 +8,23 @@ import pytest
 from exactmt import InputError
 from exactmt.run.certificates import claim_file
 from exactmt.text import streams
-from tests.support.tiny_task import run_program
+from tests.support.commands import exactmt, run_program
 
 FILE = Path("proofs.json")
 
 
 @pytest.fixture
-def document(exactmt):
+def document():
     assert exactmt("solve", "--solver", "lattice", "--certificate", FILE).status == 0
     return json.loads(FILE.read_bytes())
 
 
-def verify(exactmt, document, *arguments):
+def verify(document, *arguments):
     FILE.write_text(json.dumps(document))
     return exactmt("verify", FILE, *arguments)
 
 
-def test_true_certificates_hold(exactmt, document):
+def test_true_certificates_hold(document):
     ended = exactmt("verify", FILE)
     assert (ended.status, ended.out) == (0, "1\tholds\n2\tholds\n3\tholds\n4\tholds\n")
     assert "4 of 4 claims verified" in ended.err
@@ -32,20 +32,20 @@ def test_true_certificates_hold(exactmt, document):
     assert ended.json["sentences"] == [{"sentence": 3, "holds": True, "reason": None}]
 
 
-def test_a_worse_derivation_is_refused(exactmt, document):
+def test_a_worse_derivation_is_refused(document):
     worse = exactmt("solve", "--json", "--solver", "lattice", "--reordering", "monotone")
     first = document["sentences"][0]
     first |= {key: worse.column(key)[0] for key in ("derivation", "translation", "score")}
     first["certificate"]["floor"] = first["score"]
-    ended = verify(exactmt, document, "--json")
+    ended = verify(document, "--json")
     assert (ended.status, ended.column("holds")) == (1, [False, True, True, True])
     assert "better derivation" in ended.column("reason")[0]
 
 
-def test_claims_must_be_about_the_input(exactmt, document):
+def test_claims_must_be_about_the_input(document):
     first, second, third, _ = document["sentences"]
     document["sentences"] = [first | {"sentence": 3}, second, third | {"sentence": 9}]
-    ended = verify(exactmt, document, "--json")
+    ended = verify(document, "--json")
     assert ended.column("holds") == [True, False, False]
     assert "not the input's line" in ended.column("reason")[1]
     assert "only 4 sentences" in ended.column("reason")[2]
@@ -54,18 +54,18 @@ def test_claims_must_be_about_the_input(exactmt, document):
     assert (ended.status, "no claim" in ended.out) == (1, True)
 
 
-def test_without_an_input_the_files_own_sentences_are_taken(exactmt, document, task):
+def test_without_an_input_the_files_own_sentences_are_taken(document, task):
     (task / "input").unlink()
     model = ("-t", task / "tm", "-l", task / "lm", "--json")
     ended = exactmt("verify", FILE, *model)
     assert (ended.status, "the file's own" in ended.err) == (0, True)
     document["sentences"][0]["source"] = "le \ud800"
     document["sentences"][2]["source"] = "le " * 300
-    assert verify(exactmt, document, *model).column("holds") == [False, True, False, True]
+    assert verify(document, *model).column("holds") == [False, True, False, True]
     assert exactmt("verify", FILE, *model, "--sentence", "1").status == 1
 
 
-def test_another_search_space_or_model_is_named(exactmt, document, task):
+def test_another_search_space_or_model_is_named(document, task):
     ended = exactmt("verify", FILE, "--reordering", "swap")
     assert ended.status == 1
     assert "made with --reordering 'free'" in ended.out
@@ -80,7 +80,7 @@ def test_another_search_space_or_model_is_named(exactmt, document, task):
     ("arguments", "message"),
     [(["--nbest", "2"], "n-best lists"), (["--objective", "marginal"], "summed objective")],
 )
-def test_lists_and_sums_are_refused_by_name(exactmt, arguments, message):
+def test_lists_and_sums_are_refused_by_name(arguments, message):
     FILE.write_text(exactmt("solve", "--json", "-n", "1", *arguments).out)
     ended = exactmt("verify", FILE)
     assert (ended.status, message in ended.err) == (2, True)
@@ -104,7 +104,7 @@ def test_lists_and_sums_are_refused_by_name(exactmt, arguments, message):
     ],
     ids=range(12),
 )
-def test_an_unusable_file(exactmt, text, message):
+def test_an_unusable_file(text, message):
     FILE.write_text(text)
     ended = exactmt("verify", FILE)
     assert (ended.status, ended.out) == (2, "")
@@ -127,7 +127,7 @@ def test_the_command_loads_nothing_of_the_solver(document):
 
 @pytest.mark.parametrize("indent", [None, 2])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
-def test_a_file_is_read_a_claim_at_a_time(exactmt, document, monkeypatch, indent, encoding):
+def test_a_file_is_read_a_claim_at_a_time(document, monkeypatch, indent, encoding):
     """The file is far longer than a claim may be, and its claims come in any order."""
     monkeypatch.setattr(claim_file, "MAX_CLAIM_CHARACTERS", 5000)
     monkeypatch.setattr(claim_file, "_SPOOL_BYTES", 100)
@@ -170,8 +170,8 @@ def test_an_oversized_file_is_refused_within_the_memory_limit(tmp_path, start, r
         tracemalloc.stop()
 
 
-def test_the_memory_limit_reaches_the_reader(exactmt, document):
+def test_the_memory_limit_reaches_the_reader(document):
     document["sentences"][0]["note"] = "x" * 200_000
-    assert verify(exactmt, document).status == 0
-    ended = verify(exactmt, document, "--memory-limit", "0.01")
+    assert verify(document).status == 0
+    ended = verify(document, "--memory-limit", "0.01")
     assert (ended.status, "one entry is longer" in ended.err) == (2, True)
