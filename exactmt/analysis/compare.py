@@ -6,11 +6,13 @@ from contextlib import nullcontext
 from dataclasses import replace
 
 from exactmt import arguments
-from exactmt.analysis import causes, grading, metrics, reach, remedies
+from exactmt.analysis import causes, grading, metrics, reach, remedies, within
 from exactmt.analysis import references as reference_grading
 from exactmt.analysis.closest import find_closest
-from exactmt.analysis.comparison import Comparison, GradedLine, Obstacle, SolvedSentence, System
+from exactmt.analysis.comparison import Comparison
 from exactmt.analysis.grading import Column, Grader, Texts
+from exactmt.analysis.lines import GradedLine, Obstacle, SolvedSentence
+from exactmt.analysis.system import System
 from exactmt.corpus.outputs.submissions import Submission
 from exactmt.corpus.pairing import mispairing
 from exactmt.corpus.spelling import warn_about_references
@@ -104,7 +106,9 @@ def compare(
         if sets:
             sentences = reference_grading.graded(grader, sentences, own, closest, obstacles)
         done = [_system(name, files[name], sentences, graded[name], obstacles) for name in files]
-        done = remedies.with_losses(grader, reach.with_limits(grader, done, *stated))
+        done = reach.with_limits(grader, done, *stated)
+        done = within.with_stated_limits(grader, done, decoder_k, decoder_reordering)
+        done = remedies.with_losses(grader, done)
     done = _with_ranks(metrics.with_file_bleu(sentences, done))
     is_course = Model.from_table(model.table, model.lm).fingerprint == model.fingerprint
     return Comparison(space, tuple(sentences), tuple(done), marginal, misfit, is_course)

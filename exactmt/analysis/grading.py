@@ -1,21 +1,14 @@
 """Hold given texts against the optima. `compare` and `sweep` both start here."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, TypeVar
 
 from exactmt import arguments
 from exactmt.analysis import verdicts
-from exactmt.analysis.comparison import (
-    Bucket,
-    GradedLine,
-    MarginalGap,
-    SolvedSentence,
-    System,
-    Totals,
-    Translation,
-)
+from exactmt.analysis.lines import GradedLine, SolvedSentence, Translation
+from exactmt.analysis.system import Bucket, MarginalGap, System, Totals
 from exactmt.corpus.outputs.submissions import Column
 from exactmt.errors import InputError
 from exactmt.model.model import Model
@@ -74,6 +67,8 @@ class Grader:
     optima: list[Result]
     store: bool = False
     """Whether further searches may use the stored proofs."""
+    answered: dict[Any, Result] = field(default_factory=dict)
+    """The further searches that ran to their end, so that none is run twice."""
 
     def __post_init__(self) -> None:
         self._scores: dict[tuple[str, str], Score] = {}
@@ -132,18 +127,24 @@ class Grader:
             marginal=score.marginal,
         )
 
+    def optimum(self, at: int) -> Translation | None:
+        """The best translation that is known, with the derivation that the search found."""
+        result = self.optima[at]
+        if result.translation is None:
+            return None
+        score = self.score(at, result.translation)
+        return self._translation(replace(score, viterbi=result.score, derivation=result.derivation))
+
     def sentence(self, at: int, number: int, summed: Result | None = None) -> SolvedSentence:
         """`summed` is the result of the search for the most probable translation."""
-        result, source = self.optima[at], self.sources[at]
-        optimum = None
-        if result.translation is not None:
-            score = self.score(at, result.translation)
-            optimum = self._translation(
-                replace(score, viterbi=result.score, derivation=result.derivation)
-            )
-        words = tokenize(source)
+        result, optimum = self.optima[at], self.optimum(at)
+        words = tokenize(self.sources[at])
         sentence = SolvedSentence(
-            *(number, " ".join(words), len(words), result.status, optimum),
+            number=number,
+            source=" ".join(words),
+            length=len(words),
+            status=result.status,
+            optimum=optimum,
             upper_bound=result.upper_bound,
             note=result.note,
             more_probable=self._more_probable(at),

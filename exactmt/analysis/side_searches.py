@@ -41,7 +41,9 @@ def _store(model: Model, space: SearchSpace, references: tuple[tuple[str, ...], 
 def answers(
     grader: Grader, questions: Iterable[Question], limits: Limits, label: str
 ) -> dict[Question, Result]:
-    distinct = list(dict.fromkeys(questions))
+    """The result of each question: from this run, from the store, or else by a search."""
+    asked = list(dict.fromkeys(questions))
+    distinct = [each for each in asked if each not in grader.answered]
     store_for = cache(partial(_store, grader.model))
     stores = {each: store_for(each.space, each.references) for each in distinct if grader.store}
     results: dict[Question, Result] = {
@@ -57,4 +59,7 @@ def answers(
                 stores[question].put(result)
                 if stores[question].unwritable:
                     stores = {}
-    return results
+    grader.answered.update(
+        (question, result) for question, result in results.items() if result.status != "feasible"
+    )
+    return {each: results.get(each) or grader.answered[each] for each in asked}

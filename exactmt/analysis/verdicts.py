@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from exactmt.analysis.comparison import LineVerdict
+from exactmt.analysis.lines import LineVerdict
 from exactmt.errors import SolverError
 from exactmt.results import TOLERANCE, Result, Score
 

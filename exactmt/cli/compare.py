@@ -124,7 +124,7 @@ def compare(
     reports = ReportFiles(html, csv, pages)
     reports.check(job, short_names(files), [*files, *ref])
     references = job.references(ref)
-    systems = read_submissions(files, job.all_sources, job.numbers, job.model)
+    systems = read_submissions(files, job.all_sources, job.numbers, job.model, raw=job.raw)
     errors = [each.error for each in systems.values() if each.error is not None]
     if errors and len(files) == 1 and csv is None and pages is None:
         raise errors[0]

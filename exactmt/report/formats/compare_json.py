@@ -3,21 +3,19 @@
 from dataclasses import asdict
 from typing import Any, get_args
 
-from exactmt.analysis.comparison import (
-    Comparison,
+from exactmt.analysis.comparison import Comparison
+from exactmt.analysis.ladder import Ladder, Rungs
+from exactmt.analysis.lines import (
     GradedLine,
     GradedReference,
-    Ladder,
     LineVerdict,
-    MarginalGap,
     Obstacle,
     ReferenceVerdict,
-    Rungs,
     SolvedSentence,
-    System,
     Translation,
 )
 from exactmt.analysis.sweep import Run, Sweep
+from exactmt.analysis.system import MarginalGap, System
 from exactmt.report.wording import findings
 from exactmt.report.wording import sweep as sweep_findings
 

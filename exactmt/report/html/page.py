@@ -8,7 +8,8 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from exactmt.analysis.comparison import Comparison, SolvedSentence, Translation
+from exactmt.analysis.comparison import Comparison
+from exactmt.analysis.lines import SolvedSentence, Translation
 from exactmt.analysis.sweep import Sweep
 from exactmt.report.console import count, printable
 from exactmt.report.html import plots as html_plots

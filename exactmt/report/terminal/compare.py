@@ -5,14 +5,9 @@ from collections.abc import Iterator, Sequence
 from rich.console import RenderableType
 from rich.text import Text
 
-from exactmt.analysis.comparison import (
-    Comparison,
-    GradedLine,
-    Loss,
-    SolvedSentence,
-    System,
-    Translation,
-)
+from exactmt.analysis.comparison import Comparison
+from exactmt.analysis.lines import GradedLine, Loss, SolvedSentence, Translation
+from exactmt.analysis.system import System
 from exactmt.report.console import literal, stdout_console
 from exactmt.report.terminal.layout import grid, heading, labelled, print_blocks
 from exactmt.report.terminal.ranking import ranking_blocks

@@ -3,17 +3,10 @@
 import math
 from typing import NamedTuple
 
-from exactmt.analysis.comparison import (
-    Comparison,
-    Difference,
-    GradedLine,
-    GradedReference,
-    Ladder,
-    MarginalGap,
-    Rungs,
-    SolvedSentence,
-    System,
-)
+from exactmt.analysis.comparison import Comparison
+from exactmt.analysis.ladder import Difference, Ladder, Rungs
+from exactmt.analysis.lines import GradedLine, GradedReference, SolvedSentence
+from exactmt.analysis.system import MarginalGap, System
 from exactmt.report.console import count
 from exactmt.report.wording.remedies import (
     amount,

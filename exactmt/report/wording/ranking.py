@@ -1,6 +1,7 @@
 """Several files as one ranked table, for the terminal and the HTML page alike."""
 
-from exactmt.analysis.comparison import Comparison, System
+from exactmt.analysis.comparison import Comparison
+from exactmt.analysis.system import System
 from exactmt.report.console import count
 from exactmt.report.wording import findings
 from exactmt.report.wording.findings import Finding

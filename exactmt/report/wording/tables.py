@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from exactmt.analysis.comparison import Comparison, System, Translation
+from exactmt.analysis.comparison import Comparison
+from exactmt.analysis.lines import Translation
+from exactmt.analysis.system import System
 from exactmt.report.console import count
 from exactmt.report.wording.remedies import amount
 
