@@ -8,8 +8,9 @@ from itertools import islice, product
 
 from exactmt import arguments
 from exactmt.analysis import grading, remedies, reorderings
-from exactmt.analysis.comparison import Comparison, DecoderLimits, System
+from exactmt.analysis.comparison import Comparison
 from exactmt.analysis.notebook import Row, html_table
+from exactmt.analysis.system import DecoderLimits, System
 from exactmt.errors import InputError
 from exactmt.model.model import Model
 from exactmt.results import Result

@@ -13,8 +13,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator, PercentFormatter
 
-from exactmt.analysis.comparison import System
 from exactmt.analysis.sweep import Run, Sweep
+from exactmt.analysis.system import System
 
 _COLOURS = ("#2b6cb0", "#dd6b20", "#2f855a", "#9f4fb3", "#c53030", "#0e9aa7", "#8c6d31", "#555e6b")
 _MARKERS = "osD^v"
