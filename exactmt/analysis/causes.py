@@ -10,7 +10,8 @@ from typing import NamedTuple, TypeVar
 
 from exactmt import decoding
 from exactmt.analysis import reorderings
-from exactmt.analysis.comparison import DecoderLimits, Needs, Obstacle
+from exactmt.analysis.lines import Needs, Obstacle
+from exactmt.analysis.system import DecoderLimits
 from exactmt.model.model import Model
 from exactmt.model.option import Derivation, Option
 from exactmt.results import TOLERANCE

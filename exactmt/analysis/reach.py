@@ -10,9 +10,10 @@ from typing import Literal
 
 from exactmt.analysis import causes, reorderings
 from exactmt.analysis.causes import Case
-from exactmt.analysis.comparison import DecoderLimits, GradedLine, Needs, SolvedSentence, System
 from exactmt.analysis.grading import Grader
+from exactmt.analysis.lines import GradedLine, Needs, SolvedSentence
 from exactmt.analysis.side_searches import Question, answers
+from exactmt.analysis.system import DecoderLimits, System
 from exactmt.results import TOLERANCE, Result
 from exactmt.settings import Limits, SearchSpace
 
@@ -93,7 +94,9 @@ def with_limits(
     grader: Grader, systems: list[System], k: int | None, reordering: str | None
 ) -> list[System]:
     """Adds what each erring system's lines use, and its limits: as stated, or else as used."""
-    erring = [system for system in systems if system.search_errors]
+    is_stated = k is not None or reordering is not None
+    # A file without a search error may still break its stated limits.
+    erring = [each for each in systems if each.search_errors or (is_stated and not each.error)]
     files = [
         [
             Case(source, line.translation.text, line.translation.derivation)
@@ -104,7 +107,7 @@ def with_limits(
     ]
     uses = grader.probe(causes.needs_of_lines, files, "Inferring settings")
     limits = [DecoderLimits(each.k, each.reordering, True, True) for each in uses]
-    if k is not None or reordering is not None:
+    if is_stated:
         check = partial(causes.limits_of_lines, k=k, reordering=reordering)
         limits = grader.probe(check, files, "Checking the stated limits")
     done = {

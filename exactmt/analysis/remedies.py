@@ -11,9 +11,10 @@ from dataclasses import replace
 from numbers import Integral
 
 from exactmt.analysis import causes, reorderings
-from exactmt.analysis.comparison import GradedLine, Loss, System
 from exactmt.analysis.grading import Grader
+from exactmt.analysis.lines import GradedLine, Loss
 from exactmt.analysis.side_searches import Question, answers
+from exactmt.analysis.system import System
 from exactmt.errors import InputError
 from exactmt.results import TOLERANCE, Result
 from exactmt.settings import SearchSpace

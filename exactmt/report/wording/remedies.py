@@ -2,7 +2,9 @@
 
 from typing import NamedTuple
 
-from exactmt.analysis.comparison import Comparison, GradedLine, Loss, System
+from exactmt.analysis.comparison import Comparison
+from exactmt.analysis.lines import GradedLine, Loss
+from exactmt.analysis.system import System
 from exactmt.report.console import count
 
 REMEDIES = {"pruning": "larger beam", "reordering": "freer reordering", "options": "more options"}
