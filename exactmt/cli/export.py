@@ -7,6 +7,7 @@ from typing import Annotated
 
 from exactmt.cli.job import Job, model_command
 from exactmt.cli.options import Presolve, is_on, option
+from exactmt.cli.output_file import FileKind, check_output_path
 from exactmt.errors import InputError
 from exactmt.report.console import count
 from exactmt.report.formats.json_output import print_json
@@ -30,8 +31,7 @@ def export(
     suffix = output.suffix.lower()
     if suffix not in (".lp", ".mps"):
         raise InputError("the name must end in .lp or .mps, which chooses the format", output)
-    if output.is_dir() or not output.parent.is_dir():
-        raise InputError("cannot be written; name a file in a folder that exists", output)
+    check_output_path("-o", output, FileKind("ILP file"), job)
     job = job.chosen_only()
     if len(job.numbers) != 1:
         raise InputError("export writes one sentence's program; choose it with --sentence N")

@@ -9,7 +9,8 @@ import typer
 from exactmt.cli import nbest_options as shared
 from exactmt.cli.job import Job, model_command
 from exactmt.cli.options import choice, option
-from exactmt.cli.tune_steps import check_destination, on_list, on_model, write_results
+from exactmt.cli.output_file import FileKind, check_output_path
+from exactmt.cli.tune_steps import on_list, on_model, write_results
 from exactmt.errors import InputError
 from exactmt.report.formats.json_output import print_json
 from exactmt.rerank.settings import DEFAULT_SETTINGS as DEFAULT
@@ -18,6 +19,7 @@ from exactmt.rerank.settings import SECONDS_A_SENTENCE, Method, TuneSettings
 log = logging.getLogger("exactmt")
 
 _LOOP = "With a model in place of a list"
+_WEIGHTS, _INI = FileKind("weights file"), FileKind("moses.ini")
 
 
 @model_command
@@ -89,8 +91,11 @@ def tune(
             "a decoder cannot use --length or --untranslated; "
             "add them only to an n-best list, and without --tuned-ini"
         )
-    check_destination(output, [*inputs, job.moses_ini, tuned_ini])
-    check_destination(tuned_ini, inputs)
+    if output is not None and str(output) != "-":
+        others = [*inputs, job.moses_ini, tuned_ini, job.ref if file is None else None]
+        check_output_path("-o", output, _WEIGHTS, job, others, updates=job.options.weights)
+    if tuned_ini is not None:
+        check_output_path("--tuned-ini", tuned_ini, _INI, job, inputs, updates=job.moses_ini)
 
     if file is None:
         weights, figures = on_model(job, ref, weight_text, settings)
