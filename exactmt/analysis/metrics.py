@@ -6,14 +6,9 @@ from functools import cache
 from itertools import zip_longest
 from typing import Any
 
-from exactmt.analysis.comparison import (
-    Difference,
-    GradedLine,
-    Ladder,
-    Rungs,
-    SolvedSentence,
-    System,
-)
+from exactmt.analysis.ladder import Difference, Ladder, Rungs
+from exactmt.analysis.lines import GradedLine, SolvedSentence
+from exactmt.analysis.system import System
 
 BOOTSTRAP_SAMPLES = 1000
 _FEWEST_TO_TEST = 10

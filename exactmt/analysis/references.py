@@ -6,8 +6,8 @@ from functools import partial
 
 from exactmt.analysis import metrics
 from exactmt.analysis.closest import Closest
-from exactmt.analysis.comparison import GradedReference, Obstacle, SolvedSentence, Translation
 from exactmt.analysis.grading import Grader, Texts
+from exactmt.analysis.lines import GradedReference, Obstacle, SolvedSentence, Translation
 
 _BEST_FIRST = ("optimal", "undecided", "search_error", "unreachable")
 

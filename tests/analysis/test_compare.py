@@ -7,7 +7,8 @@ import pytest
 from pytest import approx
 
 from exactmt.analysis.compare import compare
-from exactmt.analysis.comparison import Bucket, Needs, Totals
+from exactmt.analysis.lines import Needs
+from exactmt.analysis.system import Bucket, Totals
 from exactmt.errors import InputError
 from exactmt.model.model import Model
 from exactmt.model.option import Option
