@@ -7,7 +7,7 @@ import pytest
 from exactmt import decoding
 from exactmt.analysis import causes, reorderings
 from exactmt.analysis.causes import Case
-from exactmt.analysis.comparison import Needs
+from exactmt.analysis.lines import Needs
 from exactmt.model.option import Option
 from exactmt.results import Score
 from exactmt.search.space.reordering import Reordering

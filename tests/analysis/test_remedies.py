@@ -9,7 +9,7 @@ from pytest import approx
 
 from exactmt.analysis import side_searches
 from exactmt.analysis.compare import compare
-from exactmt.analysis.comparison import DecoderLimits
+from exactmt.analysis.system import DecoderLimits
 from exactmt.errors import InputError
 from exactmt.report.wording.remedies import in_words, limits_in_words, next_step
 from exactmt.settings import SearchSpace
