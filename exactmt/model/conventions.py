@@ -36,6 +36,14 @@ class Conventions:
     ranks_after_bos: bool = field(default=False, repr=False)
     """Whether options are ranked as if they opened the sentence, as under Moses's IRSTLM."""
 
+    further_lms: tuple[str, ...] = field(default=(), repr=False)
+    """The names of the language models after `lm`."""
+
+    @property
+    def lms(self) -> tuple[str, ...]:
+        """The names of all language models."""
+        return () if self.lm is None else (self.lm, *self.further_lms)
+
     def identity(self) -> tuple[object, ...]:
         """These, for a fingerprint. A further field counts unless it has its default."""
         further = [

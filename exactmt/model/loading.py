@@ -16,8 +16,9 @@ from exactmt.model.lm.cache import load_lm
 from exactmt.model.lm.floor import with_floor
 from exactmt.model.lm.irstlm import load_irstlm
 from exactmt.model.lm.language_model import UNK, LanguageModel
+from exactmt.model.lm.weighted_sum import WeightedSum
 from exactmt.model.model import Model
-from exactmt.model.moses.ini import MosesConfig, ReorderingConfig, read_moses_ini
+from exactmt.model.moses.ini import LmConfig, MosesConfig, ReorderingConfig, read_moses_ini
 from exactmt.model.table.cache import load_table
 from exactmt.model.table.layouts import REORDERING_TABLE
 from exactmt.model.table.phrase_table import PhraseTable
@@ -75,12 +76,14 @@ def load_moses(
     """
     config = ini if isinstance(ini, MosesConfig) else read_moses_ini(ini, table=table, lm=lm)
     conventions, needed = config.conventions, _source_filter(_lines(sentences))
-    language_model = _moses_lm(config)
+    parts = [_moses_lm(each) for each in config.lms]
+    language_model = _as_one(parts)
     layout = MosesFormat(len(config.weights[conventions.table]), config.factor_delimiter)
     phrases = load_table(config.table, needed, layout, language_model, conventions.ranks_after_bos)
     tables = tuple(_reordering_table(each, phrases, layout) for each in config.reorderings)
-    if config.lm is not None:
-        warn_about_lm(phrases, language_model, config.lm)
+    for part, each in zip(parts, config.lms, strict=True):
+        warn_about_lm(phrases, part, each.path)
+    if parts:
         _warn_about_empty_targets(phrases, config.table)
     model = Model(phrases, language_model, conventions, config.weights, tables)
     return _reweighted(model, weights)
@@ -112,18 +115,22 @@ def _warn_about_empty_targets(table: PhraseTable, path: Path) -> None:
         )
 
 
-def _moses_lm(config: MosesConfig) -> LanguageModel:
-    if config.lm is None:
+def _as_one(parts: Sequence[LanguageModel]) -> LanguageModel:
+    if not parts:
         return LanguageModel.from_ngrams({(UNK,): (0.0, 0.0)}, 1)
-    with holding(config.lm, "language model"):
-        if config.lm_kind == "IRSTLM":
-            return load_irstlm(config.lm, config.lm_order)
-        lm = load_lm(config.lm)
-        if config.lm_kind == "SRILM":
-            return with_floor(lm.truncated(config.lm_order or lm.order), MOSES_FLOOR / math.log(10))
-    if config.lm_order and config.lm_order < lm.order:
-        warner(config.lm)(
-            f"using all {lm.order} orders: as in Moses, KENLM ignores order={config.lm_order}"
+    return parts[0] if len(parts) == 1 else WeightedSum(parts)
+
+
+def _moses_lm(config: LmConfig) -> LanguageModel:
+    with holding(config.path, "language model"):
+        if config.kind == "IRSTLM":
+            return load_irstlm(config.path, config.order)
+        lm = load_lm(config.path)
+        if config.kind == "SRILM":
+            return with_floor(lm.truncated(config.order or lm.order), MOSES_FLOOR / math.log(10))
+    if config.order and config.order < lm.order:
+        warner(config.path)(
+            f"using all {lm.order} orders: as in Moses, KENLM ignores order={config.order}"
         )
     return lm
 
@@ -153,7 +160,7 @@ def _without_old_labels(changes: Weights, model: Model) -> Weights:
     names = model.conventions
     covered: dict[str, list[str | None]] = {
         "d": [names.distortion, *(each.name for each in model.reordering_tables)],
-        "lm": [names.lm],
+        "lm": [*names.lms],
         "tm": [names.table],
         "w": [names.words],
     }

@@ -15,6 +15,7 @@ import numpy as np
 from exactmt.errors import InputError
 from exactmt.model.conventions import Conventions
 from exactmt.model.lm.language_model import LanguageModel
+from exactmt.model.lm.weighted_sum import WeightedSum
 from exactmt.model.option import Derivation, Option, target_words, total_jump
 from exactmt.model.orientation import OrientationWeights, steps
 from exactmt.model.table.phrase_table import PhraseTable
@@ -44,7 +45,13 @@ class Model:
         reordering_tables: tuple[ReorderingTable, ...] = (),
     ) -> None:
         self.table, self.lm, self.conventions, self.weights = table, lm, conventions, weights
-        self.lm_weight = self._weight(conventions.lm) * conventions.lm_scale
+        parts, lm_weight = [lm], self._weight(conventions.lm)
+        if isinstance(lm, WeightedSum):
+            parts = list(lm.parts)
+            self.lm, lm_weight = lm.weighted([self._weight(name) for name in conventions.lms])
+        self.lm_weight = lm_weight * conventions.lm_scale
+        self.language_models = dict(zip(conventions.lms, parts, strict=False))
+        """Each language model on its own, by the name of its feature."""
         self.distortion_weight = self._weight(conventions.distortion)
         self._word_score = self._weight(conventions.words) * conventions.word_value
         self._phrase_score = self._weight(conventions.phrases)
@@ -71,10 +78,11 @@ class Model:
 
     def _facts(self) -> list[tuple[str, str]]:
         table, conventions = self.table, self.conventions
+        orders = [f"order {lm.order}" for lm in self.language_models.values()]
         size = f"{len(table.scores):,} entries for {len(table.sources):,} source phrases"
         return [
             ("phrase table", size + " of the given sentences" * (table.source_filter is not None)),
-            ("language model", f"order {self.lm.order}" if conventions.lm else "none"),
+            ("language model", ", ".join(orders) or "none"),
             ("search space", f"reordering {conventions.reordering}, k {conventions.k or 'all'}"),
             *(
                 (name, " ".join(f"{weight:g}" for weight in weights))
@@ -168,7 +176,6 @@ class Model:
         """The unweighted values, whose dot product with `weights` is the derivation's score."""
         names, words = self.conventions, target_words(derivation)
         values: dict[str | None, list[float]] = {
-            names.lm: [self.lm.score(words) * names.lm_scale],
             names.table: [
                 math.fsum(option.features[column] for option in derivation)
                 for column in range(self.table.width)
@@ -178,6 +185,8 @@ class Model:
             names.copies: [sum(option.copied for option in derivation) * names.copy_value],
             names.distortion: [-total_jump(derivation)],
         }
+        for name, lm in self.language_models.items():
+            values[name] = [lm.score(words) * names.lm_scale]
         if self.reordering_tables:
             sums = np.zeros(len(self._counted))
             for option, direction, turn in steps(derivation):
@@ -205,7 +214,12 @@ class Model:
             scores += weight * table.scores[:, column]
         if table.estimates is None:
             return scores, -scores
-        return scores, -(scores + self.lm_weight * table.estimates)
+        keys = scores.copy()
+        for name, estimates in zip(
+            self.conventions.lms, np.atleast_2d(table.estimates), strict=False
+        ):
+            keys += self._weight(name) * self.conventions.lm_scale * estimates
+        return scores, -keys
 
     def _best(self, source: str, k: int) -> list[_Choice]:
         """The `k` best entries of a source phrase (0 is all), with ties in file order."""

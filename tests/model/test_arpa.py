@@ -137,7 +137,7 @@ def test_a_positive_log_probability_is_used_with_a_warning(read, caplog):
         (("-0.375", "-1e20"), "keep it between", 16),
         (("-0.375", "-0,375"), "decimal point", 16),
         (("-0.375", "-0_375"), "not a usable number", 16),
-        (("ngram 3=1", "ngram 7=1"), "order 1 to 6", 4),
+        (("ngram 3=1", "ngram 13=1\nngram 14=1"), "order 14; give one of order 1 to 12", 4),
         (("ngram 3=1", "ngram 3=one"), "expected a count", 4),
         (("\\3-grams", "\\2-grams"), "out of place", 18),
         (("\\end\\\n", "\\end\\\n" + ARPA), "second model", 22),

@@ -82,7 +82,11 @@ def test_each_change_to_an_ini_or_its_files_gives_another_fingerprint(tmp_path):
 def test_every_convention_is_in_the_fingerprint(tmp_path, name):
     model = load_moses(save_moses(tmp_path))
     value = getattr(model.conventions, name)
-    others = {str: "TM0" if value == "LM0" else "LM0", tuple: (), bool: not value}
+    others = {
+        str: "TM0" if value == "LM0" else "LM0",
+        tuple: () if value else ("LM1",),
+        bool: not value,
+    }
     other = others.get(type(value), 7)
     conventions = replace(model.conventions, **{name: other})
     assert Model(model.table, model.lm, conventions, model.weights).fingerprint != model.fingerprint

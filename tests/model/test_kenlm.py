@@ -18,7 +18,7 @@ from exactmt.corpus.sources import read_source
 from exactmt.errors import InputError
 from exactmt.model.lm.cache import load_lm
 from exactmt.model.lm.estimates import estimate_phrases
-from exactmt.model.lm.kenlm import file, layout
+from exactmt.model.lm.kenlm import file, layout, mapped
 from exactmt.model.loading import load_model, load_moses
 from exactmt.text.lines import read_lines, tokenize
 from exactmt.text.packed_lines import PackedLines
@@ -33,8 +33,24 @@ TABLE = "".join(
 )
 
 
+@pytest.fixture(autouse=True)
+def in_parts(monkeypatch):
+    """These small files stand for large ones, which are not held whole."""
+    monkeypatch.setattr(mapped, "_MAX_HELD_NGRAMS", 0)
+
+
 def renamed(names):
     return {tuple(names.get(w, w) for w in ngram): values for ngram, values in NGRAMS.items()}
+
+
+@pytest.mark.parametrize("kind", LAYOUTS)
+def test_a_model_of_few_words_is_read_whole_and_once(tmp_path, monkeypatch, kind):
+    monkeypatch.undo()
+    ngrams = closed_ngrams(random.Random(1), 4)
+    lm = load_lm(save(tmp_path, to_kenlm(ngrams, kind)))
+    assert lm.over("a") is lm.over("bz")
+    for words in ngrams:
+        assert lm.score(words) == sum(textbook_scores(ngrams, 4, ["<s>", *words, "</s>"], 1))
 
 
 @pytest.mark.parametrize("kind", LAYOUTS)
@@ -124,7 +140,7 @@ def test_a_file_of_another_language_is_noticed(tmp_path, caplog):
         ("trie", 49, b"4", "format version 4"),
         ("trie", 34, b"incomplete\n", "did not finish"),
         ("trie", 60, struct.pack(">f", 1), "big-endian"),
-        ("trie", 88, b"\7", "order 7"),
+        ("trie", 88, b"\15", "order 13"),
         ("trie", 96, b"\6", "unknown data structure"),
         ("trie", 104, b"\0", "data structure version 0"),
         ("trie", 116, b"\xff" * 8, "damaged in its header"),

@@ -174,7 +174,6 @@ def test_a_path_may_hold_spaces_or_omit_gz(tmp_path, load):
     [
         (feature("OpSequenceModel path=osm"), "'OpSequenceModel' is not supported", 16),
         (feature("Generation path=g"), "factored", 16),
-        (feature("KENLM name=LM1 path=lm"), "second language model", 17),
         (feature("PhraseDictionaryMemory path=table"), "second phrase table", 16),
         (
             ("Memory name=TM0 num-features=2 path=table", "Compact name=TM0 path=pt"),

@@ -143,7 +143,11 @@ class _Reader:
     def _read_counts(self, text: bytes, first_line: int) -> None:
         for line, content in enumerate(text.split(b"\n"), first_line):
             if match := _COUNT.fullmatch(content.strip()):
-                self.declared[self._checked_order(int(match[1]), line)] = int(match[2])
+                # Too high an order is refused with the highest, not with the first too high.
+                order = int(match[1])
+                if order > MAX_ORDER:
+                    order = max(int(each) for each, _ in _COUNT.findall(text))
+                self.declared[self._checked_order(order, line)] = int(match[2])
             elif content.strip():
                 raise InputError(
                     "expected a count such as 'ngram 1=500' or the heading \\1-grams:, but found "

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from exactmt.model.lm.language_model import BOS, LanguageModel, TrieModel
+from exactmt.model.lm.language_model import BOS, PADDED_BOS, LanguageModel, TrieModel
+from exactmt.model.lm.weighted_sum import WeightedSum
 from exactmt.text.packed_lines import PackedLines
 from exactmt.text.tokens import Tokens, WordIndex
 
@@ -12,7 +13,14 @@ _BATCH = 8192
 def estimate_phrases(
     lm: LanguageModel, phrases: PackedLines, after_bos: bool = False
 ) -> np.ndarray:
-    """The log10 probability of each phrase on its own, or else as a sentence's opening."""
+    """The log10 probability of each phrase on its own, or else as a sentence's opening.
+
+    A sum gives a row for each of its parts. Those that IRSTLM reads take phrases as openings.
+    """
+    if isinstance(lm, WeightedSum):
+        return np.array(
+            [estimate_phrases(part, phrases, PADDED_BOS in part.over([]).ids) for part in lm.parts]
+        )
     held = None
     estimates = np.zeros(len(phrases))
     for first in range(0, len(phrases), _BATCH):

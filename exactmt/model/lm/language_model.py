@@ -17,7 +17,9 @@ BOS, EOS, UNK = "<s>", "</s>", "<unk>"
 PADDED_BOS, UNSEEN = "<s> <s>", "<unseen word>"
 """In a model that has them, these start a sentence and stand for unknown words, while `<s>` and
 `<unk>` are plain words. The blank keeps any text from spelling them."""
-MAX_ORDER = 6
+MAX_ORDER = 12
+FEW_WORDS = 1000
+"""Of a model with no more words, as one of letters, each sentence needs a large part."""
 LOG_ZERO = -99.0
 """How ARPA files write the logarithm of 0."""
 MISSING_UNK = -100.0
@@ -67,11 +69,20 @@ class LanguageModel(ABC):
     def index(self, word: str) -> int:
         """The word's id. Words with one id score alike."""
 
+    def lacks(self, word: str) -> bool:
+        """Whether the word is scored as unknown."""
+        return word == UNK or self.index(word) == self.unk
+
+    @abstractmethod
+    def few_words(self) -> Sequence[str] | None:
+        """All its words, if there are at most `FEW_WORDS` and it can be held in memory whole."""
+
     @abstractmethod
     def over(self, words: Iterable[str]) -> "TrieModel":
         """A model in memory that scores sentences of these words as this one does.
 
-        It has word ids of its own, and may hold other words too.
+        It has word ids of its own, and may hold other words too. A model that is held whole gives
+        the same object on every call.
         """
 
     @abstractmethod
@@ -128,6 +139,9 @@ class TrieModel(LanguageModel):
     def index(self, word: str) -> int:
         return self.ids.get(word, self.unk)
 
+    def few_words(self) -> Sequence[str] | None:
+        return self.vocabulary if len(self.vocabulary) <= FEW_WORDS else None
+
     def over(self, words: Iterable[str]) -> "TrieModel":
         return self
 
@@ -146,15 +160,20 @@ class TrieModel(LanguageModel):
 
     def conditional(self, context: Sequence[int], word: int) -> float:
         """log10 p(word | context) over word ids, by standard back-off."""
+        _, paid, logprob = self.match(context, word)
+        return paid + logprob
+
+    def match(self, context: Sequence[int], word: int) -> tuple[int, float, float]:
+        """The longest listed n-gram: its length, the back-off paid to reach it, and its score."""
         _, logprob, backoff, _ = self._views
         paid = 0.0
         for start in range(len(context)):
             if node := self._descend(0, context[start:]):
                 child = self._descend(node, (word,))
                 if child and not math.isnan(logprob[child]):
-                    return paid + logprob[child]
+                    return len(context) - start + 1, paid, logprob[child]
                 paid += backoff[node]
-        return paid + logprob[word + 1]
+        return 1, paid, logprob[word + 1]
 
     def truncated(self, order: int) -> "TrieModel":
         if order >= self.order:

@@ -34,14 +34,20 @@ class ReorderingConfig:
 
 
 @dataclass(frozen=True)
+class LmConfig:
+    path: Path
+    kind: str
+    """KENLM, SRILM or IRSTLM."""
+    order: int | None
+
+
+@dataclass(frozen=True)
 class MosesConfig:
     conventions: Conventions
     weights: Weights
     table: Path
     factor_delimiter: str | None
-    lm: Path | None
-    lm_kind: str | None
-    lm_order: int | None
+    lms: tuple[LmConfig, ...]
     reorderings: tuple[ReorderingConfig, ...]
 
 
@@ -60,20 +66,14 @@ def read_moses_ini(
         raise InputError(
             "no phrase table; add a PhraseDictionaryMemory line to [feature]", ini.name
         )
-    if lm is not None and "lm" not in roles:
-        problem = "there is no language model to replace; add a KENLM line and its weight"
-        raise InputError(problem, ini.name)
     conventions, weights = _conventions(ini, roles, values), _weights(ini)
     delimiter = values["factor-delimiter"].text if "factor-delimiter" in values else "|"
-    lm_line = roles.get("lm")
     return MosesConfig(
         conventions,
         weights,
         table=Path(table or model_file(ini, roles["table"])),
         factor_delimiter=None if delimiter == "none" else delimiter,
-        lm=Path(lm or model_file(ini, lm_line)) if lm_line else None,
-        lm_kind=lm_line.kind if lm_line else None,
-        lm_order=_argument(ini, lm_line, "order", 0, 0) or None if lm_line else None,
+        lms=_lms(ini, lm),
         reorderings=tuple(
             _reordering(ini, feature) for feature in ini.features if _role(feature) == "reordering"
         ),
@@ -82,6 +82,31 @@ def read_moses_ini(
 
 def _role(feature: Feature) -> str:
     return FEATURES[feature.kind][0]
+
+
+def _lm_lines(ini: IniContents) -> list[Feature]:
+    return [feature for feature in ini.features if _role(feature) == "lm"]
+
+
+def _lms(ini: IniContents, replacement: str | Path | None) -> tuple[LmConfig, ...]:
+    lines = _lm_lines(ini)
+    if replacement is not None and not lines:
+        problem = "there is no language model to replace; add a KENLM line and its weight"
+        raise InputError(problem, ini.name)
+    if replacement is not None and len(lines) > 1:
+        raise InputError(
+            f"one file cannot replace {len(lines)} language models; write its path in the line "
+            f"of {' or '.join(line.name for line in lines)}",
+            ini.name,
+        )
+    return tuple(
+        LmConfig(
+            Path(replacement or model_file(ini, line)),
+            line.kind,
+            _argument(ini, line, "order", 0, 0) or None,
+        )
+        for line in lines
+    )
 
 
 def _checked_values(ini: IniContents) -> dict[str, Setting]:
@@ -111,8 +136,8 @@ def _checked_values(ini: IniContents) -> dict[str, Setting]:
 
 def _clash(feature: Feature, earlier: list[Feature]) -> str | None:
     role = _role(feature)
-    if role != "reordering" and role in map(_role, earlier):
-        noun = {"lm": "language model", "table": "phrase table"}.get(role, "such feature")
+    if role not in ("reordering", "lm") and role in map(_role, earlier):
+        noun = "phrase table" if role == "table" else "such feature"
         return (
             f"{feature.kind} {quote(feature.name)} is a second {noun}, which is not supported; "
             "merge the two, or remove this line and its weights"
@@ -131,9 +156,10 @@ def _conventions(
         return whole_number(found.text, f"[{section}]", least, ini.name, found.line)
 
     names = {role: feature.name for role, feature in roles.items()}
+    lms = _lm_lines(ini)
     limit = setting("distortion-limit", None, -1)
     return Conventions(
-        lm=names.get("lm"),
+        lm=lms[0].name if lms else None,
         table=names["table"],
         words=names.get("words"),
         phrases=names.get("phrases"),
@@ -147,7 +173,8 @@ def _conventions(
         k=_argument(ini, roles["table"], "table-limit", 0, _TABLE_LIMIT),
         log_base=math.e,
         longest_phrase=setting("max-phrase-length", 1, _LONGEST_PHRASE),
-        ranks_after_bos="lm" in roles and roles["lm"].kind == "IRSTLM",
+        ranks_after_bos=[line.kind for line in lms] == ["IRSTLM"],
+        further_lms=tuple(line.name for line in lms[1:]),
     )
 
 

@@ -25,7 +25,8 @@ class SharedFingerprint:
         model = self._model
         used = {_ranked(option) for derivation in derivations for option in derivation}
         ranks_with_lm = model.table.estimates is not None and model.lm_weight != 0
-        if not (used and ranks_with_lm and model.resolve(space).k):
+        # That format knew no model with several language models.
+        if model.conventions.further_lms or not (used and ranks_with_lm and model.resolve(space).k):
             return False
         ours, theirs = model.options(words, space), self._rival.options(words, space)
         return used <= set(map(_ranked, theirs)) and _unranked(ours) != _unranked(theirs)

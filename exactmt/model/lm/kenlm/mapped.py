@@ -12,8 +12,8 @@ from exactmt.model.lm.kenlm.file import PROBING, BinaryFile
 from exactmt.model.lm.kenlm.layout import Level
 from exactmt.model.lm.kenlm.probing import Probing
 from exactmt.model.lm.kenlm.reverse_trie import ReverseTrie
-from exactmt.model.lm.kenlm.vocabulary import Vocabulary, index_words
-from exactmt.model.lm.language_model import BOS, EOS, UNK, TrieModel
+from exactmt.model.lm.kenlm.vocabulary import Vocabulary, index_words, listed_words
+from exactmt.model.lm.language_model import BOS, EOS, FEW_WORDS, UNK, TrieModel
 from exactmt.model.lm.trie import Trie
 from exactmt.text.lines import Warn
 from exactmt.text.tokens import Tokens
@@ -23,6 +23,7 @@ logger = logging.getLogger("exactmt")
 _SUFFIX = ".kenlm1"
 """Raise the number whenever the check would refuse or index some file differently."""
 _SLOW_BYTES = 50_000_000
+_MAX_HELD_NGRAMS = 5_000_000
 
 
 class MappedNgrams:
@@ -40,6 +41,12 @@ class MappedNgrams:
         for marker in BOS, EOS:
             if self.index(marker) < 0:
                 raise file.error(f"has no {marker}; give the ARPA file that it was built from")
+
+    def few_words(self) -> list[str] | None:
+        file = self._file
+        is_small = file.counts[0] <= FEW_WORDS and sum(file.counts) <= _MAX_HELD_NGRAMS
+        file.require_unchanged()
+        return listed_words(file) if is_small and file.has_words else None
 
     def over(self, words: Iterable[str], order: int) -> TrieModel:
         """All n-grams up to `order` that consist of these words and the markers."""

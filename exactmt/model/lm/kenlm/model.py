@@ -48,16 +48,21 @@ class KenlmModel(LanguageModel):
     def index(self, word: str) -> int:
         return self._ngrams().index(word)
 
+    def few_words(self) -> list[str] | None:
+        return self._ngrams().few_words()
+
     def over(self, words: Iterable[str]) -> TrieModel:
-        return self._rewritten(self._ngrams().over(words, self.order))
+        return self._whole or self._rewritten(self._ngrams().over(words, self.order))
 
     def along(self, text: str) -> TrieModel:
-        return self._rewritten(self._ngrams().along(text, self.order))
+        return self._whole or self._rewritten(self._ngrams().along(text, self.order))
 
     def rewritten(self, rewrite: Rewrite) -> "KenlmModel":
         return replace(self, rewrites=(*self.rewrites, rewrite))
 
     def score(self, words: Iterable[str]) -> float:
+        if self._whole:
+            return self._whole.score(words)
         words = list(words)
         # A word that the file lacks may hold blanks, or be empty.
         spelled = (word if self.index(word) >= 0 else "<unk>" for word in words)
@@ -66,6 +71,11 @@ class KenlmModel(LanguageModel):
 
     def truncated(self, order: int) -> "KenlmModel":
         return replace(self, order=min(order, self.order))
+
+    @cached_property
+    def _whole(self) -> TrieModel | None:
+        words = self.few_words()
+        return self._rewritten(self._ngrams().over(words, self.order)) if words else None
 
     def _rewritten(self, part: TrieModel) -> TrieModel:
         for rewrite in self.rewrites:

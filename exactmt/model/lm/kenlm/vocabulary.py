@@ -60,14 +60,25 @@ def _checked_words(file: BinaryFile, hashes: np.ndarray) -> list[bytes]:
     return words[1:]
 
 
+def listed_words(file: BinaryFile) -> list[str]:
+    """The words of a checked file that lists them, spelled as `Vocabulary` finds them."""
+    return [_decoded(word)[0] for word in file.data[file.position : -1].split(b"\0")]
+
+
+def _decoded(word: bytes) -> tuple[str, bool]:
+    """The word in NFC, and whether it had to be read as Latin-1."""
+    try:
+        return normalize(word.decode()), False
+    except UnicodeDecodeError:
+        return "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in word), True
+
+
 def _respell(words: list[bytes], hashes: np.ndarray, warn: Warn) -> None:
     """As in an ARPA file, a word's NFC spelling, or else its first, answers for it."""
     taken, twins, legacy = set(words), [], []
     for place, word in enumerate(words):
-        try:
-            text = normalize(word.decode())
-        except UnicodeDecodeError:
-            text = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in word)
+        text, is_legacy = _decoded(word)
+        if is_legacy:
             legacy.append(text)
         if (usual := text.encode()) not in taken:
             taken.add(usual)
