@@ -4,18 +4,22 @@ import logging
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
+from numbers import Integral
+from typing import get_args
 
 from exactmt import arguments
 from exactmt.analysis import causes, grading, metrics, reach, remedies, within
 from exactmt.analysis import references as reference_grading
 from exactmt.analysis.closest import find_closest
 from exactmt.analysis.comparison import Comparison
+from exactmt.analysis.diagnosis.diagnose import diagnose
 from exactmt.analysis.grading import Column, Grader, Texts
 from exactmt.analysis.lines import GradedLine, Obstacle, SolvedSentence
-from exactmt.analysis.system import System
+from exactmt.analysis.system import RankBy, System
 from exactmt.corpus.outputs.submissions import Submission
 from exactmt.corpus.pairing import mispairing
 from exactmt.corpus.spelling import warn_about_references
+from exactmt.errors import InputError
 from exactmt.model.model import Model
 from exactmt.run.runner import Runner
 from exactmt.settings import DEFAULT_SOLVER, Limits, SearchSpace, Solver, SolveSettings
@@ -32,6 +36,8 @@ def compare(
     reference_sets: Sequence[Column] = (),
     decoder_k: int | None = None,
     decoder_reordering: str | None = None,
+    decoder_stack: int | None = None,
+    rank_by: RankBy = "viterbi",
     space: SearchSpace | None = None,
     limits: Limits | None = None,
     solver: Solver = DEFAULT_SOLVER,
@@ -43,13 +49,31 @@ def compare(
 ) -> Comparison:
     """Grades each system's translations (None where missing) against the proven optima.
 
-    `references`, and any number of further `reference_sets`, add model errors and the BLEU and
-    chrF ladder. The search for the reachable translation closest to them gets `closest_seconds`
-    (default: 3, or a lower time limit). `decoder_k` and `decoder_reordering` are the decoders'
-    own limits, by which the loss is split (default: those that each one's lines use). With
-    `marginal`, the most probable translations are searched for too. `numbers` label the
-    sentences. With `store`, proofs are kept between runs; a `runner` brings more cores, and
-    decides for itself whether to store the optima.
+    Args:
+        model: The model that the decoders should have searched.
+        sources: The sentences that they translated.
+        systems: By name, a translation of each sentence, or what `read_submissions` read. Only
+            the latter has the scores that a decoder printed.
+        references: A human translation of each sentence. They add model errors, BLEU and chrF.
+        reference_sets: Any number of further sets of them.
+        decoder_k: The decoders' own options per phrase; 0 is all.
+        decoder_reordering: Their own reordering rule. If either limit is stated, each line is
+            also graded within the limits. The default of each is a Moses model's own, or else
+            what a system's lines use.
+        decoder_stack: Their stack size, at which they are held against a sound decoder.
+        rank_by: The score that ranks the systems, `viterbi` or `summed`.
+        space: Where the optima are sought. Default: the model's.
+        limits: The time and memory for each search.
+        solver: The ILP solver of the optima.
+        marginal: Whether to search for the highest summed score too.
+        closest_seconds: The time for each search for the reachable translation closest to the
+            references. Default: 3, or a lower time limit.
+        numbers: What to call the sentences. Default: 1, 2, 3 and so on.
+        runner: Brings more cores, and decides for itself whether to store the optima.
+        store: Whether proofs are kept between runs.
+
+    Returns:
+        The optima, and each system's verdicts, diagnosis and rank, in the order given.
     """
     space, limits = grading.settings(model, space, limits)
     sources = arguments.as_sentences("sources", sources)
@@ -58,6 +82,7 @@ def compare(
             "systems", systems, 'give a dict of names and lines, as in {"mine": lines}'
         )
     stated = remedies.stated_limits(space, decoder_k, decoder_reordering)
+    _check_choices(decoder_stack, rank_by)
     if closest_seconds is None:
         closest_seconds = min(limits.seconds or CLOSEST_SECONDS, CLOSEST_SECONDS)
     closest_limits = replace(limits, seconds=closest_seconds)
@@ -109,9 +134,18 @@ def compare(
         done = reach.with_limits(grader, done, *stated)
         done = within.with_stated_limits(grader, done, decoder_k, decoder_reordering)
         done = remedies.with_losses(grader, done)
-    done = _with_ranks(metrics.with_file_bleu(sentences, done))
+        found = diagnose(grader, sentences, done, files, stack=decoder_stack)
+    done = [replace(system, diagnosis=own) for system, own in zip(done, found, strict=True)]
+    done = _with_ranks(metrics.with_file_bleu(sentences, done), rank_by)
     is_course = Model.from_table(model.table, model.lm).fingerprint == model.fingerprint
-    return Comparison(space, tuple(sentences), tuple(done), marginal, misfit, is_course)
+    return Comparison(space, tuple(sentences), tuple(done), marginal, misfit, is_course, rank_by)
+
+
+def _check_choices(stack: int | None, rank_by: str) -> None:
+    if stack is not None and not (isinstance(stack, Integral) and stack >= 1):
+        raise InputError(f"--decoder-stack is {stack!r}; give its stack size, which is 1 or more")
+    if rank_by not in get_args(RankBy):
+        raise InputError(f"--rank-by is {rank_by!r}; give {' or '.join(get_args(RankBy))}")
 
 
 def _obstacles(grader: Grader, columns: Sequence[Texts]) -> dict[tuple[int, str], Obstacle]:
@@ -149,11 +183,10 @@ def _system(
     )
 
 
-def _with_ranks(systems: list[System]) -> list[System]:
-    """A file that leaves lines out loses less, so the number of scored lines comes first."""
+def _with_ranks(systems: list[System], rank_by: RankBy) -> list[System]:
     readable = [system for system in systems if system.error is None]
 
     def rank(system: System) -> int:
-        return 1 + sum(other.beats(system) for other in readable)
+        return 1 + sum(other.beats(system, rank_by) for other in readable)
 
     return [each if each.error else replace(each, rank=rank(each)) for each in systems]

@@ -14,13 +14,23 @@ from exactmt.analysis.lines import (  # noqa: F401
     Translation,
 )
 from exactmt.analysis.notebook import Row, html_table
-from exactmt.analysis.system import DecoderLimits, System  # noqa: F401
+from exactmt.analysis.system import DecoderLimits, RankBy, System  # noqa: F401
 from exactmt.results import Status
 from exactmt.settings import SearchSpace
 
 _NOTEBOOK_COLUMNS = (
     *("rank", "name", "graded", "search_errors", "score", "score_lost"),
-    *("pruning", "reordering", "options", "proven", "summed", "bleu", "p_value", "error"),
+    *(
+        "pruning",
+        "reordering",
+        "options",
+        "proven",
+        "summed",
+        "bleu",
+        "p_value",
+        "error",
+        "diagnosis",
+    ),
 )
 
 
@@ -35,6 +45,7 @@ class Comparison:
     """Why the references do not fit the phrase table, which then gets more blame than is due."""
     course_model: bool = False
     """Whether the model scores as a course's grader does: table plus language model, unweighted."""
+    rank_by: RankBy = "viterbi"
 
     @property
     def ranked(self) -> list[System]:
@@ -103,6 +114,7 @@ class Comparison:
             **(dict.fromkeys(figures) if system.error else figures),
             "warnings": " ".join(system.warnings) or None,
             "error": system.error,
+            **_diagnosis_cells(system),
         }
 
     def __repr__(self) -> str:
@@ -121,3 +133,14 @@ class Comparison:
             "reordering and more options per phrase would win back."
         )
         return html_table(caption, list(map(self.row, self.ranked)), _NOTEBOOK_COLUMNS)
+
+
+def _diagnosis_cells(system: System) -> Row:
+    findings, within = system.diagnosis.findings, system.within
+    return {
+        "diagnosis": " ".join(each.kind for each in findings) or None,
+        "diagnosis_proven": " ".join(each.kind for each in findings if each.proven) or None,
+        "optimal_within": within.optimal if within else None,
+        "lost_within": within.score_lost if within else None,
+        "outside_limits": within.outside if within else None,
+    }

@@ -1,10 +1,11 @@
 """One decoder's graded file, and its totals."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
+from exactmt.analysis.diagnosis.findings import Diagnosis
 from exactmt.analysis.ladder import Difference, Ladder
 from exactmt.analysis.lines import GradedLine, LineVerdict, Loss, Needs, Within
 from exactmt.results import TOLERANCE
@@ -24,6 +25,8 @@ class DecoderLimits:
     reordering_inferred: bool = False
     lines_beyond: int = 0
     """Lines that the stated limits cannot produce: the decoder must have had others."""
+    from_model: bool = False
+    """Whether the limits that were not stated are those of the moses.ini."""
 
 
 @dataclass(frozen=True)
@@ -135,6 +138,8 @@ class System:
     """What the reader of its file skipped, repaired or doubted."""
     error: str | None = None
     """Why its file is unreadable. It then has no rank, and every line is missing."""
+    diagnosis: Diagnosis = field(default_factory=Diagnosis)
+    """What is wrong with its scoring, its rule or its search."""
 
     def beats(self, other: "System", rank_by: RankBy = "viterbi") -> bool:
         """Whether it ranks before `other` by the score that `rank_by` names.

@@ -17,6 +17,7 @@ from exactmt.settings import DEFAULT_SOLVER, Solver
 
 if TYPE_CHECKING:
     from exactmt.analysis.comparison import Comparison
+    from exactmt.analysis.system import RankBy
 
 _EXAMPLES = 3
 _FAULTS = ("search_error", "unreachable", "missing", "undecided")
@@ -59,6 +60,14 @@ def compare(
             help="Its own reordering rule. Default: the tightest that its lines keep to.",
         ),
     ] = None,
+    decoder_stack: Annotated[
+        int | None,
+        option(
+            "--decoder-stack",
+            metavar="N",
+            help="Its stack size, at which it is held against a sound decoder.",
+        ),
+    ] = None,
     html: HtmlOption = None,
     marginal: Annotated[
         bool,
@@ -84,6 +93,15 @@ def compare(
     details: Annotated[
         bool, option("--details", help="Follow the ranking with each file's report.", panel=_CLASS)
     ] = False,
+    rank_by: Annotated[
+        str,
+        option(
+            "--rank-by",
+            metavar="SCORE",
+            help="viterbi (a line's best derivation; the default) or summed (all of them).",
+            panel=_CLASS,
+        ),
+    ] = "viterbi",
     csv: Annotated[
         Path | None,
         option("--csv", metavar="FILE", help="Also write one row for each file.", panel=_CLASS),
@@ -130,10 +148,14 @@ def compare(
         raise errors[0]
     with job.runner() as runner:
         comparison = analysis.compare(
-            *(job.model, job.sources, systems),
+            job.model,
+            job.sources,
+            systems,
             reference_sets=references,
             decoder_k=decoder_k,
             decoder_reordering=decoder_reordering,
+            decoder_stack=decoder_stack,
+            rank_by=cast("RankBy", rank_by),
             space=job.space,
             limits=job.limits,
             solver=cast(Solver, solver),

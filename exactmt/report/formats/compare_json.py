@@ -4,6 +4,7 @@ from dataclasses import asdict
 from typing import Any, get_args
 
 from exactmt.analysis.comparison import Comparison
+from exactmt.analysis.diagnosis.findings import Finding
 from exactmt.analysis.ladder import Ladder, Rungs
 from exactmt.analysis.lines import (
     GradedLine,
@@ -13,6 +14,7 @@ from exactmt.analysis.lines import (
     ReferenceVerdict,
     SolvedSentence,
     Translation,
+    Within,
 )
 from exactmt.analysis.sweep import Run, Sweep
 from exactmt.analysis.system import MarginalGap, System
@@ -35,6 +37,7 @@ def comparison_document(comparison: Comparison, signature: str) -> Document:
         "references": references,
         "reference_warning": comparison.reference_warning,
         "more_probable": sum(each.more_probable is not None for each in comparison.sentences),
+        "rank_by": comparison.rank_by,
         "systems": [_system(comparison, system) for system in comparison.systems],
         "sentences": [_sentence(sentence) for sentence in comparison.sentences],
     }
@@ -87,11 +90,14 @@ def _counts(comparison: Comparison, system: System) -> Document:
 
 
 def _system(comparison: Comparison, system: System) -> Document:
-    shortest = comparison.shortest_error(system)
+    shortest, diagnosis = comparison.shortest_error(system), system.diagnosis
     figures = {
         **_counts(comparison, system),
         "uses": system.uses and asdict(system.uses),
         "limits": system.limits and asdict(system.limits),
+        "within": system.within and asdict(system.within),
+        "printed": diagnosis.printed and asdict(diagnosis.printed),
+        "yardstick": diagnosis.yardstick and asdict(diagnosis.yardstick),
         "shortest_error": shortest and shortest[0].number,
         "marginal_gap": system.marginal_gap and _gap(system.marginal_gap),
         "bleu": system.bleu,
@@ -104,9 +110,31 @@ def _system(comparison: Comparison, system: System) -> Document:
         "error": system.error,
         "warnings": list(system.warnings),
         "finding": findings.headline(system),
+        "diagnosis": list(map(_finding, diagnosis.findings)),
         # No search error in an unreadable file must not look like a flawless one.
         **(dict.fromkeys(figures) if system.error else figures),
         "sentences": [] if system.error else list(map(_line, comparison.sentences, system.lines)),
+    }
+
+
+def _finding(finding: Finding) -> Document:
+    return {
+        "kind": finding.kind,
+        "proven": finding.proven,
+        "sentences": list(finding.sentences),
+        "message": finding.message,
+        "example": finding.example and asdict(finding.example),
+    }
+
+
+def _within(within: Within) -> Document:
+    return {
+        "verdict": within.verdict,
+        "outside": within.outside,
+        "score": within.translation and within.translation.score,
+        "optimum": within.optimum and _translation(within.optimum),
+        "proven": within.proven,
+        "loss": within.loss,
     }
 
 
@@ -139,6 +167,7 @@ def _line(sentence: SolvedSentence, line: GradedLine) -> Document:
         "out_of_reach": line.out_of_reach,
         "obstacle": _obstacle(line.obstacle),
         "note": line.note,
+        "within": line.within and _within(line.within),
     }
 
 
