@@ -9,7 +9,7 @@ from exactmt.model.lm.language_model import MAX_ORDER
 from exactmt.search.sorting import group_by
 from exactmt.search.space.graph import Graph
 
-_LANES = 8
+_LANES = MAX_ORDER  # Each length of a back-off chain needs a lane of its own.
 _STAGES = MAX_ORDER + 2  # exits, states by the length of their back-off chain, and openings
 
 
