@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exactmt.kernel import inline, kernel
+from exactmt.model.lm.language_model import TrieModel
 from exactmt.model.orientation import MONOTONE
 from exactmt.search.space.coverage import Coverage
 from exactmt.search.space.problem import Problem
@@ -30,33 +31,45 @@ class Phrases(NamedTuple):
     lone_end: np.ndarray
 
 
-def encode_phrases(problem: Problem, coverage: Coverage) -> tuple[Phrases, SentenceLm]:
-    options = coverage.options
-    targets = [word for option in options for word in option.target]
+def target_ids(problem: Problem, coverage: Coverage) -> tuple[TrieModel, np.ndarray]:
+    """A model that scores the options' target words, and its id of each, option after option."""
+    targets = [word for option in coverage.options for word in option.target]
     lm = problem.lm.over(targets)
     known, unknown = lm.ids.get, lm.unk
-    ids = [known(word, unknown) for word in targets]
-    vocabulary, words = np.unique([*ids, lm.bos, lm.eos], return_inverse=True)
+    return lm, np.array([known(word, unknown) for word in targets], np.int32)
+
+
+def encode_phrases(problem: Problem, coverage: Coverage) -> tuple[Phrases, SentenceLm]:
+    trie, ids = target_ids(problem, coverage)
+    vocabulary = np.unique(np.append(ids, [trie.bos, trie.eos]))
+    lm = restrict_lm(trie, problem.lm_weight, vocabulary)
+    return read_phrases(problem, coverage, np.searchsorted(vocabulary, ids), lm), lm
+
+
+def read_phrases(
+    problem: Problem, coverage: Coverage, words: np.ndarray, lm: SentenceLm
+) -> Phrases:
+    """`words` are the options' target words, as indices into the vocabulary of `lm`."""
+    options = coverage.options
     score = np.array([option.score for option in options], np.float64)
     orientation = np.zeros((len(options), 2, 4))
     if problem.orientations is not None:
         orientation = problem.orientations.scores(options)
     phrases = Phrases(
         first_word=np.cumsum([0, *(len(option.target) for option in options)], dtype=np.uint32),
-        words=words[:-2].astype(np.int32),
+        words=words.astype(np.int32, copy=False),
         score=score,
         slot=coverage.option_slot,
         start=coverage.starts[coverage.option_slot],
         end=coverage.ends[coverage.option_slot],
         orientation=orientation,
         estimate=score + orientation[:, :, MONOTONE].sum(axis=1),
-        lone_state=np.empty(len(ids), np.uint32),
-        lone_rest=np.empty(len(ids)),
+        lone_state=np.empty(len(words), np.uint32),
+        lone_rest=np.empty(len(words)),
         lone_end=np.empty(len(options), np.uint32),
     )
-    sentence_lm = restrict_lm(lm, problem.lm_weight, vocabulary)
-    _read_alone(phrases, sentence_lm)
-    return phrases, sentence_lm
+    _read_alone(phrases, lm)
+    return phrases
 
 
 @kernel
