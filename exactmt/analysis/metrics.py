@@ -1,4 +1,4 @@
-"""BLEU and chrF through sacreBLEU, on the tokens as given."""
+"""BLEU and chrF as sacreBLEU gives them, on the tokens as given."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,13 +6,13 @@ from functools import cache
 from itertools import zip_longest
 from typing import Any
 
-from exactmt.analysis.ladder import Difference, Ladder, Rungs
+import numpy as np
+
+from exactmt.analysis.ladder import Ladder, Rungs
 from exactmt.analysis.lines import GradedLine, SolvedSentence
 from exactmt.analysis.system import System
-
-BOOTSTRAP_SAMPLES = 1000
-_FEWEST_TO_TEST = 10
-"""Resampling fewer sentences than this understates the noise: one sentence shows none at all."""
+from exactmt.rerank.significance import Difference, Metric, paired_test
+from exactmt.rerank.statistics import corpus_bleu, file_statistics
 
 
 @cache
@@ -24,17 +24,6 @@ def _smoothed_bleu() -> Any:
 
 def sentence_bleu(text: str, references: Sequence[str]) -> float:
     return float(_smoothed_bleu().sentence_score(text, references).score)
-
-
-def _sets(references: Sequence[Sequence[str]]) -> list[Any]:
-    """From each sentence's references to sacreBLEU's sets, where None fills the gaps."""
-    return list(zip_longest(*references))
-
-
-def _corpus_bleu(references: Sequence[Sequence[str]]) -> Any:
-    from sacrebleu.metrics import BLEU
-
-    return BLEU(tokenize="none", force=True, references=_sets(references))
 
 
 def ladder(sentences: Sequence[SolvedSentence], lines: Sequence[GradedLine]) -> Ladder | None:
@@ -52,11 +41,9 @@ def ladder(sentences: Sequence[SolvedSentence], lines: Sequence[GradedLine]) -> 
                 harmful += ours.bleu < best.bleu
     if not rows:
         return None
-    from sacrebleu.metrics import CHRF
-
     columns = [list(column) for column in zip(*rows, strict=True)]
-    bleu, chrf = _corpus_bleu(references), CHRF(references=_sets(references))
-    return Ladder(len(rows), _rungs(bleu, columns), _rungs(chrf, columns), fortuitous, harmful)
+    bleu = _rungs(corpus_bleu, [file_statistics(column, references) for column in columns])
+    return Ladder(len(rows), bleu, _chrf_rungs(columns, references), fortuitous, harmful)
 
 
 def with_file_bleu(sentences: Sequence[SolvedSentence], systems: Sequence[System]) -> list[System]:
@@ -68,45 +55,38 @@ def with_file_bleu(sentences: Sequence[SolvedSentence], systems: Sequence[System
     }
     if not references:
         return list(systems)
-    metric = _corpus_bleu(list(references.values()))
     done, first = [], None
     for system in systems:
         if system.error is None:
             written = (system.lines[at].translation for at in references)
             texts = [each.text if each else "" for each in written]
-            bleu = _score(metric, texts)
-            system = replace(system, bleu=bleu)
+            ours = file_statistics(texts, references.values())
+            system = replace(system, bleu=float(corpus_bleu(ours.sum(axis=0))))
             if first is None:
-                first = system.name, bleu, texts
+                first = system.name, ours
             else:
-                name, baseline, theirs = first
-                p_value = _p_value(metric, theirs, texts, bleu - baseline)
-                system = replace(system, against_first=Difference(name, bleu - baseline, p_value))
+                name, theirs = first
+                system = replace(system, against_first=Difference.of(ours, theirs, name))
         done.append(system)
     return done
 
 
-def _score(metric: Any, texts: list[str]) -> float:
-    return float(metric.corpus_score(texts, None).score)
-
-
-def _rungs(metric: Any, columns: list[list[str]]) -> Rungs:
-    decoder, optimum, closest, reference = (_score(metric, column) for column in columns)
-    p_value = _p_value(metric, columns[0], columns[1], optimum - decoder)
+def _rungs(metric: Metric, columns: Sequence[np.ndarray]) -> Rungs:
+    """From the statistics of the decoder's lines, the optima, the closest and the references."""
+    totals = np.array([column.sum(axis=0) for column in columns])
+    decoder, optimum, closest, reference = metric(totals).tolist()
+    p_value, _ = paired_test(columns[0], columns[1], metric)
     return Rungs(decoder, optimum, closest, reference, p_value)
 
 
-def _p_value(metric: Any, first: list[str], second: list[str], difference: float) -> float | None:
-    from sacrebleu.significance import PairedTest
+def _chrf_rungs(columns: Sequence[list[str]], references: Sequence[Sequence[str]]) -> Rungs:
+    """sacreBLEU gives out its statistics only through private methods, so its version is capped."""
+    from sacrebleu.metrics import CHRF
 
-    if len(first) < _FEWEST_TO_TEST:
-        return None
-    if not difference:
-        # sacreBLEU counts resampled differences *above* the real one, so it would call two
-        # identical outputs significantly different.
-        return 1.0
-    systems = [("first", first), ("second", second)]
-    test = PairedTest(systems, {"metric": metric}, None, "bs", n_samples=BOOTSTRAP_SAMPLES)
-    _, table = test()
-    (results,) = (column for name, column in table.items() if name != "System")
-    return float(results[1].p_value)
+    chrf = CHRF(references=list(zip_longest(*references)))  # In its sets, None fills the gaps.
+
+    def metric(totals: np.ndarray) -> np.ndarray:
+        return np.array([chrf._compute_score_from_stats(row).score for row in totals.tolist()])
+
+    statistics = [np.array(chrf._extract_corpus_statistics(column, None)) for column in columns]
+    return _rungs(metric, statistics)

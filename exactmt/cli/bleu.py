@@ -14,6 +14,8 @@ from exactmt.report.formats.json_output import print_json
 
 log = logging.getLogger("exactmt")
 
+_PAIRED = ("baseline_bleu", "difference", "interval", "p_value")
+
 
 def bleu(
     file: Annotated[
@@ -69,7 +71,7 @@ def bleu(
         paired = evaluation.bleu_difference(
             translations, others, references, lowercase=lowercase, seed=seed
         )
-        document["paired"] = asdict(paired)
+        document["paired"] = {name: getattr(paired, name) for name in _PAIRED}
         report.append(paired.summary())
     if json:
         print_json(document)

@@ -1,18 +1,17 @@
 """Corpus BLEU through sacreBLEU, and how far it can be trusted."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
-
-import numpy as np
 
 from exactmt.arguments import Sentence, as_sentences
 from exactmt.errors import InputError
 from exactmt.rerank.lists.parallel_text import check_references
-from exactmt.rerank.lists.sparse import Floats, Ints
-from exactmt.rerank.settings import check_at_least
-from exactmt.rerank.statistics import References, as_references, corpus_bleu, sentence_statistics
+from exactmt.rerank.lists.sparse import Ints
+from exactmt.rerank.significance import FEWEST_SENTENCES, Difference, middle_95, resampled
+from exactmt.rerank.statistics import References, as_references, corpus_bleu, file_statistics
 
-RESAMPLES = 2000
+log = logging.getLogger("exactmt")
 
 
 @dataclass(frozen=True)
@@ -32,33 +31,22 @@ class Bleu:
         )
 
 
-@dataclass(frozen=True)
-class Difference:
-    """A system's BLEU minus a baseline's, by the paired bootstrap."""
-
-    baseline_bleu: float
-    difference: float
-    interval: tuple[float, float]
-    """The 95% confidence interval of the difference."""
-    p_value: float
-    """Two-sided: how often resampling alone moves the difference by as much as its own size."""
-
-    def summary(self) -> str:
-        low, high = self.interval
-        verdict = "significant" if self.p_value < 0.05 else "within noise"
-        return (
-            f"{self.difference:+.2f} against the baseline's {self.baseline_bleu:.2f} "
-            f"(95% interval {low:+.2f} to {high:+.2f}, p = {self.p_value:.3g}): {verdict}"
-        )
-
-
 def bleu(
     translations: Sequence[Sentence],
     references: Sequence[Sequence[Sentence]],
     *,
     lowercase: bool = False,
 ) -> Bleu:
-    """BLEU on the tokens as given."""
+    """sacreBLEU's corpus BLEU, on the tokens as given.
+
+    Args:
+        translations: One for each sentence, as text or as a list of words.
+        references: One or more sets, each with a reference for every sentence.
+        lowercase: Whether to ignore letter case.
+
+    Returns:
+        The score from 0 to 100, with its parts and sacreBLEU's signature.
+    """
     from sacrebleu.metrics import BLEU
 
     lines, sets = _checked(translations, references)
@@ -74,7 +62,10 @@ def bleu_interval(
     translations: Sequence[str], references: References, *, lowercase: bool = False, seed: int = 0
 ) -> tuple[float, float]:
     """The 95% confidence interval of BLEU, from resampling the sentences."""
-    return _middle_95(_resampled(_statistics(translations, references, lowercase), seed))
+    samples = resampled(_statistics(translations, references, lowercase), seed)
+    if len(translations) < FEWEST_SENTENCES:
+        log.warning(f"Too few sentences to trust the interval, which needs {FEWEST_SENTENCES}.")
+    return middle_95(corpus_bleu(samples))
 
 
 def bleu_difference(
@@ -85,14 +76,9 @@ def bleu_difference(
     lowercase: bool = False,
     seed: int = 0,
 ) -> Difference:
+    """The BLEU of `translations` minus that of `baseline`, with the paired bootstrap."""
     ours, theirs = (_statistics(lines, references, lowercase) for lines in (translations, baseline))
-    baseline_bleu = float(corpus_bleu(theirs.sum(axis=0)))
-    observed = float(corpus_bleu(ours.sum(axis=0))) - baseline_bleu
-    # The same seed draws the same sentences for both, which pairs the samples.
-    differences = _resampled(ours, seed) - _resampled(theirs, seed)
-    as_large = int((np.abs(differences - observed) >= abs(observed)).sum())
-    p_value = (as_large + 1) / (RESAMPLES + 1)
-    return Difference(baseline_bleu, observed, _middle_95(differences), p_value)
+    return Difference.of(ours, theirs, "baseline", seed)
 
 
 def _checked(translations: object, references: object) -> tuple[list[str], list[list[str]]]:
@@ -105,19 +91,4 @@ def _checked(translations: object, references: object) -> tuple[list[str], list[
 
 def _statistics(translations: Sequence[str], references: References, lowercase: bool) -> Ints:
     translations, references = _checked(translations, references)
-    sentences = zip(translations, *references, strict=True)
-    return np.concatenate(
-        [sentence_statistics([text], refs, lowercase) for text, *refs in sentences]
-    )
-
-
-def _resampled(statistics: Ints, seed: int) -> Floats:
-    check_at_least("the seed", seed, 0)
-    rng, count = np.random.default_rng(seed), len(statistics)
-    totals = [statistics[rng.integers(count, size=count)].sum(axis=0) for _ in range(RESAMPLES)]
-    return corpus_bleu(np.array(totals))
-
-
-def _middle_95(samples: Floats) -> tuple[float, float]:
-    low, high = np.percentile(samples, [2.5, 97.5])
-    return float(low), float(high)
+    return file_statistics(translations, zip(*references, strict=True), lowercase)

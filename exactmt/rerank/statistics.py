@@ -5,7 +5,7 @@ Rows add up, which is what makes tuning fast. The scores equal sacreBLEU's with 
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -60,6 +60,14 @@ def sentence_statistics(
         _, closest = min((abs(length - len(words)), length) for length in lengths)
         rows.append([*matches, *totals, closest])
     return np.array(rows, dtype=np.int64)
+
+
+def file_statistics(
+    translations: Sequence[str], references: Iterable[Sequence[str]], lowercase: bool = False
+) -> Ints:
+    """A row for each sentence, from its translation and its own references."""
+    sentences = zip(translations, references, strict=True)
+    return np.concatenate([sentence_statistics([text], own, lowercase) for text, own in sentences])
 
 
 def candidate_statistics(nbest: NBestList, references: References, lowercase: bool = False) -> Ints:
