@@ -1,7 +1,6 @@
 """From the arguments of `exactmt tune` to the tuning API, and from its result to files."""
 
 import logging
-import os
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -103,16 +102,6 @@ def on_model(
         "converged": found.converged,
         "iterations": [asdict(decoding) for decoding in found.decodings],
     }
-
-
-def check_destination(path: Path | None, precious: list[Any]) -> None:
-    """Fails before the work and not after it, and keeps the `precious` files from harm."""
-    if path is None or str(path) == "-":
-        return
-    if os.path.realpath(path) in [os.path.realpath(file) for file in precious if file is not None]:
-        raise InputError("this file is named for another purpose too; choose a new name", path)
-    if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
-        raise InputError("cannot be written; choose a file in an existing, writable folder", path)
 
 
 def write_results(

@@ -1,6 +1,12 @@
 """The features of a model, and the conventions that its file format gives them."""
 
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+
+def _further(key: str, default: Any) -> Any:
+    """A field that enters the fingerprint, under `key`, only where it has another value."""
+    return field(default=default, metadata={"key": key})
 
 
 @dataclass(frozen=True)
@@ -32,11 +38,9 @@ class Conventions:
     longest_phrase: int | None = None
     """Entries with a longer source are not used."""
 
-    # Results are stored under the repr of the fields above, so any further one is left out of it.
-    ranks_after_bos: bool = field(default=False, repr=False)
+    ranks_after_bos: bool = _further("ranks_after_bos", False)
     """Whether options are ranked as if they opened the sentence, as under Moses's IRSTLM."""
-
-    further_lms: tuple[str, ...] = field(default=(), repr=False)
+    further_lms: tuple[str, ...] = _further("further_lms", ())
     """The names of the language models after `lm`."""
 
     @property
@@ -44,12 +48,19 @@ class Conventions:
         """The names of all language models."""
         return () if self.lm is None else (self.lm, *self.further_lms)
 
-    def identity(self) -> tuple[object, ...]:
-        """These, for a fingerprint. A further field counts unless it has its default."""
+    def key(self) -> str:
+        """These as text, for a fingerprint. Stored results are lost if a byte of it changes."""
+        untuned = tuple(name for name in self.untuned if isinstance(name, str))
+        first = (
+            f"Conventions(lm={self.lm!r}, table={self.table!r}, words={self.words!r}, "
+            f"phrases={self.phrases!r}, copies={self.copies!r}, distortion={self.distortion!r}, "
+            f"lm_scale={self.lm_scale!r}, word_value={self.word_value!r}, "
+            f"copy_value={self.copy_value!r}, untuned={untuned!r}, reordering={self.reordering!r}, "
+            f"k={self.k!r}, log_base={self.log_base!r}, longest_phrase={self.longest_phrase!r})"
+        )
         further = [
-            (each.name, getattr(self, each.name))
+            repr((each.metadata["key"], getattr(self, each.name)))
             for each in fields(self)
-            if not each.repr and getattr(self, each.name) != each.default
+            if each.metadata and getattr(self, each.name) != each.default
         ]
-        features = tuple(name for name in self.untuned if isinstance(name, str))
-        return replace(self, untuned=features), *further
+        return ", ".join([first, *further])

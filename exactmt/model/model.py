@@ -105,10 +105,9 @@ class Model:
     @cached_property
     def fingerprint(self) -> str:
         """A hash of all that decides a score or a search space, whichever sentences are loaded."""
-        parts = (self.table.fingerprint, self.lm.fingerprint, *self.conventions.identity())
-        tables = [(t.name, t.type, t.rows.fingerprint, t.missing) for t in self.reordering_tables]
-        described = repr((*parts, sorted(self.weights.items()), *tables))
-        return hashlib.sha256(described.encode()).hexdigest()
+        parts = [repr(self.table.fingerprint), repr(self.lm.fingerprint), self.conventions.key()]
+        parts += [repr(sorted(self.weights.items())), *map(_table_key, self.reordering_tables)]
+        return hashlib.sha256(f"({', '.join(parts)})".encode()).hexdigest()
 
     def with_weights(self, weights: Mapping[str, Sequence[float] | float]) -> "Model":
         """The model with these weights; features that they leave out keep theirs."""
@@ -243,3 +242,9 @@ class Model:
         )
         choices = self._choices[source, k] = list(ranked)
         return choices
+
+
+def _table_key(table: ReorderingTable) -> str:
+    """The table as text, for a fingerprint. Stored results are lost if a byte of it changes."""
+    kind = "ReorderingType(orientations={!r}, directions={!r}, by_target={!r})".format(*table.type)
+    return f"({table.name!r}, {kind}, {table.rows.fingerprint!r}, {table.missing!r})"

@@ -1,5 +1,6 @@
 """Stored results are found by a model's fingerprint, so it must change exactly when they do."""
 
+import random
 from dataclasses import fields, replace
 
 import pytest
@@ -9,6 +10,7 @@ from exactmt.model.loading import load_model, load_moses
 from exactmt.model.model import Model
 from exactmt.model.moses.shared_fingerprint import SharedFingerprint
 from exactmt.settings import SearchSpace
+from tests.support.kenlm_files import closed_ngrams, to_kenlm
 from tests.support.samples import ARPA, MOSES_TABLE, TABLE, edited, save, save_moses
 
 RELEASED = [
@@ -27,6 +29,21 @@ def test_moses_models_keep_the_fingerprint_that_results_are_stored_under(
     tmp_path, replacements, start
 ):
     assert load_moses(save_moses(tmp_path, *replacements)).fingerprint.startswith(start)
+
+
+@pytest.mark.parametrize(
+    ("kind", "start"),
+    [("KENLM", "18975148c304"), ("SRILM", "c03ef6f11495"), ("IRSTLM", "7d833020a038")],
+)
+def test_so_do_those_with_a_binary_lm_and_a_reordering_table(tmp_path, kind, start):
+    save(tmp_path, "a ||| the ||| 0.5 0.25\n", "rows")
+    ini = save_moses(
+        tmp_path,
+        ("KENLM", f"LexicalReordering name=R type=leftright-fe path=rows\n{kind}"),
+        ("[weight]", "[weight]\nR= 1 2"),
+        lm=to_kenlm(closed_ngrams(random.Random(0), 3), "probing"),
+    )
+    assert load_moses(ini).fingerprint.startswith(start)
 
 
 def test_so_does_a_course_model(tmp_path):

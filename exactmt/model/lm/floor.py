@@ -6,7 +6,7 @@ import numpy as np
 
 from exactmt.errors import InputError
 from exactmt.model.lm.estimates import last_word_scores
-from exactmt.model.lm.language_model import LanguageModel, TrieModel
+from exactmt.model.lm.language_model import LanguageModel, Rewrite, TrieModel
 from exactmt.model.lm.trie import Section, build_trie
 
 _MAX_ADDED = 20_000_000
@@ -18,7 +18,7 @@ def with_floor(lm: LanguageModel, floor: float) -> LanguageModel:
     Every pair of context and word that might fall below the floor becomes an n-gram of its own.
     Any other pair backs off only through pairs that cannot either, so its score stays.
     """
-    return lm.rewritten(partial(_floored, floor=floor))
+    return lm.rewritten(Rewrite(partial(_floored, floor=floor), ("_floored", {"floor": floor})))
 
 
 def _floored(lm: TrieModel, floor: float) -> TrieModel:

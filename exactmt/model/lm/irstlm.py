@@ -11,6 +11,7 @@ from exactmt.model.lm.language_model import (
     PADDED_BOS,
     UNSEEN,
     LanguageModel,
+    Rewrite,
     TrieModel,
 )
 from exactmt.model.lm.trie import Section, Trie, build_trie
@@ -26,7 +27,7 @@ def load_irstlm(path: str | Path, order: int | None = None) -> LanguageModel:
     because IRSTLM's own models list n-grams such as `<s> <s> the`.
     """
     lm = load_lm(path, lacking=_UNSEEN_LOGPROB)
-    return lm.truncated(order or lm.order).rewritten(_with_markers)
+    return lm.truncated(order or lm.order).rewritten(Rewrite(_with_markers, ("_with_markers", {})))
 
 
 def _with_markers(lm: TrieModel) -> TrieModel:

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -91,7 +91,7 @@ class LanguageModel(ABC):
 
     @abstractmethod
     def rewritten(self, rewrite: "Rewrite") -> "LanguageModel":
-        """The model that `rewrite` makes of this one. It must pickle."""
+        """The model that `rewrite` makes of this one."""
 
     @abstractmethod
     def score(self, words: Iterable[str]) -> float:
@@ -149,7 +149,7 @@ class TrieModel(LanguageModel):
         return self
 
     def rewritten(self, rewrite: "Rewrite") -> "TrieModel":
-        return rewrite(self)
+        return rewrite.apply(self)
 
     def score(self, words: Iterable[str]) -> float:
         ids = [self.bos, *map(self.index, words), self.eos]
@@ -198,7 +198,12 @@ class TrieModel(LanguageModel):
         return node
 
 
-Rewrite = Callable[[TrieModel], TrieModel]
+class Rewrite(NamedTuple):
+    """A change to a model's scores, which can be made to any part of it. It must pickle."""
+
+    apply: Callable[[TrieModel], TrieModel]
+    key: tuple[str, dict[str, float]]
+    """A name and arguments, for the fingerprint. Stored results are lost if they change."""
 
 
 def _frozen(array: np.ndarray) -> np.ndarray:

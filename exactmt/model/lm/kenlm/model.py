@@ -37,11 +37,7 @@ class KenlmModel(LanguageModel):
 
     @cached_property
     def fingerprint(self) -> str:
-        """A rewrite is known by its name and arguments."""
-        rewrites = [
-            (getattr(each, "func", each).__name__, getattr(each, "keywords", {}))
-            for each in self.rewrites
-        ]
+        rewrites = [each.key for each in self.rewrites]
         described = repr(("KenLM", self.content, self.order, rewrites))
         return hashlib.sha256(described.encode()).hexdigest()
 
@@ -79,7 +75,7 @@ class KenlmModel(LanguageModel):
 
     def _rewritten(self, part: TrieModel) -> TrieModel:
         for rewrite in self.rewrites:
-            part = rewrite(part)
+            part = rewrite.apply(part)
         return part
 
     def _ngrams(self) -> MappedNgrams:
