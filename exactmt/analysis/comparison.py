@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, dataclass, replace
 
-from exactmt.analysis.ladder import Difference, Ladder, Rungs  # noqa: F401
+from exactmt.analysis.ladder import Ladder, Rungs  # noqa: F401
 from exactmt.analysis.lines import (  # noqa: F401
     GradedLine,
     GradedReference,

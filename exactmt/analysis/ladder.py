@@ -1,26 +1,8 @@
-"""Quality against references: the steps from a decoder up to them, and tests of a difference."""
+"""Quality against references: the steps from a decoder up to them."""
 
 from dataclasses import dataclass
 
-SIGNIFICANCE_LEVEL = 0.05
-
-
-def _significant(p_value: float | None) -> bool:
-    return p_value is not None and p_value < SIGNIFICANCE_LEVEL
-
-
-@dataclass(frozen=True)
-class Difference:
-    """A system's BLEU minus that of the system named `baseline`."""
-
-    baseline: str
-    bleu: float
-    p_value: float | None
-    """By the paired bootstrap; None with too few sentences."""
-
-    @property
-    def significant(self) -> bool:
-        return _significant(self.p_value)
+from exactmt.rerank.significance import is_significant
 
 
 @dataclass(frozen=True)
@@ -48,7 +30,7 @@ class Rungs:
 
     @property
     def significant(self) -> bool:
-        return _significant(self.p_value)
+        return is_significant(self.p_value)
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,9 @@ from functools import cached_property
 from typing import Literal
 
 from exactmt.analysis.diagnosis.findings import Diagnosis
-from exactmt.analysis.ladder import Difference, Ladder
+from exactmt.analysis.ladder import Ladder
 from exactmt.analysis.lines import GradedLine, LineVerdict, Loss, Needs, Within
+from exactmt.rerank.significance import Difference
 from exactmt.results import TOLERANCE
 
 RankBy = Literal["viterbi", "summed"]

@@ -101,7 +101,8 @@ def _system(comparison: Comparison, system: System) -> Document:
         "shortest_error": shortest and shortest[0].number,
         "marginal_gap": system.marginal_gap and _gap(system.marginal_gap),
         "bleu": system.bleu,
-        "against_first": system.against_first and asdict(system.against_first),
+        "against_first": system.against_first
+        and {name: getattr(system.against_first, name) for name in ("baseline", "bleu", "p_value")},
         "ladder": system.ladder and _ladder(system.ladder),
     }
     return {

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from exactmt.analysis.comparison import Comparison
-from exactmt.analysis.ladder import Difference, Ladder, Rungs
+from exactmt.analysis.ladder import Ladder, Rungs
 from exactmt.analysis.lines import GradedLine, GradedReference, SolvedSentence
 from exactmt.analysis.system import MarginalGap, System
 from exactmt.report.console import count
@@ -15,6 +15,7 @@ from exactmt.report.wording.remedies import (
     next_step,
     settings_in_words,
 )
+from exactmt.rerank.significance import Difference
 
 VERDICTS = {
     "optimal": "no translation scores higher",
@@ -212,7 +213,7 @@ def _significance(test: Rungs | Difference) -> str:
     if test.p_value is None:
         return "on too few sentences to tell that from chance"
     verdict = "which is unlikely to be chance" if test.significant else "which could be chance"
-    return f"{verdict} (p = {test.p_value:.3f})"
+    return f"{verdict} (p = {test.p_value:.3g})"
 
 
 def _fortune(ladder: Ladder) -> str:

@@ -55,7 +55,7 @@ def cells(comparison: Comparison, system: System) -> dict[str, str]:
         "score": number(system.viterbi.over(len(system.lines))),
         "summed": number(system.marginal.over(len(system.lines))),
         "BLEU": NOTHING if system.bleu is None else f"{system.bleu:.1f}",
-        "p": NOTHING if p_value is None else f"{p_value:.3f}",
+        "p": NOTHING if p_value is None else f"{p_value:.2g}",
     }
 
 
