@@ -70,11 +70,11 @@ def _run(comparison: Comparison, run: Run) -> Document:
         "beam_score": run.beam_score,
         "cut_short": run.cut_short,
         "note": run.note,
-        **_counts(comparison, system),
+        **system_counts(comparison, system),
     }
 
 
-def _counts(comparison: Comparison, system: System) -> Document:
+def system_counts(comparison: Comparison, system: System) -> Document:
     return {
         "score": system.viterbi.over(len(comparison.sentences)),
         "graded": system.graded,
@@ -92,7 +92,7 @@ def _counts(comparison: Comparison, system: System) -> Document:
 def _system(comparison: Comparison, system: System) -> Document:
     shortest, diagnosis = comparison.shortest_error(system), system.diagnosis
     figures = {
-        **_counts(comparison, system),
+        **system_counts(comparison, system),
         "uses": system.uses and asdict(system.uses),
         "limits": system.limits and asdict(system.limits),
         "within": system.within and asdict(system.within),
@@ -111,14 +111,14 @@ def _system(comparison: Comparison, system: System) -> Document:
         "error": system.error,
         "warnings": list(system.warnings),
         "finding": findings.headline(system),
-        "diagnosis": list(map(_finding, diagnosis.findings)),
+        "diagnosis": list(map(finding_document, diagnosis.findings)),
         # No search error in an unreadable file must not look like a flawless one.
         **(dict.fromkeys(figures) if system.error else figures),
         "sentences": [] if system.error else list(map(_line, comparison.sentences, system.lines)),
     }
 
 
-def _finding(finding: Finding) -> Document:
+def finding_document(finding: Finding) -> Document:
     return {
         "kind": finding.kind,
         "proven": finding.proven,

@@ -47,7 +47,8 @@ def sweep_page(sweep: Sweep, signature: str = "") -> str:
     shown = [
         run.system
         for run in sweep.runs
-        if (run.k, run.reordering) == (last.k, last.reordering) and not run.cut_short
+        if (run.k, run.reordering) == (last.k, last.reordering)
+        and not (run.cut_short or run.system.error)
     ]
     plots = html_plots.against_stack_size(sweep)
     plots += [html_plots.errors_by_length(shown)] if shown else []
