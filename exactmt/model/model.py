@@ -22,7 +22,7 @@ from exactmt.model.table.phrase_table import PhraseTable
 from exactmt.model.table.reordering_table import ReorderingTable, ReorderingType
 from exactmt.model.weights import Weights, as_weights, merge_weights
 from exactmt.settings import SearchSpace
-from exactmt.text.lines import quote
+from exactmt.text.lines import quote, tokenize
 
 # The fields of an Option that follow its span.
 _Choice = tuple[tuple[str, ...], float, tuple[float, ...], int, bool]
@@ -52,6 +52,10 @@ class Model:
         self.lm_weight = lm_weight * conventions.lm_scale
         self.language_models = dict(zip(conventions.lms, parts, strict=False))
         """Each language model on its own, by the name of its feature."""
+        # Under Moses's oov-feature, a second value counts the words that the language model lacks.
+        self._oov_weights = {
+            name: weights[name][1] for name in self.language_models if len(weights[name]) > 1
+        }
         self.distortion_weight = self._weight(conventions.distortion)
         self._word_score = self._weight(conventions.words) * conventions.word_value
         self._phrase_score = self._weight(conventions.phrases)
@@ -160,6 +164,7 @@ class Model:
         for start, word in enumerate(words):
             if word not in table.sources and space.unknown == "copy":
                 score = self._word_score + self._phrase_score + self._copy_score
+                score += self._oov_score(word)
                 values = (0.0,) * table.width
                 for each in self.reordering_tables:
                     values += each.values(word, [word])[0]
@@ -186,6 +191,8 @@ class Model:
         }
         for name, lm in self.language_models.items():
             values[name] = [lm.score(words) * names.lm_scale]
+            if name in self._oov_weights:
+                values[name].append(sum(map(lm.lacks, words)))
         if self.reordering_tables:
             sums = np.zeros(len(self._counted))
             for option, direction, turn in steps(derivation):
@@ -195,6 +202,11 @@ class Model:
                 values[each.name] = list(itertools.islice(columns, each.type.width))
         # Adding 0.0 makes floats of the counts, and 0.0 of -0.0.
         return {name: tuple(value + 0.0 for value in values[name]) for name in self.weights}
+
+    def _oov_score(self, word: str) -> float:
+        """What a target word adds to its option, for the language models that lack it."""
+        lms = self.language_models
+        return sum(weight for name, weight in self._oov_weights.items() if lms[name].lacks(word))
 
     def _weight(self, feature: str | None) -> float:
         return 0.0 if feature is None else self.weights[feature][0]
@@ -211,6 +223,8 @@ class Model:
         # Not a matrix product, whose rounding may differ between rows and so break ties.
         for column, weight in enumerate(self.weights[self.conventions.table]):
             scores += weight * table.scores[:, column]
+        if self._oov_weights:
+            scores += [sum(map(self._oov_score, tokenize(target))) for target in table.targets]
         if table.estimates is None:
             return scores, -scores
         keys = scores.copy()

@@ -192,7 +192,7 @@ def test_a_path_may_hold_spaces_or_omit_gz(tmp_path, load):
         (("path=table", "path=table output-factor=0,1"), "factored", 14),
         (("factors]\n0", "factors]\n1\n0"), "factored", 2),
         (("0 T 0", "0 T 0\n1 T 1"), "[mapping]", 6),
-        (("order=3", "oov-feature=1"), "oov-feature", 16),
+        (("order=3", "oov-feature=2"), "oov-feature", 16),
         (("order=3", "dub=1000"), "dub", 16),
         (("Distortion\n", "Distortion sparse=1\n"), "sparse", 15),
         (("UnknownWordPenalty\n", "UnknownWordPenalty drop=true\n"), "drop", 11),

@@ -9,7 +9,7 @@ from exactmt.errors import InputError
 from exactmt.model.conventions import Conventions
 from exactmt.model.moses.contents import IniContents
 from exactmt.model.moses.paths import model_file
-from exactmt.model.moses.support import FEATURES, feature_refusal, section_refusal
+from exactmt.model.moses.support import FEATURES, feature_refusal, is_off, section_refusal
 from exactmt.model.moses.syntax import Feature, Setting, whole_number
 from exactmt.model.moses.tuned_ini import write_tuned_ini  # noqa: F401
 from exactmt.model.table.reordering_table import ReorderingType
@@ -208,12 +208,21 @@ def _reordering(ini: IniContents, feature: Feature) -> ReorderingConfig:
     return ReorderingConfig(feature.name, kind, model_file(ini, feature), missing)
 
 
+def _counts_unknown_words(ini: IniContents, feature: Feature) -> bool:
+    text = feature.arguments.get("oov-feature", "0")
+    if not is_off(text) and text.lower() not in ("1", "true", "yes", "y"):
+        raise InputError(f"oov-feature is {quote(text)}; give 0 or 1", ini.name, feature.line)
+    return not is_off(text)
+
+
 def _weights(ini: IniContents) -> Weights:
     weights: Weights = {}
     for feature in ini.features:
         role, implied = _role(feature), 1
         if role == "reordering":
             implied = _reordering_type(ini, feature).width
+        elif role == "lm" and _counts_unknown_words(ini, feature):
+            implied = 2
         elif role == "table":
             implied = len(ini.weights.get(feature.name, [1.0]))
         if feature.name not in ini.weights and feature.name not in ini.untuned:

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 
 from exactmt.errors import InputError
+from exactmt.model.moses.support import is_off
 from exactmt.model.moses.syntax import Setting, whole_number
 from exactmt.text.lines import Warn, quote
 from exactmt.text.numerals import is_number, number_advice
@@ -16,6 +17,8 @@ _FILES = {
 }
 _WEIGHTS = ("weight-l", "weight-d", "weight-p", "weight-w", "weight-u", "weight-t")
 _SECTIONS = (*_FILES, *_WEIGHTS, "ttable-limit")
+_OOV_SECTION = "lmodel-oov-feature"
+"""A 0 or 1 for each language model. Moses ignores it in the present format."""
 _LM_KINDS = {"0": "SRILM", "1": "IRSTLM", "8": "KENLM", "9": "KENLM"}
 _TABLE_KINDS = {
     "0": "PhraseDictionaryMemory",
@@ -40,7 +43,8 @@ def converted(settings: Sequence[Setting], name: str, warn: Warn) -> list[Settin
             old[0].line,
         )
     others = [setting for setting in settings if not is_old(setting)]
-    return others + _Conversion(old, name).run(warn) if old else others
+    switches = [setting for setting in others if setting.section == _OOV_SECTION]
+    return others + _Conversion(old + switches, name).run(warn) if old else others
 
 
 class _Conversion:
@@ -82,7 +86,10 @@ class _Conversion:
 
     def _add_lm(self, line: int, number: str, factor: str, order: str, path: str) -> None:
         kind = self._kind(_LM_KINDS, number, "language model", line)
-        self._add(kind, "weight-l", line, f" factor={factor} order={order} path={path}")
+        arguments, width = f" factor={factor} order={order}", 1
+        if (switches := self._unread[_OOV_SECTION]) and not is_off(text := switches.pop(0).text):
+            arguments, width = f"{arguments} oov-feature={text}", 2
+        self._add(kind, "weight-l", line, f"{arguments} path={path}", width)
 
     def _add_reordering(
         self, line: int, source: str, target: str | None, type: str, width: str, path: str

@@ -56,7 +56,7 @@ def model_file(ini: IniContents, feature: Feature) -> Path:
     if found.rivals:
         ini.warn(
             f"{named} could also be {found.rivals[0]}, which differs from {taken}, the one taken; "
-            f"if that is wrong, write the full path{_FLAGS.get(role, '')}"
+            f"if that is wrong, write the full path{_flag_advice(ini, role)}"
         )
     # Absolute where it would otherwise stand for stdin.
     return taken.absolute() if str(taken) == "-" else taken
@@ -158,9 +158,15 @@ def _different(taken: Path, others: Iterable[Path]) -> list[Path]:
     return [other for other in others if not same(other)]
 
 
+def _flag_advice(ini: IniContents, role: str) -> str:
+    """A flag can replace only the one file of its kind."""
+    roles = [FEATURES[feature.kind][0] for feature in ini.features]
+    return _FLAGS.get(role, "") if roles.count(role) == 1 else ""
+
+
 def _why_absent(ini: IniContents, feature: Feature, role: str) -> str:
     named = f"the {_ROLES[role]} {quote(feature.arguments['path'], 300)}"
-    fix = f"write its path here{_FLAGS.get(role, '')}"
+    fix = f"write its path here{_flag_advice(ini, role)}"
     if role != "lm" and _is_binary(ini, feature, ini.folder):
         return (
             f"{named} is binary, and binary {_ROLES[role]}s are not read; put the text table that "
