@@ -13,6 +13,7 @@ _LINE_BYTES = 250  # some readers stop at 255
 
 _ROWS = {
     "cover": "cover_I: source word I, counted from 0, is translated once.",
+    "overlap": "overlap_R: longer phrases take each copy of a repeated word at most once.",
     "flow": "flow_N: node N is left as often as it is entered, and the start once more.",
     "gap": "gap_I_C: with C words covered, no phrase may leave word I beyond the distortion limit.",
     "carry": "carry_N_O: the flow f_N_O runs only along an arc that is taken.",
@@ -37,6 +38,12 @@ def _lines(formulation: Formulation, floor: float | None) -> Iterator[str]:
         yield f"The presolve has left out only derivations that score below {floor:.6f}."
     kinds = {row.name.partition("_")[0] for row in program.rows}
     yield from (text for kind, text in _ROWS.items() if kind in kinds)
+    for first, *others in encoding.coverage.classes:
+        if others:
+            yield (
+                f"Word {first} also stands for {', '.join(map(str, others))}, which score alike: "
+                f"cover_{first} counts them all, and a one-word step may be taken once for each."
+            )
     spellings = _spellings(encoding)
     nodes = {tail: _node(encoding, tail, spellings) for tail in {a.tail for a in formulation.arcs}}
     for arc, variable in zip(formulation.arcs, program.variables, strict=False):
