@@ -123,7 +123,7 @@ def check_moses_table(path: Path) -> None:
 def check_moses_ini(path: Path) -> None:
     config = read_moses_ini(path)
     # A mutated path may name any file at all, so only this folder's own are opened.
-    if {config.table, config.lm} <= {Path("moses-table"), Path("lm"), None}:
+    if {config.table, *(lm.path for lm in config.lms)} <= {Path("moses-table"), Path("lm")}:
         check_model(load_moses(path))
     write_tuned_ini(path, {}, "tuned.ini")
     with no_refusal():
