@@ -70,13 +70,13 @@ class Job:
 
     @cached_property
     def all_sources(self) -> list[str]:
-        from exactmt.corpus.sources import read_input
+        from exactmt.corpus.sources import read_source_file
 
         given = self.options
         if "-" in map(str, (given.table, given.lm, given.moses_ini, given.weights)):
             self.reserve_stdin("a file of the model")
         try:
-            return read_input(self.input, self._moses, self._table, self.raw)
+            return read_source_file(self.input, self._moses, self._table, raw=self.raw).sets[0]
         except InputError as error:
             if given.input is None and error.path == "standard input" and error.line is None:
                 problem = f"{error.problem}; with -f, the input is stdin unless -i FILE names it"

@@ -9,6 +9,7 @@ from pathlib import Path
 from exactmt.corpus.forms.affixes import Doubt
 from exactmt.corpus.forms.columns import BARS
 from exactmt.corpus.forms.form import Form, FormFinder
+from exactmt.corpus.references import ReferenceFile
 from exactmt.corpus.sentence_file import read_sentence_file
 from exactmt.errors import InputError
 from exactmt.model.model import Model
@@ -30,13 +31,17 @@ def read_source(
     What every line carries beside its sentence is dropped. For a `moses` model, so are the
     factors of a word after its first. With `raw`, each line is its words and nothing is dropped.
     """
-    return read_input(path, moses, None, raw)
+    return read_source_file(path, moses, raw=raw).sets[0]
 
 
-def read_input(
-    path: str | Path, moses: MosesConfig | None, table: Callable[[], Path] | None, raw: bool
-) -> list[str]:
-    """`read_source`. The phrase table is looked up only if it has to tell numbers from ids."""
+def read_source_file(
+    path: str | Path,
+    moses: MosesConfig | None = None,
+    table: Callable[[], Path] | None = None,
+    *,
+    raw: bool = False,
+) -> ReferenceFile:
+    """`read_source`, with the ids. `table` is called only if it has to tell numbers from ids."""
     file = read_sentence_file(path, "input", raw)
     finder = FormFinder(factors=moses is None)
     form = file.one_a_line(finder)
@@ -64,7 +69,7 @@ def read_input(
             f"line {marked.number} has Moses's XML markup, which is not obeyed but translated "
             "as words; remove it"
         )
-    return form.column(0)
+    return ReferenceFile(file.name, [form.column(0)], [row.id for row in form.rows])
 
 
 def _doubtful_ids(form: Form) -> set[str]:

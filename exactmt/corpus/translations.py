@@ -10,7 +10,12 @@ from exactmt.corpus.forms.affixes import Doubt
 from exactmt.corpus.forms.columns import is_annotation
 from exactmt.corpus.forms.edges import without_edges
 from exactmt.corpus.forms.form import Form, FormFinder, Row
-from exactmt.corpus.references import ReferenceFile, shared_words, written_length
+from exactmt.corpus.references import (
+    ReferenceFile,
+    read_reference_file,
+    shared_words,
+    written_length,
+)
 from exactmt.corpus.sentence_file import SentenceFile, read_sentence_file
 
 logger = logging.getLogger("exactmt")
@@ -21,6 +26,13 @@ class Translations(NamedTuple):
     lines: list[str]
     ids: list[str]
     """One for each line, or none."""
+
+
+def read_with_references(
+    path: str | Path, references: Sequence[str | Path], *, raw: bool = False
+) -> tuple[Translations, list[ReferenceFile]]:
+    files = [read_reference_file(each, raw=raw) for each in references]
+    return read_translations(path, "translation file", files[0], raw=raw), files
 
 
 def read_translations(
