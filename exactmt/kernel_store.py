@@ -19,7 +19,7 @@ SOURCES = (
     "kernel.py",
     "settings.py",
     "model/orientation.py",
-    "model/lm/**/*.py",
+    "model/lm/language_model.py",
     "search/**/*.py",
 )
 """Every file that holds a kernel, a tuple that one takes, or a constant that one reads."""
