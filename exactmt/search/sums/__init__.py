@@ -1,1 +1,4 @@
-"""Sums over the derivations of a translation."""
+"""Finds the translation whose derivations add up to the most.
+
+docs/sums.md has the method, and the glossary in docs/architecture.md has its terms.
+"""

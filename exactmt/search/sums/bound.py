@@ -25,10 +25,12 @@ MOST_CELLS = 20_000_000
 
 _BYTES_PER_CELL = 24  # over all the tables that have a place for each layer and node
 _ARCS_PER_STEP = 4  # so that a sweep's work is in the units of the prefix search
-_PATIENCE = 0.003
+_PATIENCE = 0.003  # sweeps stop once one promises less than this fraction of the gap
 
 
 class SumBound:
+    """An upper bound on every translation's sum, and tables that bound each completion."""
+
     def __init__(self, encoding: Encoding, multipliers: np.ndarray, budget: Budget) -> None:
         """`multipliers` are a first guess, in the model's own log base."""
         problem, coverage = encoding.problem, encoding.coverage
@@ -38,7 +40,7 @@ class SumBound:
         self.graph = build_word_graph(encoding.lm, self.trie, scale, budget)
         self.steps = Steps.of(problem, coverage.options)
         self.owed = self.steps.leaving.max(axis=1)
-        """Per memory: the most that its forward score may yet add."""
+        """Per memory: the best of its forward scores, which the next phrase has yet to pay."""
         self.work = 0
 
         cells = min(MOST_CELLS, budget.room(_BYTES_PER_CELL))
@@ -97,7 +99,7 @@ class SumBound:
         return gains
 
     def count(self, row: int) -> bool:
-        """Makes every relaxed path cover a word as often as it occurs, if there is room."""
+        """Makes every path cover a word as often as it occurs. Returns whether there was room."""
         if (counting := self._counting(self.layers, row)) is not None:
             self._start_over(counting)
         return counting is not None
@@ -136,6 +138,7 @@ class SumBound:
         return float(ahead[0, self.graph.start])
 
     def _oracle(self, price: np.ndarray) -> tuple[float, np.ndarray]:
+        """The relaxation's value under these prices, and each slot's expected uses."""
         value, used = self._sweep(price), np.zeros(len(price))
         flow = np.zeros(self.ahead.shape, np.float32)
         sweep_forward(self.graph, self.endings, self._moves, self.ahead, flow, used)

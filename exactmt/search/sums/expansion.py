@@ -21,11 +21,16 @@ from exactmt.search.sums.partials import (
 from exactmt.search.sums.rivals import RivalTable, is_outdone, nominate, subtract_rivals
 
 PREFIXES, QUEUED = range(2)
+"""The tree's counters."""
 EXHAUSTED, PAUSED, COMPLETE, FULL, DRAFT_FULL = range(5)
+"""Why `search` returned. After the last two, the caller grows the arrays and calls it again."""
 
 
 class Tree(NamedTuple):
-    """Prefix 0 holds the start alone. Prefix 1 is the empty one, with any empty phrases taken."""
+    """The stored prefixes, and the queue of their extensions.
+
+    Prefix 0 holds the start alone. Prefix 1 is the empty prefix, with any empty phrases taken.
+    """
 
     counts: np.ndarray
     first_partial: np.ndarray
@@ -107,7 +112,7 @@ def _store(partials: Partials, draft: Draft, first: int) -> int:
 def _keep(
     partials: Partials, draft: Draft, rival_table: RivalTable, tree: Tree, rival_share: float
 ) -> None:
-    """Gives the next prefix the draft's partials."""
+    """Stores the draft as a new prefix, and enters it as a rival for later ones."""
     prefix, total = tree.counts[PREFIXES], measure(draft, partials.share, partials.mass)
     first = tree.first_partial[prefix]
     tree.first_partial[prefix + 1] = end = _store(partials, draft, first)
@@ -141,8 +146,8 @@ def search(
 ) -> int:
     """Expands prefixes until none may pass `floor`. Returns why it stopped.
 
-    With `COMPLETE`, the last prefix is a translation that may pass it. A share that is left out
-    is less than its ratio to the floor times the optimum, so that ratio comes off the spare.
+    With `COMPLETE`, the last prefix is a translation that may pass it. A share s that is left out
+    is at most s / floor times the optimum, so s / floor comes off the spare.
     """
     counts, choices, is_proof = tree.counts, len(words.found) + 1, parameters.width == 0
     while counts[QUEUED] and tree.key[0] > floor:
@@ -182,7 +187,7 @@ def search(
         if total <= spare * level or (not is_proof and is_outdone(rival_table, partials, draft)):
             continue
         if not is_proof and total < 0.7 * ceiling:
-            # Its key ignored coverage, and would take a better prefix's place in the stack.
+            # Its key ignored coverage. Requeued, it cannot push a better prefix out of the beam.
             _push(tree, total, parent * choices + word + 1)
             continue
         tree.visits[tree.stack[parent]] += 1

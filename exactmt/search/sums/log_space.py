@@ -19,7 +19,10 @@ _EXCESS = np.log1p(np.exp(-np.arange(_STEPS * _FARTHEST + 2) / _STEPS))
 
 @inline
 def log_add_up(first: float, second: float) -> float:
-    """At least `log_add`, and at most 0.00004 more: the chords of a convex function, by table."""
+    """A fast `log_add` for bounds: never less, and at most 0.00004 more.
+
+    It interpolates a table of log(1 + exp(-x)), which is convex, so its chords lie above it.
+    """
     distance = abs(first - second)
     # Not `min`, which would pass on the NaN between two infinities.
     place = _STEPS * (distance if distance < _FARTHEST else _FARTHEST)

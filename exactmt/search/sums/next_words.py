@@ -13,6 +13,8 @@ _FILLED, _STAMP = range(2)
 
 
 class NextWords(NamedTuple):
+    """The working arrays of `bound_words`, and its cache of each node's arcs in order of value."""
+
     ahead: np.ndarray
     listed: np.ndarray
     """[layer, node]: where its arcs lie in `value` and `word`, best first; 0 until needed."""
@@ -22,8 +24,9 @@ class NextWords(NamedTuple):
     stamp: np.ndarray
     """Per word: the last group that reached it."""
     bound: np.ndarray
-    """Per word."""
+    """Per word: its bound, less the base that all words share."""
     found: np.ndarray
+    """The words whose bound is above that base."""
 
 
 @kernel
@@ -65,9 +68,10 @@ def _list(graph: WordGraph, words: NextWords, draft: Draft, layer: int, node: in
 def bound_words(
     graph: WordGraph, rest: np.ndarray, words: NextWords, draft: Draft, least: float
 ) -> tuple[int, float]:
-    """Sums each word's bound over the draft's groups, of which each counts for at least `least`.
+    """Bounds the draft's total after each next word, by summing over its groups.
 
-    Returns how many words are `found` to pass that anywhere, and what to add to their `bound`.
+    Every word is credited with up to `least` from each group, so only the few that get more need
+    listing. Returns how many those are, in `words.found`, and the base to add to their `bound`.
     """
     found, base, first_stamp = 0, 0.0, words.counts[_STAMP] + 1
     for group in range(draft.counts[GROUPS]):

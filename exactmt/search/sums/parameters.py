@@ -4,32 +4,43 @@ from typing import NamedTuple
 
 
 class ProofParameters(NamedTuple):
-    """Scores are natural logarithms, and work is in steps on one partial derivation."""
+    """How a proof divides its work between sweeps of the relaxation and the prefix search.
+
+    Scores are natural logarithms. Work is counted in steps, each one operation on one partial.
+    """
 
     first_sweeps: int = 12
+    """Sweeps that improve the multipliers before the first, quick search."""
     quick_steps: int = 5_000_000
-    """A proof gets these two before better multipliers and more candidates."""
+    """The work of that search, which proves the easy sentences."""
     more_sweeps: int = 30
+    """Further sweeps for a sentence that the quick search left open."""
     trial_steps: int = 20_000_000
+    """The work of a trial: a search that measures how fast the bound falls."""
     patience: float = 10.0
     """After its trial, a search goes on if this many times its work should end it."""
     counted_sweeps: int = 10
+    """Sweeps after each word that is newly counted in the layers."""
     sweep_share: float = 0.5
-    """The most of the remaining work that one run of sweeps may take."""
+    """The largest fraction of the remaining work that one series of sweeps may take."""
     steps_per_sum: int = 200_000
-    """What summing one translation counts as."""
+    """The work that is charged for summing one translation exactly."""
     first_depth: float = 5.0
     """How far below the relaxation's bound the first floor lies, if the best sum is far off."""
     direct_depth: float = 10.0
-    """Within this, the first floor is the best sum itself."""
+    """If the best sum is this close to the bound, it is itself the first floor."""
     cheap_steps: int = 2_000_000
     """After a round of less work, the floor falls twice as far as the last time."""
     least_step: float = 1.5
-    """After any other, it falls by this much."""
+    """How far the floor falls after a round of more work than `cheap_steps`."""
 
 
 class PrefixParameters(NamedTuple):
-    """Those of the kernel. Shares are given as fractions of the least that keeps a prefix alive."""
+    """How much the prefix search writes off, and how it subtracts rivals.
+
+    `least_step`, `least_family` and `word_slack` are fractions of the spare times the floor,
+    which is the least share that keeps a prefix alive.
+    """
 
     width: int = 0
     """If not 0, the search is a beam with so many extensions for each count of covered words."""
@@ -40,11 +51,11 @@ class PrefixParameters(NamedTuple):
     least_family: float = 0.03
     """A prefix keeps no family that adds less."""
     care: float = 0.5
-    """Both shrink by this power of how far the prefix's bound is above the floor."""
+    """Those two limits shrink by (floor / bound) ** care, so promising prefixes lose less."""
     word_slack: float = 0.15
     """How much the bound of a next word may be overstated, to spare listing unlikely ones."""
     rivals: int = 4
-    """The most that are subtracted from one prefix."""
+    """The most rivals that are subtracted from one prefix."""
     rival_gain: float = 0.9
     """A subtraction must lower the bound to this fraction."""
     rival_step: float = 0.2

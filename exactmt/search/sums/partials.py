@@ -18,7 +18,7 @@ from exactmt.search.sums.steps import Steps, step_score
 from exactmt.search.sums.word_graph import WordGraph, read, scatter
 
 PINNED, GROUP, COVERED = range(3)
-"""The columns of a state. The covered words take all from the last on."""
+"""The columns of a state: pinned words, the group's code, and from `COVERED` on, covered words."""
 PARTIALS, GROUPS, WORK = range(3)
 """The draft's counters."""
 NODE_SHIFT, _LAYER_SHIFT = 37, 21
@@ -27,7 +27,10 @@ FIELD_LIMITS = 1 << 63 - NODE_SHIFT, 1 << NODE_SHIFT - _LAYER_SHIFT, 1 << _LAYER
 
 
 class Space(NamedTuple):
-    """What an extension reads. Scores are natural logarithms, but for `steps` and `owed`."""
+    """The fixed tables that extending a prefix reads.
+
+    Scores are natural logarithms. Those of `steps` and `owed` must be multiplied by `scale`.
+    """
 
     graph: WordGraph
     trie: PhraseTrie
@@ -47,16 +50,19 @@ class Space(NamedTuple):
 
 
 class Partials(NamedTuple):
-    """First the draft's. Then a run for each prefix, by group and from the heaviest family down."""
+    """All partials, one to a row: first the draft's, then a *run* of rows for each stored prefix.
+
+    A run is sorted by group, and within a group from the heaviest family down.
+    """
 
     state: np.ndarray
     share: np.ndarray
     mass: np.ndarray
-    """The share of its family."""
+    """Per partial: the total share of its family."""
 
 
 class Draft(NamedTuple):
-    """The prefix that is being made."""
+    """The prefix that is being built, with a hash table that merges its partials by state."""
 
     counts: np.ndarray
     table: np.ndarray
@@ -148,7 +154,7 @@ def _count_bits(bits: int) -> int:
 
 @kernel
 def _strands(state: np.ndarray, index: int, start: int, reach: int) -> bool:
-    """Whether a phrase skips the first gap, and leaves it before `reach`."""
+    """Whether a phrase at `start` would leave the first uncovered word too far back to jump to."""
     gap = 0
     while state[index, COVERED + gap // BITS] >> (gap % BITS) & 1:
         gap += 1
@@ -157,7 +163,10 @@ def _strands(state: np.ndarray, index: int, start: int, reach: int) -> bool:
 
 @inline
 def _cover(spans: Spans, row: int, state: np.ndarray, index: int) -> float:
-    """Counts a row's repeated words. Returns the factor for their placements; 0 if too many."""
+    """Marks a span's repeated words as covered in partial `index`.
+
+    Returns the factor for the ways to place them, which is 0 if a word has no copy left.
+    """
     factor = 1.0
     state[index, PINNED] |= spans.pinned[row]
     for at in range(spans.first_repeat[row], spans.first_repeat[row + 1]):
@@ -188,6 +197,7 @@ def _add(draft: Draft, partials: Partials, group: int, share: float) -> None:
 
 @inline
 def _group(draft: Draft, code: int) -> int:
+    """The number of the draft's group with this code, which is added if it is new."""
     group = 0
     draft.code[draft.counts[GROUPS]] = code
     while draft.code[group] != code:
@@ -201,7 +211,7 @@ def _group(draft: Draft, code: int) -> int:
 def _follow(
     space: Space, partials: Partials, draft: Draft, first: int, stop: int, word: int, least: float
 ) -> float:
-    """Adds what a group becomes by `word`, or by an empty phrase if that is -1.
+    """Extends the group `first:stop` into the draft by `word`, or by an empty phrase for -1.
 
     Shares under `least` are left out. Returns the most that they add, or -1 if the draft is full.
     """
@@ -267,9 +277,10 @@ def _follow(
 def extend(
     space: Space, partials: Partials, draft: Draft, first: int, end: int, word: int, least: float
 ) -> float:
-    """Drafts what the run `first:end` becomes by `word`, and then by empty phrases.
+    """Makes the draft: the run `first:end` extended by `word`, and then by any empty phrases.
 
-    The word -1 stands for none. Returns what `_follow` does.
+    The word -1 stands for none. Shares under `least` are left out. Returns the most that they
+    add, or -1 if the draft is full.
     """
     state, lost = partials.state, 0.0
     for index in range(draft.counts[PARTIALS]):

@@ -43,21 +43,24 @@ _BYTES_PER_DRAFTED = 200
 
 
 class PrefixSearch:
-    """Seeks the translations above a floor, which may rise. The tables must stay as they are."""
+    """Lists the translations that may pass a floor, which the caller may raise on the way.
+
+    It reads the tables of `relaxed` in place, so they must not be swept again while it lives.
+    """
 
     def __init__(
         self, relaxed: SumBound, floor: float, budget: Budget, parameters: PrefixParameters
     ) -> None:
         self._spellings, self._budget, self._parameters = relaxed.spellings, budget, parameters
         self.floor = floor
-        self._unit = floor
-        """Shares are multiples of the first floor."""
+        self._first_floor = floor
+        """Shares are held as multiples of this floor's weight, so that they fit a float."""
         self._space = space = _space(relaxed)
-        # These two only save time, so they make do with a small part of the memory.
-        spare_room = max(1, budget.room(100))
-        rival_rows = 1 << min(_MOST_RIVAL_ROWS, spare_room).bit_length() - 1
+        # The rival table and the lists of next words only save time, so they get little room.
+        room = max(1, budget.room(100))
+        rival_rows = 1 << min(_MOST_RIVAL_ROWS, room).bit_length() - 1
         words, size = len(relaxed.spellings), _FIRST_ROOM
-        listed = words + 2 + min(_MOST_LISTED, spare_room)
+        listed = words + 2 + min(_MOST_LISTED, room)
 
         self._draft = _empty_draft(size)
         self._rival_table = np.zeros((rival_rows, 3), np.int32)
@@ -93,7 +96,7 @@ class PrefixSearch:
 
     @property
     def work(self) -> int:
-        """Roughly in steps on one partial derivation."""
+        """The work so far, roughly in operations on one partial."""
         return int(self._draft.counts[WORK])
 
     @property
@@ -102,10 +105,10 @@ class PrefixSearch:
 
     @property
     def bound(self) -> float:
-        """The optimum is at most this, unless `advance` has returned it. A beam bounds nothing."""
+        """A bound on the optimum, unless `advance` has returned that. Infinite for a beam."""
         if self._parameters.width:
             return math.inf
-        return self.floor if self.is_exhausted else self._unit + math.log(self._tree.key[0])
+        return self.floor if self.is_exhausted else self._first_floor + math.log(self._tree.key[0])
 
     def advance(self, most_work: float) -> tuple[str, ...] | None:
         """Searches a little. Returns a translation that may pass the floor, if it meets one."""
@@ -123,7 +126,7 @@ class PrefixSearch:
 
     @property
     def _least_share(self) -> float:
-        return math.exp(min(self.floor - self._unit, DEEPEST + 1))
+        return math.exp(min(self.floor - self._first_floor, DEEPEST + 1))
 
     def _last_prefix(self) -> tuple[str, ...]:
         prefix, words = self._tree.counts[PREFIXES] - 1, []
@@ -143,7 +146,7 @@ class PrefixSearch:
             self._tree = self._tree._replace(**dict(zip(names.split(), columns, strict=True)))
 
     def _grow_draft(self) -> None:
-        """Moves every run back, since the draft's partials lie before them."""
+        """The draft's partials come first in the arrays, so every stored run moves to make room."""
         size, tree, work = len(self._draft.cell), self._tree, self.work
         used, more = tree.first_partial[tree.counts[PREFIXES]], 3 * size
         self._budget.require(_BYTES_PER_DRAFTED * (size + more))

@@ -23,7 +23,7 @@ class BestSum(Protocol):
 
     @property
     def better(self) -> float:
-        """The least sum that improves on it."""
+        """The least sum that would improve on the best so far."""
 
     @property
     def is_proven(self) -> bool: ...
@@ -54,10 +54,13 @@ class _Progress:
         return float(4 ** min(fall / pace, 20))
 
     def needed(self, goal: float) -> float:
+        """An estimate of the total work by which the bound falls to `goal`."""
         return self.work * self.growth(self._bounds[-1] - goal)
 
 
 class Prover:
+    """Lowers the bound of `best` and offers it translations, until the two meet."""
+
     def __init__(self, relaxed: SumBound, best: BestSum, steps: float, budget: Budget) -> None:
         """`steps` is all the work that may be done."""
         self._relaxed, self._best, self._steps, self._budget = relaxed, best, steps, budget
@@ -73,11 +76,12 @@ class Prover:
         return self._relaxed.scale * self._best.better
 
     def try_quickly(self) -> None:
+        """A few sweeps and a short search, before the caller pays for more candidates."""
         self._improve(PROOF.first_sweeps)
         self._search(PROOF.quick_steps)
 
     def finish(self) -> None:
-        """Counts words in the layers while that should save more work than it takes."""
+        """Tightens the relaxation while that should save work, then searches to the end."""
         relaxed, progress = self._relaxed, self._try(PROOF.more_sweeps)
         # Trying a word doubles the layers for one sweep.
         if self._may_sweep(2 * len(relaxed.encoding.coverage.classes)):
@@ -137,7 +141,7 @@ class Prover:
         return progress
 
     def _advance(self, prefixes: PrefixSearch) -> int:
-        """Returns the work that it took."""
+        """Searches a little, and offers any translation found. Returns the work that it took."""
         before, summing = prefixes.work, 0
         if (target := prefixes.advance(self._steps_left)) is not None:
             self._best.offer(target, self._budget)

@@ -1,4 +1,4 @@
-"""Takes from a prefix what earlier prefixes account for.
+"""Subtracts from a prefix its *rivals*: earlier prefixes whose partials are in the same states.
 
 Let S be the optimum. If a prefix's shares are at most c times a rival's plus a remainder, any
 completion gives it at most c S plus what the remainder gives. So an optimal translation that
@@ -24,6 +24,7 @@ from exactmt.search.sums.partials import (
 from exactmt.search.sums.word_graph import scatter
 
 _ROUNDING = 1 + 1e-9
+"""Overstates each multiple, so that rounding cannot leave too much spare."""
 
 RivalTable = np.ndarray
 """By the hash of a state: the partial with the largest share in it, and the ends of its run."""
@@ -42,7 +43,7 @@ def _place(rival_table: RivalTable, state: np.ndarray, index: int) -> tuple[int,
 def nominate(
     rival_table: RivalTable, partials: Partials, first: int, end: int, least: float
 ) -> None:
-    """Enters a run's partials of at least this share, where they beat the table's."""
+    """Enters each partial of the run `first:end` that has at least `least` and leads its state."""
     for index in range(first, end):
         if partials.share[index] >= least:
             place, twin = _place(rival_table, partials.state, index)
@@ -61,7 +62,10 @@ def _largest(share: np.ndarray, size: int) -> int:
 
 @kernel
 def is_outdone(rival_table: RivalTable, partials: Partials, draft: Draft) -> bool:
-    """Whether another prefix has more in the draft's best state. It serves beams only."""
+    """Whether an earlier prefix has a larger share in the draft's best state.
+
+    That does not show the draft to be worse, so only a beam may drop it for this.
+    """
     top = _largest(partials.share, draft.counts[PARTIALS])
     _, twin = _place(rival_table, partials.state, top)
     return bool(twin > 0 and partials.share[twin] >= partials.share[top])
@@ -76,7 +80,10 @@ def subtract_rivals(
     floor: float,
     parameters: PrefixParameters,
 ) -> float:
-    """Subtracts the rivals of the draft's largest shares while that pays. Returns the spare."""
+    """Subtracts multiples of rivals from the draft while its bound falls. Returns the new spare.
+
+    The bound is the draft's total over its spare, and each multiple comes off the spare.
+    """
     share, size = partials.share, draft.counts[PARTIALS]
     total = measure(draft, share, partials.mass)
     for _ in range(parameters.rivals):

@@ -18,16 +18,17 @@ BITS = 62
 
 
 class Spans(NamedTuple):
-    """A row for each slot, and then one for each trie node, which serves its open phrase."""
+    """The source words that a step takes: a row for each slot, then for each unfinished phrase."""
 
     plain: np.ndarray
-    """[row, column]: the unrepeated words of the slot, or of every longer phrase."""
+    """[row, column]: a slot's unrepeated words, or those common to the options below a node."""
     pinned: np.ndarray
+    """Per row: the positions of repeated words that a phrase of several words takes."""
     first_repeat: np.ndarray
     repeat: np.ndarray
     """For each repeated word of a row: the bits of all its positions."""
     placements: np.ndarray
-    """[copies, one-word uses]: the ways to place them, over what `placement_bonus` gave."""
+    """[copies, one-word uses]: the ways to place the uses, divided by their `placement_bonus`."""
 
 
 def placement_bonus(coverage: Coverage) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""What an option scores after another, but for the language model."""
+"""The score of an option after another: its own, distortion and reordering, but not the LM's."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -53,6 +53,7 @@ class Steps(NamedTuple):
         )
 
     def scores(self, memories: np.ndarray, options: np.ndarray) -> np.ndarray:
+        """The score of each option after the memory beside it."""
         scores = np.empty(len(options))
         _score_steps(self, memories, options, scores)
         return scores

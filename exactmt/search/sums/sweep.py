@@ -71,7 +71,7 @@ def _gather_moves(endings: Endings, layer: int, moves: Moves) -> None:
 
 @inline
 def _ended(moves: Moves, first: int, last: int, ahead: np.ndarray, node: int) -> float:
-    """The sum over these moves, each going on from `node` in its own layer."""
+    """The sum over ending the phrase by the moves `first:last`, and going on from `node`."""
     if first == last or node < 0:
         return -np.inf
     total = moves.score[first] + ahead[moves.layer[first], node]
@@ -95,7 +95,8 @@ def sweep_backward(
     onward = max over words of score + ahead[head]: the open phrase goes on.
     ahead  = max over words of score + (ahead[head] (+) ended before the word): it may also end.
 
-    An empty phrase can come before any word, so with one the two cases choose words apart.
+    (+) adds probabilities. If the model has an empty phrase, one may come before any word, so
+    going on and ending each take their own best word.
     """
     has_empty = endings.first_option[1] > 0
     for node in range(ahead.shape[1]):

@@ -28,7 +28,7 @@ class WordGraph(NamedTuple):
     """-1 for the empty context."""
     fallback_score: np.ndarray
     end_score: np.ndarray
-    """Holds the start's own score too. Minus infinity inside a phrase."""
+    """The LM's scores for the sentence's start and its end here. Minus infinity in a phrase."""
     first_arc: np.ndarray
     word: np.ndarray
     score: np.ndarray
