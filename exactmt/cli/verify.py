@@ -35,22 +35,21 @@ def verify(
 ) -> None:
     """Check the proofs in a certificate file, independently of the search that made them."""
     from exactmt.run.certificates.claim_file import open_claims
-    from exactmt.verify.claim import CLAIM_TOLERANCE
 
     started, job = time.monotonic(), job.chosen_only()
     if str(file) == "-" and job.options.input is not None:
         job.reserve_stdin("the certificates")
     with open_claims(file, job.options.limits().gigabytes) as claims:
-        verdicts = _check(job, claims, file)
-    _report(job, verdicts, CLAIM_TOLERANCE, time.monotonic() - started)
+        objections, unclaimed = _match_input(job, claims, file)
+        verdicts = _check(job, claims, objections)
+    _report(job, verdicts, unclaimed, time.monotonic() - started)
     if not all(verdicts.values()):
         raise typer.Exit(status.NOT_VERIFIED)
 
 
-def _check(job: Job, claims: "Claims", file: Path) -> "dict[int, Verdict]":
+def _check(job: Job, claims: "Claims", objections: dict[int, str]) -> "dict[int, Verdict]":
     from exactmt.run.certificates.claims import Verdict, verify_text
 
-    objections = _match_input(job, claims, file)
     if objection := _compare_signatures(claims.signature, job.signature):
         objections = dict.fromkeys(job.numbers, objection) | objections
     numbers, verdicts = sorted({*job.numbers, *objections}), {}
@@ -68,8 +67,11 @@ def _check(job: Job, claims: "Claims", file: Path) -> "dict[int, Verdict]":
     return verdicts
 
 
-def _match_input(job: Job, claims: "Claims", file: Path) -> dict[int, str]:
-    """Narrows the job to the claims about its input. Returns the objections to the others."""
+def _match_input(job: Job, claims: "Claims", file: Path) -> tuple[dict[int, str], int]:
+    """Narrows the job to the claims about its input.
+
+    Returns the objections to the others, and how many of the input's sentences have no claim.
+    """
     options, sources, claimed = job.options, claims.sources, claims.places.keys()
     names_model = options.moses_ini or (options.table and options.lm)
     if names_model and options.input is None and options.data is None:
@@ -77,11 +79,11 @@ def _match_input(job: Job, claims: "Claims", file: Path) -> dict[int, str]:
         job.input, lines, last = file, sources, max(claimed)
     else:
         lines, last = dict(enumerate(job.all_sources, 1)), len(job.all_sources)
-    chosen = sorted(claimed)
+    chosen, unclaimed = sorted(claimed), len(lines.keys() - claimed)
     if options.sentence or options.first:
         chosen = options.numbers(last)
-    elif absent := len(lines.keys() - claimed):
-        log.warning("the file has no claim for %s of the input", count(absent, "sentence"))
+    elif unclaimed:
+        log.warning("the file has no claim for %s of the input", count(unclaimed, "sentence"))
     objections = {}
     for number in chosen:
         if number not in sources:
@@ -94,7 +96,7 @@ def _match_input(job: Job, claims: "Claims", file: Path) -> dict[int, str]:
             )
     job.numbers = [number for number in chosen if number not in objections]
     job.sources = [lines[number] for number in job.numbers]
-    return objections
+    return objections, unclaimed
 
 
 def _compare_signatures(theirs: str | None, ours: str) -> str | None:
@@ -114,19 +116,22 @@ def _compare_signatures(theirs: str | None, ours: str) -> str | None:
     return None
 
 
-def _report(job: Job, verdicts: "dict[int, Verdict]", tolerance: float, seconds: float) -> None:
+def _report(job: Job, verdicts: "dict[int, Verdict]", unclaimed: int, seconds: float) -> None:
+    from exactmt.verify.claim import CLAIM_TOLERANCE
+
     held = sum(map(bool, verdicts.values()))
     if job.json:
         sentences = [
             {"sentence": number, "holds": verdict.holds, "reason": verdict.reason}
             for number, verdict in verdicts.items()
         ]
-        totals = {"held": held, "refused": len(verdicts) - held, "tolerance": tolerance}
-        print_json({"signature": job.signature, **totals, "sentences": sentences})
+        totals = {"held": held, "refused": len(verdicts) - held, "unclaimed": unclaimed}
+        terms = {"signature": job.signature, "tolerance": CLAIM_TOLERANCE}
+        print_json({**terms, **totals, "sentences": sentences})
     if not job.quiet:
         text = f"{held:,} of {count(len(verdicts), 'claim')} verified in {seconds:.1f} s"
         if held == len(verdicts):
-            say(f"{text}: no derivation scores {tolerance:f} more.", "green")
+            say(f"{text}: no derivation scores {CLAIM_TOLERANCE:f} more.", "green")
         else:
             say(f"{text}; {len(verdicts) - held:,} refused.", "red")
         say(f"Signature: {job.signature}", "dim")

@@ -8,7 +8,7 @@ import os
 import re
 import sys
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -24,6 +24,7 @@ MAX_EXPANSION = 200
 HARMLESS_BYTES = 128_000_000
 """Up to this size any expansion is accepted."""
 
+_STDIN_NAMES = ("-", "/dev/stdin", "/dev/fd/0")
 _COMPRESSIONS: list[tuple[str, bytes, Callable[[], Any]]] = [
     ("gzip", rb"\x1f\x8b", partial(zlib.decompressobj, wbits=31)),
     ("bzip2", rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2.BZ2Decompressor),
@@ -82,6 +83,25 @@ def iter_stored_bytes(path: str | Path, what: str) -> Iterator[bytes]:
         raise InputError(
             f"the {what} cannot be read ({reason}); check the path and its permissions", name
         ) from error
+
+
+def warn_about_unread_stdin(arguments: Iterable[str]) -> None:
+    """Warns if text waits on stdin although none of a finished command's `arguments` names it.
+
+    The bytes are counted and not read, so this neither blocks nor takes them from a shell's loop.
+    """
+    if sys.platform == "win32" or any(each.endswith(_STDIN_NAMES) for each in arguments):
+        return
+    import fcntl
+    import termios
+
+    # A closed stdin, or a device such as /dev/null, cannot be asked.
+    with contextlib.suppress(OSError, TypeError, ValueError):
+        if any(fcntl.ioctl(sys.stdin, termios.FIONREAD, bytes(4))) and not sys.stdin.isatty():
+            logger.warning(
+                "the text on standard input was not read; to use it, give - in place of a file, "
+                "as in -i - for source sentences"
+            )
 
 
 def _open(path: str | Path) -> contextlib.AbstractContextManager[Any]:
