@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from exactmt.model.option import Derivation, target_words
-from exactmt.text.lines import tokenize
+from exactmt.model.source_line import source_words
 
 TOLERANCE = 1e-4
 """A score is optimal when the upper bound is no further above it than this."""
@@ -133,7 +133,7 @@ def _facts_html(facts: dict[str, Any]) -> str:
 def _derivation_html(source: str, derivation: Derivation | None) -> str:
     if not derivation:
         return ""
-    words = tokenize(source)
+    words = source_words(source)
     rows = [
         (f"{o.start}-{o.end - 1}", " ".join(words[o.start : o.end]), " ".join(o.target), o.score)
         for o in derivation

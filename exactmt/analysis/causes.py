@@ -169,9 +169,9 @@ def obstacle(model: Model, pair: tuple[str, str], space: SearchSpace, limits: Li
     """Why the text of this (source, text) pair is unreachable in the space."""
     source, text = pair
     widest = replace(space, reordering="free", k=0, unknown="copy")
-    source_words, words = tokenize(source), tokenize(text)
-    options = model.options(source_words, widest)
-    if found := _blocking_word(source_words, words, options):
+    line = model.read(source)
+    options = model.options(line.words, widest, line.forced)
+    if found := _blocking_word(line.words, tokenize(text), options):
         return found
     prober = _Prober(model, limits)
     derivation = None if widest == space else prober.derive(source, text, widest)

@@ -138,11 +138,11 @@ class Grader:
     def sentence(self, at: int, number: int, summed: Result | None = None) -> SolvedSentence:
         """`summed` is the result of the search for the most probable translation."""
         result, optimum = self.optima[at], self.optimum(at)
-        words = tokenize(self.sources[at])
+        line = self.model.read(self.sources[at])
         sentence = SolvedSentence(
             number=number,
-            source=" ".join(words),
-            length=len(words),
+            source=line,
+            length=len(line.words),
             status=result.status,
             optimum=optimum,
             upper_bound=result.upper_bound,

@@ -66,7 +66,8 @@ class Job:
 
         if self.moses_ini is None:
             return None
-        return read_moses_ini(self.moses_ini, table=self.options.table, lm=self.options.lm)
+        table, lm, flags = self.options.table, self.options.lm, self.options.moses_flags
+        return read_moses_ini(self.moses_ini, table=table, lm=lm, flags=flags)
 
     @cached_property
     def all_sources(self) -> list[str]:

@@ -103,6 +103,15 @@ class SharedOptions:
             panel=_MODEL,
         ),
     ] = None
+    moses_flags: Annotated[
+        str,
+        option(
+            "--moses-flags",
+            metavar="FLAGS",
+            help='What Moses was given on its command line, such as "-dl 0 -drop-unknown".',
+            panel=_MODEL,
+        ),
+    ] = ""
     weights: Annotated[
         Path | None,
         option("--weights", metavar="FILE", help="Feature weights from tune.", panel=_MODEL),
@@ -204,6 +213,8 @@ class SharedOptions:
         for flag, value in (("-n", self.first), ("-j", self.jobs)):
             if value is not None and value < 1:
                 raise InputError(f"{flag} is {value}; give 1 or more")
+        if self.moses_flags and self.moses_ini is None:
+            raise InputError("--moses-flags are laid over a moses.ini; add -f FILE")
         files = (self.input, self.table, self.lm, self.moses_ini, self.weights)
         if [str(file) for file in files].count("-") > 1:
             raise InputError("only one file can be read from stdin; name the others")

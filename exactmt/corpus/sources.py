@@ -12,11 +12,14 @@ from exactmt.corpus.forms.form import Form, FormFinder
 from exactmt.corpus.references import ReferenceFile
 from exactmt.corpus.sentence_file import read_sentence_file
 from exactmt.errors import InputError
+from exactmt.model.conventions import Conventions
+from exactmt.model.markup import read_line
 from exactmt.model.model import Model
 from exactmt.model.moses.ini import MosesConfig
+from exactmt.model.source_line import SourceLine, source_words
 from exactmt.model.table.spellings import RESPELLINGS
 from exactmt.settings import MAX_WORDS
-from exactmt.text.lines import NOT_NFC, iter_blocks, quote, tokenize, warner
+from exactmt.text.lines import NOT_NFC, iter_blocks, quote, warner
 from exactmt.text.streams import display_name
 
 _AMOUNT = re.compile("[1-9][0-9]*")
@@ -42,6 +45,8 @@ def read_source_file(
     raw: bool = False,
 ) -> ReferenceFile:
     """`read_source`, with the ids. `table` is called only if it has to tell numbers from ids."""
+    if moses is not None and moses.conventions.markup is not None:
+        return _read_marked_up(path, moses.conventions)
     file = read_sentence_file(path, "input", raw)
     finder = FormFinder(factors=moses is None)
     form = file.one_a_line(finder)
@@ -67,9 +72,23 @@ def read_source_file(
     if marked := next((row for row in form.rows if _XML_OPTION.search(row.text)), None):
         warner(path)(
             f"line {marked.number} has Moses's XML markup, which is not obeyed but translated "
-            "as words; remove it"
+            'as words; remove it, or add --moses-flags "-xml-input exclusive" to a Moses model'
         )
     return ReferenceFile(file.name, [form.column(0)], [row.id for row in form.rows])
+
+
+def _read_marked_up(path: str | Path, conventions: Conventions) -> ReferenceFile:
+    """Nothing is guessed: as in Moses, whatever is not markup is text."""
+    file = read_sentence_file(path, "input", raw=True)
+    lines: list[str] = []
+    for row in file.one_a_line(FormFinder()).rows:
+        try:
+            lines.append(read_line(row.text, conventions))
+        except InputError as error:
+            raise InputError(error.problem, file.name, row.number) from None
+    if not file.is_composed:
+        warner(path)(NOT_NFC)
+    return ReferenceFile(file.name, [lines], [None] * len(lines))
 
 
 def _doubtful_ids(form: Form) -> set[str]:
@@ -106,7 +125,7 @@ def _first_factors(form: Form, delimiter: str) -> Form:
 def check_length(lines: Sequence[str], numbers: Iterable[int], path: str | Path) -> None:
     """Refuses any chosen sentence that is too long. `numbers` count all of `lines` from 1."""
     for number in numbers:
-        if (length := len(tokenize(lines[number - 1]))) > MAX_WORDS:
+        if (length := len(source_words(lines[number - 1]))) > MAX_WORDS:
             raise InputError(
                 f"the sentence has {length} words, and the limit is {MAX_WORDS}; "
                 "split it, with one sentence on a line",
@@ -115,9 +134,15 @@ def check_length(lines: Sequence[str], numbers: Iterable[int], path: str | Path)
             )
 
 
+def _looked_up(line: SourceLine) -> list[str]:
+    """The words for which no markup gives a translation."""
+    given = {at for each in line.forced for at in range(each.start, each.end)}
+    return [word for at, word in enumerate(line.words) if at not in given]
+
+
 def warn_about_unknown_words(model: Model, lines: Iterable[str], path: str | Path) -> None:
     """Warns if much of the input is unknown to the table, and names the likely cause."""
-    words = [word for line in lines for word in tokenize(line)]
+    words = [word for line in lines for word in _looked_up(model.read(line))]
     known = {word for source in model.table.sources for word in source.split(" ")}
     unknown = [word for word in words if word not in known]
     explained = {

@@ -28,22 +28,27 @@ def build_problem(model: Model, source: Sentence, space: SearchSpace) -> "Proble
     from exactmt.search.space.reordering import Reordering
 
     expect(model=(model, Model), space=(space, SearchSpace))
-    words, space = tokenize(as_sentence("source", source)), model.resolve(space)
+    sentence, space = model.read(as_sentence("source", source)), model.resolve(space)
+    words = sentence.words
     if len(words) > MAX_WORDS:
         raise InputError(
             f"the sentence has {len(words)} words, and the limit is {MAX_WORDS}; split it"
         )
     assert space.reordering is not None
     assert space.log_base is not None
+    options = model.options(words, space, sentence.forced)
+    rule = Reordering.parse(space.reordering).simplified(len(words))
     return Problem(
         words=words,
-        options=model.options(words, space),
+        options=options,
         lm=model.lm,
         lm_weight=model.lm_weight,
         distortion_weight=model.distortion_weight,
-        reordering=Reordering.parse(space.reordering).simplified(len(words)),
+        reordering=rule.with_walls(sentence.walls),
         log_base=space.log_base,
         orientations=model.orientations,
+        skips_end=model.conventions.skips_end and not all(option.target for option in options),
+        line=sentence,
     )
 
 
@@ -101,7 +106,8 @@ def score(
 
     problem = build_problem(model, source, space)
     expect(limits=(limits, Limits))
-    return score_translation(problem, tokenize(as_sentence("translation", translation)), limits)
+    target = model.unmarked(tokenize(as_sentence("translation", translation)), problem.source)
+    return score_translation(problem, target, limits)
 
 
 def closest(

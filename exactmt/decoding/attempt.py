@@ -37,7 +37,7 @@ class Attempt:
 
 
 def attempt(problem: Problem, limits: Limits, search: Callable[[Attempt], None]) -> Result:
-    source, note = " ".join(problem.words), None
+    source, note = problem.source, None
     with Budget(limits) as budget:
         state = Attempt(problem, budget)
         record, tiling = state.record, best_tiling(problem)

@@ -52,6 +52,7 @@ def solve_closest(problem: Problem, references: Sequence[Words], limits: Limits)
         lm_weight=1.0,
         distortion_weight=0,
         reordering=problem.reordering,
+        line=problem.line,
         closeness=closeness,
     )
     result = attempt(matching, limits, lambda state: _search(state, closeness))
@@ -69,7 +70,7 @@ def _search(state: Attempt, closeness: Closeness) -> None:
     far = rule.any_order or (rule.jump_limit or 0) > _SHORT_JUMP
     if far and len(problem.words) >= _LONG_SENTENCE:
         # The whole lattice may not fit the limits, so a part of it gives a derivation first.
-        near = replace(problem, reordering=DistortionLimit(_SHORT_JUMP))
+        near = replace(problem, reordering=DistortionLimit(_SHORT_JUMP).with_walls(rule.walls))
         part = Encoding(near, build_coverage(near, "none"), budget)
         ClippedSearch.of(part, closeness, budget).approach(record)
     ClippedSearch.of(encoding, closeness, budget).prove(record)

@@ -76,7 +76,7 @@ class Forced:
 
 
 def score_translation(problem: Problem, target: tuple[str, ...], limits: Limits) -> Score:
-    score = Score(" ".join(problem.words), " ".join(target), "undecided", problem.lm.score(target))
+    score = Score(problem.source, " ".join(target), "undecided", problem.lm.score(target))
     with Budget(limits) as budget:
         forced = Forced(problem, target, budget)
         record = forced.record
@@ -84,7 +84,7 @@ def score_translation(problem: Problem, target: tuple[str, ...], limits: Limits)
             forced.find_best()
             if record.derivation is None:
                 return replace(score, status="unreachable", note=_why_unreachable(problem, target))
-            score = replace(score, viterbi=record.score)
+            score = replace(score, viterbi=record.score, lm=problem.lm_score(record.derivation))
             score = replace(score, status="scored", marginal=max(forced.summed(), record.score))
         except LimitReached as limit:
             score = replace(score, note=str(limit))

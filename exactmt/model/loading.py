@@ -6,8 +6,6 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-import numpy as np
-
 from exactmt.arguments import Sentence, as_sentences
 from exactmt.errors import InputError
 from exactmt.model.fit import warn_about_lm
@@ -17,9 +15,11 @@ from exactmt.model.lm.floor import with_floor
 from exactmt.model.lm.irstlm import load_irstlm
 from exactmt.model.lm.language_model import UNK, LanguageModel
 from exactmt.model.lm.weighted_sum import WeightedSum
+from exactmt.model.markup import read_line
 from exactmt.model.model import Model
 from exactmt.model.moses.ini import LmConfig, MosesConfig, ReorderingConfig, read_moses_ini
 from exactmt.model.table.cache import load_table
+from exactmt.model.table.joining import joined
 from exactmt.model.table.layouts import REORDERING_TABLE
 from exactmt.model.table.phrase_table import PhraseTable
 from exactmt.model.table.reader import MosesFormat
@@ -69,31 +69,54 @@ def load_moses(
     weights: WeightsSource = None,
     table: str | Path | None = None,
     lm: str | Path | None = None,
+    flags: str | Sequence[str] = (),
 ) -> Model:
     """The model of a moses.ini, with the files `table` and `lm` in place of its own.
 
-    `sentences` and `weights` are as for `load_model`.
+    `flags` are those of Moses's command line, such as `"-dl 0 -drop-unknown"`, and override the
+    file. `sentences` and `weights` are as for `load_model`.
     """
-    config = ini if isinstance(ini, MosesConfig) else read_moses_ini(ini, table=table, lm=lm)
-    conventions, needed = config.conventions, _source_filter(_lines(sentences))
+    if not isinstance(ini, MosesConfig):
+        config = read_moses_ini(ini, table=table, lm=lm, flags=flags)
+    elif flags:
+        raise InputError("this moses.ini is read already; give the flags to read_moses_ini")
+    else:
+        config = ini
+    conventions, lines = config.conventions, _lines(sentences)
+    needed = _source_filter(lines and [" ".join(read_line(x, conventions).words) for x in lines])
     parts = [_moses_lm(each) for each in config.lms]
     language_model = _as_one(parts)
-    layout = MosesFormat(len(config.weights[conventions.table]), config.factor_delimiter)
-    phrases = load_table(config.table, needed, layout, language_model, conventions.ranks_after_bos)
-    tables = tuple(_reordering_table(each, phrases, layout) for each in config.reorderings)
+    own = [_phrase_table(config, name, needed, language_model) for name in config.tables]
+    tables = tuple(_reordering_table(each, own[0], config) for each in config.reorderings)
+    phrases = _as_one_table(config, own)
     for part, each in zip(parts, config.lms, strict=True):
         warn_about_lm(phrases, part, each.path)
-    if parts:
-        _warn_about_empty_targets(phrases, config.table)
     model = Model(phrases, language_model, conventions, config.weights, tables)
     return _reweighted(model, weights)
 
 
+def _phrase_table(
+    config: MosesConfig, name: str, needed: SourceFilter | None, lm: LanguageModel
+) -> PhraseTable:
+    layout = MosesFormat(len(config.weights[name]), config.factor_delimiter)
+    return load_table(config.tables[name], needed, layout, lm, config.conventions.ranks_after_bos)
+
+
+def _as_one_table(config: MosesConfig, tables: list[PhraseTable]) -> PhraseTable:
+    names = config.conventions.tables
+    if len(names) == 1:
+        return tables[0]
+    columns = [0, *itertools.accumulate(len(config.weights[name]) for name in names)]
+    return joined(tables, [columns[names.index(name)] for name in config.tables], columns[-1])
+
+
 def _reordering_table(
-    config: ReorderingConfig, phrases: PhraseTable, layout: MosesFormat
+    config: ReorderingConfig, phrases: PhraseTable, moses: MosesConfig
 ) -> ReorderingTable:
     kind = config.type
-    layout = layout._replace(width=kind.width, what=REORDERING_TABLE, has_targets=kind.by_target)
+    layout = MosesFormat(
+        kind.width, moses.factor_delimiter, what=REORDERING_TABLE, has_targets=kind.by_target
+    )
     rows = load_table(config.path, phrases.source_filter, layout)
     absent = [source for source in phrases.sources if source not in rows.sources]
     if len(absent) > max(2, len(phrases.sources) / 2):
@@ -103,16 +126,6 @@ def _reordering_table(
             "come from one training run and are filtered for one input"
         )
     return ReorderingTable(config.name, kind, rows, config.missing)
-
-
-def _warn_about_empty_targets(table: PhraseTable, path: Path) -> None:
-    if len(empty := np.flatnonzero(table.lengths == 0)):
-        source = list(table.sources)[np.searchsorted(table.bounds, empty[0], side="right") - 1]
-        warner(path)(
-            f"an entry for {quote(source)} has an empty target; Moses scores no </s> if such a "
-            "phrase comes last, and exactmt always does, so scores and the optimum may differ "
-            "from Moses's; remove the entries with empty targets to compare the two"
-        )
 
 
 def _as_one(parts: Sequence[LanguageModel]) -> LanguageModel:
@@ -161,7 +174,7 @@ def _without_old_labels(changes: Weights, model: Model) -> Weights:
     covered: dict[str, list[str | None]] = {
         "d": [names.distortion, *(each.name for each in model.reordering_tables)],
         "lm": [*names.lms],
-        "tm": [names.table],
+        "tm": list(names.tables),
         "w": [names.words],
     }
     # A course model counts its words with the other sign.

@@ -4,7 +4,6 @@ import hashlib
 import html
 import itertools
 import math
-import operator
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -12,20 +11,18 @@ from typing import Any
 
 import numpy as np
 
-from exactmt.errors import InputError
 from exactmt.model.conventions import Conventions
 from exactmt.model.lm.language_model import LanguageModel
 from exactmt.model.lm.weighted_sum import WeightedSum
-from exactmt.model.option import Derivation, Option, target_words, total_jump
+from exactmt.model.lookup import OptionLookup
+from exactmt.model.markup import read_line
+from exactmt.model.option import Derivation, Option, ends_empty, target_words, total_jump
 from exactmt.model.orientation import OrientationWeights, steps
+from exactmt.model.source_line import ForcedPhrase, SourceLine
 from exactmt.model.table.phrase_table import PhraseTable
 from exactmt.model.table.reordering_table import ReorderingTable, ReorderingType
 from exactmt.model.weights import Weights, as_weights, merge_weights
 from exactmt.settings import SearchSpace
-from exactmt.text.lines import quote, tokenize
-
-# The fields of an Option that follow its span.
-_Choice = tuple[tuple[str, ...], float, tuple[float, ...], int, bool]
 
 
 class Model:
@@ -57,15 +54,13 @@ class Model:
             name: weights[name][1] for name in self.language_models if len(weights[name]) > 1
         }
         self.distortion_weight = self._weight(conventions.distortion)
-        self._word_score = self._weight(conventions.words) * conventions.word_value
-        self._phrase_score = self._weight(conventions.phrases)
-        self._copy_score = self._weight(conventions.copies) * conventions.copy_value
         self.reordering_tables = reordering_tables
         self.orientations: OrientationWeights | None = None
         if reordering_tables:
             flat = np.concatenate([weights[each.name] for each in reordering_tables])
             self.orientations = OrientationWeights(flat[:, None, None] * self._counted)
-        self._choices: dict[tuple[str, int], list[_Choice]] = {}
+        word_score = self._oov_score if self._oov_weights else None
+        self._lookup = OptionLookup(table, conventions, weights, reordering_tables, word_score)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, (self.table, self.lm, self.conventions, self.weights, self.reordering_tables)
@@ -148,49 +143,63 @@ class Model:
             log_base=space.log_base or self.conventions.log_base,
         )
 
-    def options(self, words: Sequence[str], space: SearchSpace) -> list[Option]:
-        """Every way to translate a span of the sentence, ordered by span and then by rank."""
-        table = self.table
-        if table.source_filter is not None and not table.source_filter.admit(words):
-            raise InputError(
-                f"the model was loaded for other sentences than {quote(' '.join(words))}; "
-                "add it to `sentences` when loading, or leave `sentences` out"
-            )
-        k = self.conventions.k if space.k is None else space.k
-        longest = min(table.longest_source, self.conventions.longest_phrase or len(words))
-        # Skips the constructor of Option, which costs more than all the rest of this method.
-        new = tuple.__new__
-        options: list[Option] = []
-        for start, word in enumerate(words):
-            if word not in table.sources and space.unknown == "copy":
-                score = self._word_score + self._phrase_score + self._copy_score
-                score += self._oov_score(word)
-                values = (0.0,) * table.width
-                for each in self.reordering_tables:
-                    values += each.values(word, [word])[0]
-                options.append(Option(start, start + 1, (word,), score, values, copied=True))
-            for end in range(start + 1, min(start + longest, len(words)) + 1):
-                source = " ".join(words[start:end])
-                if source in table.sources:
-                    span = (start, end)
-                    options += [new(Option, span + choice) for choice in self._best(source, k)]
-        return options
+    def read(self, source: str) -> SourceLine:
+        """The words of a line of input, with the translations and walls that its markup gives."""
+        return read_line(source, self.conventions)
+
+    def options(
+        self, words: Sequence[str], space: SearchSpace, forced: Sequence[ForcedPhrase] = ()
+    ) -> list[Option]:
+        """Every way to translate a span of the sentence, ordered by span.
+
+        `words` and `forced` are those of `read`.
+        """
+        return self._lookup.options(words, space, forced)
+
+    def marked(self, derivation: Derivation) -> Derivation:
+        """The derivation as it is printed: under `-mark-unknown`, copied words have their marks."""
+        if self.conventions.unknown_marks is None:
+            return derivation
+        prefix, suffix = self.conventions.unknown_marks
+        return tuple(
+            option._replace(target=(prefix + option.target[0] + suffix,))
+            if option.copied and option.target
+            else option
+            for option in derivation
+        )
+
+    def unmarked(self, words: Sequence[str], source: str) -> tuple[str, ...]:
+        """The words of a printed translation of `source`, without the marks of its copies."""
+        if self.conventions.unknown_marks is None:
+            return tuple(words)
+        line = self.read(source)
+        options = self.options(line.words, SearchSpace(), line.forced)
+        copies = tuple(option for option in options if option.copied)
+        plain = dict(zip(target_words(self.marked(copies)), target_words(copies), strict=True))
+        return tuple(plain.get(word, word) for word in words)
+
+    def lm_score(self, derivation: Derivation, lm: LanguageModel | None = None) -> float:
+        """The log10 probability of a derivation's words under `lm`, by default the model's."""
+        skipped = self.conventions.skips_end and ends_empty(derivation)
+        return (lm or self.lm).score(target_words(derivation), end=not skipped)
 
     def feature_values(self, derivation: Derivation) -> dict[str, tuple[float, ...]]:
         """The unweighted values, whose dot product with `weights` is the derivation's score."""
         names, words = self.conventions, target_words(derivation)
         values: dict[str | None, list[float]] = {
-            names.table: [
-                math.fsum(option.features[column] for option in derivation)
-                for column in range(self.table.width)
-            ],
             names.words: [len(words) * names.word_value],
             names.phrases: [len(derivation)],
             names.copies: [sum(option.copied for option in derivation) * names.copy_value],
             names.distortion: [-total_jump(derivation)],
         }
+        table_sums = (
+            math.fsum(option.features[column] for option in derivation)
+            for column in range(self.table.width)
+        )
+        for name in names.tables:
+            values[name] = list(itertools.islice(table_sums, len(self.weights[name])))
         for name, lm in self.language_models.items():
-            values[name] = [lm.score(words) * names.lm_scale]
+            values[name] = [self.lm_score(derivation, lm) * names.lm_scale]
             if name in self._oov_weights:
                 values[name].append(sum(map(lm.lacks, words)))
         if self.reordering_tables:
@@ -214,48 +223,6 @@ class Model:
     @cached_property
     def _counted(self) -> np.ndarray:
         return np.concatenate([each.type.counted() for each in self.reordering_tables])
-
-    @cached_property
-    def _ranking(self) -> tuple[np.ndarray, np.ndarray]:
-        """Each entry's score, and the key by which a source phrase's entries are sorted."""
-        table = self.table
-        scores = table.lengths * self._word_score + self._phrase_score
-        # Not a matrix product, whose rounding may differ between rows and so break ties.
-        for column, weight in enumerate(self.weights[self.conventions.table]):
-            scores += weight * table.scores[:, column]
-        if self._oov_weights:
-            scores += [sum(map(self._oov_score, tokenize(target))) for target in table.targets]
-        if table.estimates is None:
-            return scores, -scores
-        keys = scores.copy()
-        for name, estimates in zip(
-            self.conventions.lms, np.atleast_2d(table.estimates), strict=False
-        ):
-            keys += self._weight(name) * self.conventions.lm_scale * estimates
-        return scores, -keys
-
-    def _best(self, source: str, k: int) -> list[_Choice]:
-        """The `k` best entries of a source phrase (0 is all), with ties in file order."""
-        if (known := self._choices.get((source, k))) is not None:
-            return known
-        table, (scores, keys) = self.table, self._ranking
-        group = table.sources[source]
-        first, end = table.bounds[group : group + 2].tolist()
-        order = keys[first:end].argsort(kind="stable")[: k or None]
-        in_file_order = table.targets.text(first, end).split("\n")
-        targets = [in_file_order[i] for i in order.tolist()]
-        values = map(tuple, table.scores[first:end].take(order, axis=0).tolist())
-        for each in self.reordering_tables:
-            values = map(operator.add, values, each.values(source, targets))
-        ranked = zip(
-            [tuple(target.split(" ")) if target else () for target in targets],
-            scores[first:end].take(order).tolist(),
-            values,
-            itertools.count(),
-            itertools.repeat(False),
-        )
-        choices = self._choices[source, k] = list(ranked)
-        return choices
 
 
 def _table_key(table: ReorderingTable) -> str:

@@ -28,6 +28,11 @@ def target_words(derivation: Iterable[Option]) -> tuple[str, ...]:
     return tuple(word for option in derivation for word in option.target)
 
 
+def ends_empty(derivation: Derivation) -> bool:
+    """Whether the last phrase has no target words. Moses then scores no `</s>`."""
+    return bool(derivation) and not derivation[-1].target
+
+
 def total_jump(derivation: Iterable[Option]) -> int:
     """The summed distance from each phrase's end to the next one's start, beginning at 0."""
     total = position = 0

@@ -55,7 +55,12 @@ def forced_lattice(
     end = len(successor) * len(points)
     complete = end - len(points) + np.flatnonzero(points // memories == len(target))
 
-    def with_ends(column: np.ndarray, value: float, kind: type) -> np.ndarray:
+    endings = np.full(len(complete), problem.lm_weight * problem.lm.score(target))
+    if problem.skips_end:
+        skipped = steps.skips_end[points[complete % len(points)] % memories]
+        endings[skipped] = problem.lm_weight * problem.lm.score(target, end=False)
+
+    def with_ends(column: np.ndarray, value: float | np.ndarray, kind: type) -> np.ndarray:
         return np.append(column, np.full(len(complete), value)).astype(kind)
 
     lattice = Lattice(
@@ -64,7 +69,7 @@ def forced_lattice(
         head=with_ends(successor[layer, slot[arc]] * len(points) + after[arc], end, np.uint32),
         option=with_ends(option[arc], END, np.int32),
         slot=with_ends(slot[arc], coverage.slots, np.uint16),
-        score=with_ends(score[arc], problem.lm_weight * problem.lm.score(target), np.float64),
+        score=with_ends(score[arc], endings, np.float64),
     )
     price, ahead = np.zeros(coverage.slots + 1), np.empty(end + 1)
     best_path(lattice, price, ahead)

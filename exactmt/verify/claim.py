@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from exactmt.errors import InputError
 from exactmt.model.model import Model
 from exactmt.model.option import Derivation, Option, target_words, total_jump
 from exactmt.settings import MAX_WORDS, SearchSpace
@@ -23,9 +24,13 @@ def check_claim(model: Model, claim: Mapping[str, Any], space: SearchSpace, mete
     """Raises `Refusal` unless `claim`, one of the `sentences` in the JSON of `solve`, holds."""
     need(claim.get("nbest") is None, "certificates do not cover n-best lists")
     need(isinstance(claim.get("source"), str), "the claim has no source")
-    words = tokenize(claim["source"])
+    try:
+        sentence = model.read(claim["source"])
+    except InputError as error:
+        raise Refusal(error.problem) from None
+    words, walls = sentence.words, sentence.walls
     need(len(words) <= MAX_WORDS, f"the source has more than {MAX_WORDS} words")
-    options, tiled = model.options(words, space), {0}
+    options, tiled = model.options(words, space, sentence.forced), {0}
     for option in options:
         tiled.update([option.end] * (option.start in tiled))
     if claim.get("status") == "infeasible":
@@ -37,12 +42,13 @@ def check_claim(model: Model, claim: Mapping[str, Any], space: SearchSpace, mete
     rule = str(model.resolve(space).reordering)
     derivation = _derivation(claim.get("derivation"), options, len(words))
     spans = [(option.start, option.end) for option in derivation]
-    need(obeys(spans, *parse_rule(rule, len(words))), f"the derivation breaks the rule {rule}")
-    target = target_words(derivation)
-    same = isinstance(claim.get("translation"), str) and tokenize(claim["translation"]) == target
+    legal = obeys(spans, *parse_rule(rule, len(words)), walls)
+    need(legal, f"the derivation breaks the rule {rule}" + (" or a wall" if walls else ""))
+    text, printed = claim.get("translation"), target_words(model.marked(derivation))
+    same = isinstance(text, str) and tokenize(text) in (target_words(derivation), printed)
     need(same, "the translation is not that of the derivation")
     score = math.fsum(option.score for option in derivation)
-    score += model.lm_weight * model.lm.score(target)
+    score += model.lm_weight * model.lm_score(derivation)
     score -= model.distortion_weight * total_jump(derivation)
     score += model.orientations.total(derivation) if model.orientations else 0.0
     agrees = is_number(claim.get("score")) and abs(claim["score"] - score) <= CLAIM_TOLERANCE
@@ -52,9 +58,8 @@ def check_claim(model: Model, claim: Mapping[str, Any], space: SearchSpace, mete
         enough, f"the derivation scores {score:.6f}, and its certificate is for {script.floor:.6f}"
     )
     if words:
-        left = replay(
-            model, options, rule, script, math.floor((score + CLAIM_TOLERANCE) * SCALE), meter
-        )
+        floor = math.floor((score + CLAIM_TOLERANCE) * SCALE)
+        left = replay(model, options, rule, script, floor, meter, walls)
         need(not left, f"the certificate does not rule out a better derivation: {left} arcs remain")
 
 
@@ -77,10 +82,16 @@ def _derivation(steps: Any, options: list[Option], length: int) -> Derivation:
 
 
 def replay(
-    model: Model, options: list[Option], rule: str, script: Script, floor: int, meter: Meter
+    model: Model,
+    options: list[Option],
+    rule: str,
+    script: Script,
+    floor: int,
+    meter: Meter,
+    walls: tuple[int, ...] = (),
 ) -> int:
     """How many arcs the script leaves. Each derivation that reaches `floor` is a path of them."""
-    slots, multipliers = Slots(model, options, script, rule), script.multipliers
+    slots, multipliers = Slots(model, options, script, rule, walls), script.multipliers
     graph, layers = Graph(model, options, slots, meter), build_layers(slots, script.counted, meter)
     price, priced_floor = slots.priced(multipliers, floor)
     lattice = Relaxation(graph, layers, price).unfold(priced_floor)

@@ -10,11 +10,18 @@ class Contexts:
     """A trie of n-grams, shortest first, whose node 0 is the empty one.
 
     Words are indices into `vocabulary`. Only a node with children serves as a context: any other
-    pays its back-off weight on `arrival`, and leads to the shorter `context`.
+    pays its back-off weight on `arrival`, and leads to the shorter `context`. Without `prepay`,
+    a node with such a weight is a context too, since no word may come to owe it.
     """
 
     def __init__(
-        self, lm: TrieModel, weight: float, vocabulary: np.ndarray, most_words: int, meter: Meter
+        self,
+        lm: TrieModel,
+        weight: float,
+        vocabulary: np.ndarray,
+        most_words: int,
+        meter: Meter,
+        prepay: bool = True,
     ) -> None:
         self.words = len(vocabulary)
         local = np.full(lm.first_child[1], -1)
@@ -46,6 +53,7 @@ class Contexts:
                 self.suffix[node], score = self.match(self.suffix[parent[node]], self.word[node])
                 self.score[node] += omitted[node] * (self.backoff[parent[node]] + score)
             suffix, leaf = self.suffix[node], self.first_child[node] == self.first_child[node + 1]
+            leaf &= prepay | (self.backoff[node] == 0)
             self.context[node] = np.where(leaf, self.context[suffix], node)
             self.arrival[node] = leaf * (self.backoff[node] + self.arrival[suffix])
 

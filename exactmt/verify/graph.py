@@ -58,7 +58,7 @@ class Graph:
         self.position, self.start = self._position[place], known.searchsorted(start)
         self.end_score, exits = np.zeros(len(known), np.int64), self._is_exit[place]
         ending = lm.match(self.context[exits], np.full(exits.sum(), self._eos))[1]
-        self.end_score[exits] = ending + lm.arrival[self._bos + 1]
+        self.end_score[exits] = ending * ~self._skips_end[place[exits]] + lm.arrival[self._bos + 1]
 
     def _encode(self, model: Model, options: list[Option], slots: Slots) -> None:
         """Of options that differ only in their own score, the best stands for all."""
@@ -76,7 +76,10 @@ class Graph:
         self._bos, self._eos, self._words = words[0], words[1], np.append(words[2:], 0)
         self._first = self._size.cumsum() - self._size
         most_words = slots.length * int(self._size.max()) + 2
-        self.lm = Contexts(lm, model.lm_weight, vocabulary, most_words, self.meter)
+        self._skipping = (self._size == 0) & model.conventions.skips_end
+        """Per option: whether `</s>` goes unscored if it comes last."""
+        prepay = not self._skipping.any()
+        self.lm = Contexts(lm, model.lm_weight, vocabulary, most_words, self.meter, prepay)
         self._empty, self._none = self.lm.words, self.lm.words + 1  # Two more first words.
         self._span = (self.lm.words + 2) * len(self.lm.word)
         own, turn = np.array([option.score for option in options]), np.zeros((len(options), 2, 4))
@@ -87,13 +90,14 @@ class Graph:
         self._own, self._orientation = up(own), up(turn)
 
     def _lay_out(self, model: Model, slots: Slots) -> None:
-        """An exit is (position, True, start, *forward scores), a menu (position, False,
-        orientation, start). `start` is the last phrase's, or 0 if that does not matter.
+        """An exit is (position, True, start, *forward scores, skips `</s>`), a menu (position,
+        False, orientation, start).
+        `start` is the last phrase's, or 0 if that does not matter.
         """
         lexical, starts, ends = model.orientations is not None, slots.starts, slots.ends
         position, forward = self.position_after[self._slot], self._orientation[:, FORWARD]
-        table = np.column_stack([position, starts[self._slot] * lexical, forward]).tolist()
-        exits = [(end, True, *rest) for end, *rest in [*table, [0] * 6]]
+        table = np.column_stack([position, starts[self._slot] * lexical, forward, self._skipping])
+        exits = [(end, True, *rest) for end, *rest in [*table.tolist(), [0] * 7]]
         turns = {
             (end, True, start, *scores): [
                 ((end, False, turn, start * (turn in (SWAP, LEFT))), scores[turn])
@@ -105,6 +109,7 @@ class Graph:
         number = {place: index for index, place in enumerate(places)}
         self._position = np.array([place[0] for place in places])
         self._is_exit = np.array([place[1] for place in places])
+        self._skips_end = np.array([place[1] and place[-1] > 0 for place in places])
         self._exit = np.array([number[each] for each in exits])  # The last is the start's.
         leading = np.where(self._size > 0, self._words[self._first], self._empty)
         items = []

@@ -18,12 +18,14 @@ def parse_rule(reordering: str, length: int) -> tuple[str, int]:
     return name if name in ("swap", "ibm") else "distortion", longest
 
 
-def obeys(spans: list[Span], rule: str, limit: int) -> bool:
+def obeys(spans: list[Span], rule: str, limit: int, walls: tuple[int, ...] = ()) -> bool:
     """Whether spans that tile the sentence may be translated in this order."""
     waiting, position, put_off = sorted(spans), 0, False
     for start, end in spans:
         gap, skipped = waiting[0][0], waiting.index((start, end))
         if abs(start - position) > limit or (skipped and end - gap > limit):
+            return False
+        if skipped and any(gap < wall < end for wall in walls):
             return False
         if rule != "distortion" and skipped > (0 if rule == "swap" and put_off else 1):
             return False
@@ -35,15 +37,21 @@ class Slots:
     """The spans that have options. Where order is free of cost, those of equal usage are one."""
 
     def __init__(
-        self, model: Model, options: list[Option], script: Script, reordering: str
+        self,
+        model: Model,
+        options: list[Option],
+        script: Script,
+        reordering: str,
+        walls: tuple[int, ...] = (),
     ) -> None:
+        self.walls = walls
         self.groups, self.length = script.groups, max(option.end for option in options)
         self.rule, self.limit = parse_rule(reordering, self.length)
         self.ordered = bool(
             self.limit < self.length or model.distortion_weight or model.orientations
         )
         """Whether it matters to a phrase where the last one ended."""
-        mergeable = self.rule == "distortion" and not self.ordered
+        mergeable = self.rule == "distortion" and not self.ordered and not walls
         self.demand = np.array([*map(len, script.groups), *[1] * len(script.overlaps)], np.int64)
         slots: dict[object, tuple[Span, list[int], int]] = {}
         self.of_span = {}
@@ -96,6 +104,11 @@ def build_layers(slots: Slots, counted: list[int], meter: Meter) -> Lattice:
         else:
             next_gap = np.where((sizes == gap) & (ends < count + gap), 0, -1)
             next_gap[starts == count + gap] = gap
+        for wall in slots.walls:
+            # The words on either side of a wall keep to that side of its count. A phrase across it
+            # starts at the first gap, and nothing past the wall can be covered by then.
+            across = np.where(starts < wall, starts == count, count >= wall)
+            next_gap[~np.where(ends <= wall, count + sizes <= wall, across)] = -1
         slot = np.flatnonzero((next_gap >= 0) & (count + sizes + next_gap <= length))
         head = (count + sizes[slot]) * width + next_gap[slot]
         reached[head] = True

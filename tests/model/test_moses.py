@@ -174,7 +174,7 @@ def test_a_path_may_hold_spaces_or_omit_gz(tmp_path, load):
     [
         (feature("OpSequenceModel path=osm"), "'OpSequenceModel' is not supported", 16),
         (feature("Generation path=g"), "factored", 16),
-        (feature("PhraseDictionaryMemory path=table"), "second phrase table", 16),
+        (feature("WordPenalty name=Other"), "second such feature", 16),
         (
             ("Memory name=TM0 num-features=2 path=table", "Compact name=TM0 path=pt"),
             "binary phrase tables",
@@ -197,11 +197,13 @@ def test_a_path_may_hold_spaces_or_omit_gz(tmp_path, load):
         (("Distortion\n", "Distortion sparse=1\n"), "sparse", 15),
         (("UnknownWordPenalty\n", "UnknownWordPenalty drop=true\n"), "drop", 11),
         (section("[early-distortion-cost]\ntrue"), "early distortion cost", 11),
-        (section("[monotone-at-punctuation]\n1"), "punctuation", 11),
+        (section("[monotone-at-punctuation]\n2"), "true or false", 11),
         (section("[search-algorithm]\n3"), "syntax", 11),
-        (section("[xml-input]\nexclusive"), "XML", 11),
+        (section("[xml-input]\nexclude"), "give one of exclusive", 11),
+        (section("[placeholder-factor]\n1"), "placeholders", 11),
         (section("[weight-file]\nsparse"), "weight-file", 11),
-        (section("[weight-overwrite]\nLM0= 1"), "weight-overwrite", 11),
+        (section("[weight-overwrite]\nLM0= 1\nTM0= 1 1"), "takes one line", 12),
+        (("0 T 0", "0 T 0\n0 T 0"), "only one translation step", 6),
         (section("[ttable-file]\n0 0 0 5 table"), "does not mix", 11),
         (("distortion-limit", "distortion-limt"), "distortion-limt", 8),
         (("limit]\n4", "limit]\nsix"), "whole number", 8),
@@ -278,6 +280,9 @@ def test_of_two_values_the_one_that_moses_takes_counts(load, caplog):
     assert "the later line counts" in caplog.text and "the first counts" in caplog.text
 
 
-def test_an_empty_target_gets_a_warning_that_names_its_source(load, caplog):
-    load(table=f"{MOSES_TABLE}ne ||| ||| 1 1\n")
-    assert "'ne' has an empty target; Moses scores no </s>" in caplog.text
+def test_no_end_of_sentence_is_scored_after_an_empty_last_phrase(load):
+    model = load(table=f"{MOSES_TABLE}ne ||| ||| 1 1\n")
+    empty, the = model.options(["ne", "le"], SearchSpace())[:2]
+    assert model.lm_score((empty, the)) == model.lm.score(["the"])
+    assert model.lm_score((the, empty)) == model.lm.score(["the"], end=False)
+    assert model.lm_score((the, empty)) > model.lm_score((empty, the))

@@ -83,7 +83,12 @@ def read_output(
             "%s has no line for %d of %d sentences, from sentence %d on: an unfinished run?",
             *(name, len(absent), len(numbers), absent[0]),
         )
-    chosen = {at: lines[at] for at in numbers if at in lines}
+    unmarked = resemblance.model.unmarked
+    chosen = {
+        at: lines[at]._replace(words=unmarked(lines[at].words, all_sources[at - 1]))
+        for at in numbers
+        if at in lines
+    }
     words = {at: line.words for at, line in chosen.items()}
     if not raw:
         words = _repaired(resemblance, chosen, name)

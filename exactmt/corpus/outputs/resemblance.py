@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from exactmt.model.model import Model
 from exactmt.model.option import Option
 from exactmt.settings import SearchSpace
-from exactmt.text.lines import tokenize
 
 Words = tuple[str, ...]
 
@@ -63,14 +62,14 @@ class Resemblance:
 
     def __init__(self, model: Model, sources: Sequence[str]) -> None:
         self.sources = sources
-        self._model = model
+        self.model = model
         self._lexicons: dict[tuple[int, int], _Lexicon] = {}
 
     def _lexicon(self, number: int, k: int = 0) -> _Lexicon:
         if (number, k) not in self._lexicons:
-            source = tokenize(self.sources[number - 1])
-            options = self._model.options(source, SearchSpace(k=k))
-            self._lexicons[number, k] = _Lexicon(source, options)
+            line = self.model.read(self.sources[number - 1])
+            options = self.model.options(line.words, SearchSpace(k=k), line.forced)
+            self._lexicons[number, k] = _Lexicon(line.words, options)
         return self._lexicons[number, k]
 
     def vocabulary(self, number: int) -> frozenset[str]:

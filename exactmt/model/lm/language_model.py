@@ -94,8 +94,8 @@ class LanguageModel(ABC):
         """The model that `rewrite` makes of this one."""
 
     @abstractmethod
-    def score(self, words: Iterable[str]) -> float:
-        """The log10 probability of a sentence, from `<s>` to `</s>`."""
+    def score(self, words: Iterable[str], end: bool = True) -> float:
+        """The log10 probability of a sentence from `<s>` on, and with `end` of its `</s>` too."""
 
     @abstractmethod
     def truncated(self, order: int) -> "LanguageModel":
@@ -151,8 +151,8 @@ class TrieModel(LanguageModel):
     def rewritten(self, rewrite: "Rewrite") -> "TrieModel":
         return rewrite.apply(self)
 
-    def score(self, words: Iterable[str]) -> float:
-        ids = [self.bos, *map(self.index, words), self.eos]
+    def score(self, words: Iterable[str], end: bool = True) -> float:
+        ids = [self.bos, *map(self.index, words), *([self.eos] if end else [])]
         return math.fsum(
             self.conditional(ids[max(0, position - self.order + 1) : position], ids[position])
             for position in range(1, len(ids))

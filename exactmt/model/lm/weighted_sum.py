@@ -62,10 +62,10 @@ class WeightedSum(LanguageModel):
     def rewritten(self, rewrite: Rewrite) -> "WeightedSum":
         return WeightedSum([part.rewritten(rewrite) for part in self.parts], self.shares)
 
-    def score(self, words: Iterable[str]) -> float:
+    def score(self, words: Iterable[str], end: bool = True) -> float:
         words = list(words)
         pairs = zip(self.shares, self.parts, strict=True)
-        return math.fsum(share * part.score(words) for share, part in pairs)
+        return math.fsum(share * part.score(words, end) for share, part in pairs)
 
     def truncated(self, order: int) -> "WeightedSum":
         return WeightedSum([part.truncated(order) for part in self.parts], self.shares)

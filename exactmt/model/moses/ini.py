@@ -1,27 +1,29 @@
 """The model that a moses.ini describes."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from exactmt.arguments import expect_path
+from exactmt.arguments import expect_path, refuse
 from exactmt.errors import InputError
-from exactmt.model.conventions import Conventions
+from exactmt.model.conventions import Conventions, DecodingPath
 from exactmt.model.moses.contents import IniContents
+from exactmt.model.moses.flags import FLAG_LINE, FLAGS
 from exactmt.model.moses.paths import model_file
-from exactmt.model.moses.support import FEATURES, feature_refusal, is_off, section_refusal
-from exactmt.model.moses.syntax import Feature, Setting, whole_number
+from exactmt.model.moses.sections import Sections
+from exactmt.model.moses.support import FEATURES, feature_refusal, is_off
+from exactmt.model.moses.syntax import Feature, whole_number
 from exactmt.model.moses.tuned_ini import write_tuned_ini  # noqa: F401
 from exactmt.model.table.reordering_table import ReorderingType
 from exactmt.model.weights import Weights, merge_weights
-from exactmt.text.lines import quote, tokenize
+from exactmt.text.lines import quote
 from exactmt.text.numerals import parse_number
 
 _TABLE_LIMIT = 20
 _LONGEST_PHRASE = 20
 _UNKNOWN_WORD_PENALTY = -100.0
 _MAX_TABLE_WIDTH = 1000
-_SINGLE_VALUES = ("distortion-limit", "max-phrase-length", "factor-delimiter")
 
 
 @dataclass(frozen=True)
@@ -45,38 +47,65 @@ class LmConfig:
 class MosesConfig:
     conventions: Conventions
     weights: Weights
-    table: Path
+    tables: dict[str, Path]
+    """The file of each phrase table that is used, by its name, in the order of the paths."""
     factor_delimiter: str | None
     lms: tuple[LmConfig, ...]
     reorderings: tuple[ReorderingConfig, ...]
 
+    @property
+    def table(self) -> Path:
+        """The file of the first path's table."""
+        return next(iter(self.tables.values()))
+
 
 def read_moses_ini(
-    path: str | Path, *, table: str | Path | None = None, lm: str | Path | None = None
+    path: str | Path,
+    *,
+    table: str | Path | None = None,
+    lm: str | Path | None = None,
+    flags: str | Sequence[str] = (),
 ) -> MosesConfig:
-    """Refuses whatever else would change a score. `table` and `lm` replace the ini's files."""
+    """Refuses whatever else would change a score. `table` and `lm` replace the ini's files.
+
+    `flags` are those of Moses's command line, as one string or as its words.
+    """
     expect_path("ini", path)
     for name, replacement in (("table", table), ("lm", lm)):
         if replacement is not None:
             expect_path(name, replacement)
-    ini = IniContents(path)
-    values = _checked_values(ini)
-    roles = {_role(feature): feature for feature in ini.features}
-    if "table" not in roles:
+    if not isinstance(flags, Sequence) or not all(isinstance(word, str) for word in flags):
+        refuse("flags", flags, 'give them as a str, such as "-dl 0"')
+    try:
+        return _config(IniContents(path, flags), table, lm)
+    except InputError as error:
+        if error.line == FLAG_LINE:
+            raise InputError(error.problem, FLAGS) from None
+        raise
+
+
+def _config(ini: IniContents, table: str | Path | None, lm: str | Path | None) -> MosesConfig:
+    _check_features(ini)
+    sections = Sections(ini)
+    if not (lines := {line.name: line for line in _lines_of(ini, "table")}):
         raise InputError(
             "no phrase table; add a PhraseDictionaryMemory line to [feature]", ini.name
         )
-    conventions, weights = _conventions(ini, roles, values), _weights(ini)
-    delimiter = values["factor-delimiter"].text if "factor-delimiter" in values else "|"
+    conventions, weights = _conventions(ini, sections), _weights(ini)
+    used = [path.table for path in conventions.paths] or [conventions.table]
+    if table is not None and len(lines) > 1:
+        raise InputError(
+            f"one file cannot replace {len(lines)} phrase tables; write its path in the line "
+            f"of {' or '.join(lines)}",
+            ini.name,
+        )
     return MosesConfig(
         conventions,
         weights,
-        table=Path(table or model_file(ini, roles["table"])),
-        factor_delimiter=None if delimiter == "none" else delimiter,
+        tables={name: Path(table or model_file(ini, lines[name])) for name in used},
+        factor_delimiter=sections.factor_delimiter,
         lms=_lms(ini, lm),
-        reorderings=tuple(
-            _reordering(ini, feature) for feature in ini.features if _role(feature) == "reordering"
-        ),
+        reorderings=tuple(_reordering(ini, line) for line in _lines_of(ini, "reordering")),
     )
 
 
@@ -84,12 +113,12 @@ def _role(feature: Feature) -> str:
     return FEATURES[feature.kind][0]
 
 
-def _lm_lines(ini: IniContents) -> list[Feature]:
-    return [feature for feature in ini.features if _role(feature) == "lm"]
+def _lines_of(ini: IniContents, role: str) -> list[Feature]:
+    return [feature for feature in ini.features if _role(feature) == role]
 
 
 def _lms(ini: IniContents, replacement: str | Path | None) -> tuple[LmConfig, ...]:
-    lines = _lm_lines(ini)
+    lines = _lines_of(ini, "lm")
     if replacement is not None and not lines:
         problem = "there is no language model to replace; add a KENLM line and its weight"
         raise InputError(problem, ini.name)
@@ -109,58 +138,37 @@ def _lms(ini: IniContents, replacement: str | Path | None) -> tuple[LmConfig, ..
     )
 
 
-def _checked_values(ini: IniContents) -> dict[str, Setting]:
-    """The first line of each section, once all that cannot be modelled has been refused."""
+def _check_features(ini: IniContents) -> None:
     for place, feature in enumerate(ini.features):
         problem = feature_refusal(feature.kind, feature.arguments)
         if problem := problem or _clash(feature, ini.features[:place]):
             raise InputError(problem, ini.name, feature.line)
-    values: dict[str, Setting] = {}
-    for setting in ini.settings:
-        first = values.setdefault(setting.section, setting)
-        if setting.section in ("feature", "weight"):
-            continue
-        if setting.section in _SINGLE_VALUES:
-            if setting.text != first.text:
-                ini.warn(
-                    f"[{setting.section}] has values on lines {first.line} and {setting.line}; "
-                    f"as in Moses, the first counts: {quote(first.text)}"
-                )
-        # Factors after the first may stand in the input: no feature that is taken reads them.
-        elif setting is first or setting.section != "input-factors":
-            text = " ".join(tokenize(setting.text))
-            if problem := section_refusal(setting.section, text, ini.is_old):
-                raise InputError(problem, ini.name, setting.line)
-    return values
 
 
 def _clash(feature: Feature, earlier: list[Feature]) -> str | None:
     role = _role(feature)
-    if role not in ("reordering", "lm") and role in map(_role, earlier):
-        noun = "phrase table" if role == "table" else "such feature"
+    if role not in ("reordering", "lm", "table") and role in map(_role, earlier):
         return (
-            f"{feature.kind} {quote(feature.name)} is a second {noun}, which is not supported; "
-            "merge the two, or remove this line and its weights"
+            f"{feature.kind} {quote(feature.name)} is a second such feature, which is not "
+            "supported; merge the two, or remove this line and its weights"
         )
     if any(other.name == feature.name for other in earlier):
         return f"two features are named {quote(feature.name)}; rename one"
     return None
 
 
-def _conventions(
-    ini: IniContents, roles: dict[str, Feature], values: dict[str, Setting]
-) -> Conventions:
-    def setting(section: str, least: int | None, default: int) -> int:
-        if (found := values.get(section)) is None:
-            return default
-        return whole_number(found.text, f"[{section}]", least, ini.name, found.line)
-
-    names = {role: feature.name for role, feature in roles.items()}
-    lms = _lm_lines(ini)
-    limit = setting("distortion-limit", None, -1)
+def _conventions(ini: IniContents, sections: Sections) -> Conventions:
+    names = {_role(feature): feature.name for feature in ini.features}
+    lms, tables = _lines_of(ini, "lm"), _lines_of(ini, "table")
+    limits = [_argument(ini, line, "table-limit", 0, _TABLE_LIMIT) for line in tables]
+    paths = tuple(
+        DecodingPath(tables[index].name, limits[index], backoff)
+        for index, backoff in sections.paths([line.name for line in tables])
+    )
+    limit = sections.number("distortion-limit", None, -1)
     return Conventions(
         lm=lms[0].name if lms else None,
-        table=names["table"],
+        table=tables[0].name,
         words=names.get("words"),
         phrases=names.get("phrases"),
         copies=names.get("copies"),
@@ -170,11 +178,19 @@ def _conventions(
         copy_value=_UNKNOWN_WORD_PENALTY,
         untuned=ini.untuned,
         reordering="free" if limit < 0 else f"distortion:{limit}",
-        k=_argument(ini, roles["table"], "table-limit", 0, _TABLE_LIMIT),
+        k=paths[0].limit,
         log_base=math.e,
-        longest_phrase=setting("max-phrase-length", 1, _LONGEST_PHRASE),
+        longest_phrase=sections.number("max-phrase-length", 1, _LONGEST_PHRASE),
         ranks_after_bos=[line.kind for line in lms] == ["IRSTLM"],
         further_lms=tuple(line.name for line in lms[1:]),
+        further_tables=tuple(line.name for line in tables[1:]),
+        paths=paths if len(tables) > 1 else (),
+        drops_unknown=sections.switch("drop-unknown"),
+        unknown_marks=sections.unknown_marks,
+        markup=sections.markup,
+        walls_at_punctuation=sections.switch("monotone-at-punctuation"),
+        skips_end=True,
+        other_aim=sections.other_aim,
     )
 
 

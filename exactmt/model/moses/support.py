@@ -40,44 +40,53 @@ _NEUTRAL_ARGUMENTS = {
     "factor": ("0", _FACTORS),
     "input-factor": ("0", _FACTORS),
     "output-factor": ("0", _FACTORS),
-    "oov-feature": (_OFF, f"a count of unknown LM words is not supported; {_REMOVE}"),
     "dub": ("0", f"IRSTLM's extra penalty for unknown words is not supported; {_REMOVE}"),
-    "drop": (_OFF, f"dropping unknown words is not supported; {_REMOVE}"),
+    "drop": (
+        _OFF,
+        "Moses2's way of dropping unknown words is not supported; use -drop-unknown",
+    ),
     "per-phrase-table": (_OFF, f"a penalty for each table is not supported; {_REMOVE}"),
 }
 _NEUTRAL_SECTIONS = {
     "input-factors": ("0", _FACTORS),
     "output-factors": ("0", _FACTORS),
-    "mapping": ("(0 )?T 0", "only one translation step is supported; write '0 T 0', one table"),
-    "decoding-graph-backoff": ("0", "back-off between tables is not supported; use one table"),
     "generation-file": ("", _FACTORS),
     "weight-generation": ("", _FACTORS),
     "inputtype": ("0", "only plain sentences are supported, not lattices or trees; write 0"),
     "search-algorithm": ("[014]", "syntax models are not supported; use a phrase-based model"),
-    "xml-input": ("pass-through", f"XML markup in the input is not supported; {_REMOVE}"),
+    "placeholder-factor": ("", "placeholders are not supported; use markup with translation="),
     "early-distortion-cost": (_OFF, f"early distortion cost is not supported; {_REMOVE}"),
-    "monotone-at-punctuation": (_OFF, f"walls at punctuation are not supported; {_REMOVE}"),
-    "drop-unknown": _NEUTRAL_ARGUMENTS["drop"],
-    "mark-unknown": (_OFF, f"marking unknown words is not supported; {_REMOVE}"),
-    "lmodel-oov-feature": _NEUTRAL_ARGUMENTS["oov-feature"],
     "phrase-drop-allowed": (_OFF, f"dropping source words is not supported; {_REMOVE}"),
     "always-create-direct-transopt": (_OFF, f"copying known words is not supported; {_REMOVE}"),
 }
+SWITCHES = frozenset(
+    """drop-unknown mark-unknown monotone-at-punctuation early-distortion-cost phrase-drop-allowed
+    always-create-direct-transopt minimum-bayes-risk lminimum-bayes-risk consensus-decoding
+    """.split()  # noqa: SIM905
+)
+"""The settings that a flag without a value turns on."""
+
+_READ_SECTIONS = re.compile(
+    r"""feature|weight|weight-overwrite|mapping|decoding-graph-backoff|distortion-limit
+    |max-phrase-length|factor-delimiter|xml-input|xml-brackets|monotone-at-punctuation
+    |(drop|mark)-unknown|unknown-word-(prefix|suffix)""",
+    re.VERBOSE,
+)
 # Pruning, decision rules, output and housekeeping: none changes the score of a derivation.
 _IGNORED_SECTIONS = re.compile(
     r"""stack|stack-diversity|beam-threshold|early-discarding-threshold|disable-discarding
     |translation-option-threshold|max-trans-opt-per-coverage|max-partial-trans-opt|cube-pruning-.*
     |minimum-bayes-risk|lminimum-bayes-risk|consensus-decoding|l?mbr-.*|lattice-.*
     |.*n-best.*|print-.*|report-.*|output-.*|.*search-graph|.*translation(-all)?-details
-    |alignment-output-file|sort-word-alignment|unknown-word-(prefix|suffix)|start-translation-id
+    |alignment-output-file|sort-word-alignment|start-translation-id|max-chart-span|version
     |threads|cpu-affinity-.*|(segment-)?time-out|verbose|v|description|input-file|show-weights
     |no-cache|clean-lm-cache|use-persistent-cache|persistent-cache-size|min(phr|lexr)-memory
-    |xml-brackets|use-alignment-info|server.*|session-.*|daemon|serial""",
+    |lmodel-oov-feature|use-alignment-info|server.*|session-.*|daemon|serial""",
     re.VERBOSE,
 )
 
 _OTHER_FEATURES = [
-    ("PhraseDictionary.*|RuleTable|Mmsapt", "give one text table, as PhraseDictionaryMemory"),
+    ("PhraseDictionary.*|RuleTable|Mmsapt", "give a text table, as PhraseDictionaryMemory"),
     ("Generation", _FACTORS),
 ]
 
@@ -106,18 +115,23 @@ def feature_refusal(kind: str, arguments: dict[str, str]) -> str | None:
     return None
 
 
-def section_refusal(section: str, value: str, is_old: bool) -> str | None:
-    """Why a line of a section that exactmt does not read cannot be ignored, or None."""
+def section_refusal(section: str, value: str, is_old: bool, flag: str | None = None) -> str | None:
+    """Why a line of a section, or a value of the `flag` for it, cannot be taken. Or None."""
     if is_old and (section, value) == ("search-algorithm", "4"):
         return "[search-algorithm] 4 makes Moses convert an old file as a syntax model; write 0"
     if section in _NEUTRAL_SECTIONS:
         neutral, reason = _NEUTRAL_SECTIONS[section]
         if re.fullmatch(neutral, value):
             return None
-        return f"[{section}] {quote(value)} is refused: {reason}"
-    if _IGNORED_SECTIONS.fullmatch(section):
+        return f"{flag or f'[{section}] {quote(value)}'} is refused: {reason}"
+    if _READ_SECTIONS.fullmatch(section) or is_ignored(section):
         return None
-    return f"the section {quote(f'[{section}]')} is not supported and may change scores; {_REMOVE}"
+    name = flag or f"the section {quote(f'[{section}]')}"
+    return f"{name} is not supported and may change scores; {_REMOVE}"
+
+
+def is_ignored(section: str) -> bool:
+    return bool(_IGNORED_SECTIONS.fullmatch(section))
 
 
 def is_off(value: str) -> bool:

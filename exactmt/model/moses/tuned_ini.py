@@ -38,6 +38,8 @@ def write_tuned_ini(
         if setting.section == "weight":
             texts.append(block)
             block = []
+        elif setting.section == "weight-overwrite":  # It would undo the new weights.
+            texts.append([])
         elif setting.section == "feature":
             feature = next(features)
             role = FEATURES.get(feature.kind, ("",))[0]
@@ -54,7 +56,7 @@ def write_tuned_ini(
 def _in_place(ini: IniContents, texts: list[list[str]]) -> list[str]:
     edited = [[line] for line in ini.lines]
     for setting, new in zip(ini.settings, texts, strict=True):
-        if setting.section != "weight":
+        if new and setting.section != "weight":
             new = [ini.lines[setting.line - 1].replace(setting.text, new[0], 1)]
         edited[setting.line - 1] = new
     return [line for group in edited for line in group]

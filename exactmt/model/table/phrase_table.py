@@ -36,6 +36,8 @@ class PhraseTable:
     """The sentences that the table is complete for; None is all."""
     estimates: np.ndarray | None = None
     """Each target's log10 probability under the language model, where ranking uses that."""
+    paths: np.ndarray | None = None
+    """If this joins several tables, the number of each entry's own. They ascend in a group."""
 
     @classmethod
     def from_columns(
@@ -75,6 +77,15 @@ class PhraseTable:
         scores = np.array([row[2:] for row in rows]).reshape(-1, width)
         fingerprint = hashlib.sha256(repr(rows).encode()).hexdigest()
         return cls.from_columns(sources, groups, [row[1] for row in rows], scores, fingerprint)
+
+    def entries(self, source: str, path: int = 0) -> tuple[int, int]:
+        """The range of a source phrase's entries that come from the table with this number."""
+        group = self.sources[source]
+        first, end = self.bounds[group : group + 2].tolist()
+        if self.paths is None:
+            return first, end
+        before, through = np.searchsorted(self.paths[first:end], [path, path + 1]).tolist()
+        return first + before, first + through
 
     @property
     def width(self) -> int:

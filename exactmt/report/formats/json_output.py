@@ -33,8 +33,10 @@ def signature(model: "Model", space: SearchSpace) -> str:
         "k": space.k or "all",
         "unknown": space.unknown,
         "base": "e" if space.log_base == math.e else f"{space.log_base:g}",
-        "version": __version__,
     }
+    if flags := model.conventions.flags:
+        parts["flags"] = " ".join(flags)
+    parts["version"] = __version__
     return "|".join(f"{name}:{value}" for name, value in parts.items())
 
 

@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from exactmt.model.option import Derivation
-from exactmt.report.formats.moses_output import candidates
+from exactmt.report.formats.moses_output import candidates, translation_line
 from exactmt.report.tally import ResultTally, ScoreTally, score_values
 from exactmt.results import Result, Score
 from exactmt.run.store.format import StoredResult
@@ -17,7 +17,7 @@ def result_json(model: "Model", number: int, result: Result, nbest: bool) -> dic
     sentence = {
         "sentence": number,
         "source": result.source,
-        "translation": result.translation,
+        "translation": _printed(model, result.derivation),
         "score": result.score,
         "upper_bound": result.upper_bound,
         "status": result.status,
@@ -31,7 +31,7 @@ def result_json(model: "Model", number: int, result: Result, nbest: bool) -> dic
     if nbest:
         sentence["nbest"] = [
             {
-                "translation": candidate.translation,
+                "translation": _printed(model, candidate.derivation),
                 "score": candidate.score,
                 **_derivation_json(model, candidate.derivation),
             }
@@ -68,6 +68,10 @@ def score_totals_json(tally: ScoreTally) -> dict[str, Any]:
         "partial_total": {kind: total.partial for kind, total in tally.totals.items()},
         **{status: tally.statuses[status] for status in statuses},
     }
+
+
+def _printed(model: "Model", derivation: Derivation | None) -> str | None:
+    return None if derivation is None else translation_line(model.marked(derivation))
 
 
 def _derivation_json(model: "Model", derivation: Derivation | None) -> dict[str, Any]:

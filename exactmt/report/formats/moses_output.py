@@ -36,7 +36,7 @@ def nbest_lines(
             f"{name}= {' '.join(map(_number, values))}"
             for name, values in model.feature_values(candidate.derivation).items()
         )
-        words = translation_line(candidate.derivation, segmentation)
+        words = translation_line(model.marked(candidate.derivation), segmentation)
         yield f"{number - 1} ||| {words} ||| {features} ||| {_number(candidate.score)}"
 
 

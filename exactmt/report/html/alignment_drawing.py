@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from exactmt.model.option import Derivation
+from exactmt.model.source_line import source_words
 from exactmt.report.console import printable
-from exactmt.text.lines import tokenize
 
 _CHARACTER = 7.2
 """The advance of a 12-pixel monospace font."""
@@ -38,7 +38,7 @@ class Drawing(NamedTuple):
 
 
 def drawing(source: str, derivation: Derivation) -> Drawing:
-    words = tokenize(source)
+    words = source_words(source)
     in_order = sorted(derivation)
     above = _row([" ".join(words[option.start : option.end]) for option in in_order])
     below = _row([" ".join(option.target) or "∅" for option in derivation])

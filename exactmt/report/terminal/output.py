@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from exactmt.errors import Stopped
-from exactmt.model.option import Derivation, target_words
+from exactmt.model.option import Derivation
 from exactmt.report.console import count, print_line, say
 from exactmt.report.formats import json_results
 from exactmt.report.formats.json_output import print_json_sentences, sentence_list
@@ -127,7 +127,9 @@ class Output:
         if nbest:
             lines = nbest_lines(self.model, number, result, segmentation)
         else:
-            lines = iter([translation_line(result.derivation, segmentation)])
+            lines = iter(
+                [translation_line(self.model.marked(result.derivation or ()), segmentation)]
+            )
         if not self.json and (shown := list(lines)):
             print_line("\n".join(shown))
         self._say_parts(result.derivation, result.score)
@@ -135,7 +137,7 @@ class Output:
     def _say_parts(self, derivation: Derivation | None, total: float | None) -> None:
         """The line of the course decoder's -v."""
         if self.verbose and derivation is not None and total is not None:
-            lm = self.model.lm_weight * self.model.lm.score(target_words(derivation))
+            lm = self.model.lm_weight * self.model.lm_score(derivation)
             say(f"LM = {lm:f}, TM = {total - lm:f}, Total = {total:f}")
 
 

@@ -3,11 +3,11 @@
 import math
 from pathlib import Path
 
+from exactmt.model.source_line import source_words
 from exactmt.report.console import count, literal, stderr_console
 from exactmt.report.tally import SCORE_KINDS, ResultTally, ScoreTally, Total
 from exactmt.results import TOLERANCE, Proof, Result
 from exactmt.run.store.format import StoredResult
-from exactmt.text.lines import tokenize
 
 SCORE_HEADER = "\t".join(["sentence", *SCORE_KINDS, "status"])
 
@@ -27,7 +27,7 @@ def show_result(number: int, result: Result) -> None:
     console = stderr_console()
     console.print(literal(f"Sentence {number}: {result.source}", "bold"), soft_wrap=True)
     if result.derivation:
-        words = tokenize(result.source)
+        words = source_words(result.source)
         alignment = Table(box=box.SIMPLE_HEAD, pad_edge=False)
         for heading in ("words", "source", "translation", "phrase score"):
             is_number = heading == "phrase score"

@@ -49,6 +49,7 @@ class Audit:
         nbest = result.nbest and tuple(
             Candidate(options.own(entry.derivation), entry.score) for entry in result.nbest
         )
+        result = replace(result, source=problem.source)
         result = replace(result, derivation=options.own(result.derivation), nbest=nbest)
         if self._scored:
             self._check_scores(result, problem, problem.score(tiling))

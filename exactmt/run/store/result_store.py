@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, get_args
 
 from exactmt.model.model import Model
+from exactmt.model.source_line import SourceLine
 from exactmt.results import Result
 from exactmt.run.store.audit import Audit
 from exactmt.run.store.format import FORMAT, StoredResult, decode_entry, encode_entry
@@ -97,7 +98,9 @@ class Store:
             if self._certified and result.certificate is None and result.status == "optimal":
                 continue
             certificate = result.certificate if self._certified else None
-            return replace(result, source=source, certificate=certificate)
+            if not isinstance(result.source, SourceLine):  # That one knows its words already.
+                result = replace(result, source=source)
+            return replace(result, certificate=certificate)
         return None
 
     def put(self, result: Result) -> None:

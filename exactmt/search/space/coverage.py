@@ -107,6 +107,7 @@ def _word_classes(
         and any((inner, inner + 1) not in by_span for inner in range(start, end))
         for word in range(start, end)
     }
+    fragile |= problem.under_markup
     classes: dict[object, list[int]] = defaultdict(list)
     for position, word in enumerate(problem.words):
         own = by_span.get((position, position + 1))

@@ -102,4 +102,5 @@ class Encoding:
         optimistic = phrases.score + read + jump + backward + np.maximum(forward, 0.0)
         by_slot = np.maximum.reduceat(optimistic, self._first_options)
         bound = self.coverage.best_shares(by_slot) @ self.coverage.demand
-        return float(bound + lm.start_score + lm.end_score.max() + 1e-9 * (1 + abs(bound)))
+        ending = lm.end_score.max(initial=0.0 if self.problem.skips_end else -np.inf)
+        return float(bound + lm.start_score + ending + 1e-9 * (1 + abs(bound)))

@@ -263,7 +263,8 @@ def _explore(
         if stop[0] or max(counts[_STATES], arcs) > room or counts[_KEYS] > key_room:
             return False
         context, place = as_index(graph.context[state]), graph.place[state]
-        graph.end_score[state] = lm.end_score[context] + lm.start_score
+        ending = lm.end_score[context] if menus.scores_end[place] else 0.0
+        graph.end_score[state] = ending + lm.start_score
         graph.first_turn[state], graph.first_word_arc[state] = counts[_TURNS], counts[_WORD_ARCS]
         graph.fallback[state], graph.fallback_score[state] = -1, 0.0
         for turn in range(menus.first_turn[place], menus.first_turn[place + 1]):

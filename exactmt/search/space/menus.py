@@ -4,7 +4,8 @@ A *menu* lists options with the cost of jumping to them. Where order is free of 
 one; where distortion matters, one for each position at which the last phrase can end. Under
 lexicalised reordering there is one for each orientation too, and a phrase leads to an *exit*:
 its span and forward scores. A *turn* goes from an exit to a menu and pays the forward score.
-Menus and exits are both *places*.
+Menus and exits are both *places*. If an empty last phrase skips `</s>`, such a phrase leads to an
+exit of its own, where the sentence ends for free.
 """
 
 from typing import NamedTuple
@@ -36,6 +37,8 @@ class Menus(NamedTuple):
     """Per option."""
     start: int
     menus: int
+    scores_end: np.ndarray
+    """Per place: whether `</s>` is scored if the sentence ends there."""
 
 
 def slot_positions(problem: Problem, coverage: Coverage) -> np.ndarray:
@@ -85,10 +88,12 @@ def build_menus(
         place_after=slot_positions(problem, coverage)[phrases.slot].astype(np.uint32),
         start=0,
         menus=len(follows),
+        scores_end=np.ones(len(follows), np.bool_),
     )
-    if problem.orientations is None:
-        return menus
-    return _with_exits(menus, np.asarray(follows.any(axis=1)), phrases, options, coverage.slots)
+    if problem.orientations is not None:
+        useful = np.asarray(follows.any(axis=1))
+        menus = _with_exits(menus, useful, phrases, options, coverage.slots)
+    return _with_free_ends(menus, options[empty[options]]) if problem.skips_end else menus
 
 
 def may_follow(problem: Problem, coverage: Coverage, layers: Layers) -> np.ndarray:
@@ -147,4 +152,29 @@ def _with_exits(
         turn_score=np.vstack([forward[member], np.zeros(4)])[taken],
         place_after=place_after,
         start=menus.menus + len(member),
+        scores_end=np.ones(menus.menus + len(end), np.bool_),
+    )
+
+
+def _with_free_ends(menus: Menus, empty: np.ndarray) -> Menus:
+    """Leads these options to new exits, which go on as their old places do but score no `</s>`."""
+    places, twin = np.unique(menus.place_after[empty], return_inverse=True)
+    turn_menu, turn_score = menus.turn_menu.tolist(), menus.turn_score.tolist()
+    first_turn = menus.first_turn.tolist()
+    for place in places.tolist():
+        own = slice(first_turn[place], first_turn[place + 1])
+        turn_menu += [place] if place < menus.menus else turn_menu[own]
+        turn_score += [0.0] if place < menus.menus else turn_score[own]
+        first_turn.append(len(turn_menu))
+    place_after = menus.place_after.copy()
+    place_after[empty] = len(menus.position) + twin
+    return menus._replace(
+        # As if any word could come, so that no back-off weight is paid ahead.
+        reads=np.pad(menus.reads, ((0, len(places)), (0, 0)), constant_values=True),
+        position=np.append(menus.position, menus.position[places]),
+        first_turn=np.array(first_turn, np.uint32),
+        turn_menu=np.array(turn_menu, np.uint32),
+        turn_score=np.array(turn_score, np.float64),
+        place_after=place_after,
+        scores_end=np.pad(menus.scores_end, (0, len(places))),
     )

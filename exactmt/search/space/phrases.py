@@ -42,7 +42,7 @@ def target_ids(problem: Problem, coverage: Coverage) -> tuple[TrieModel, np.ndar
 def encode_phrases(problem: Problem, coverage: Coverage) -> tuple[Phrases, SentenceLm]:
     trie, ids = target_ids(problem, coverage)
     vocabulary = np.unique(np.append(ids, [trie.bos, trie.eos]))
-    lm = restrict_lm(trie, problem.lm_weight, vocabulary)
+    lm = restrict_lm(trie, problem.lm_weight, vocabulary, prepay=not problem.skips_end)
     return read_phrases(problem, coverage, np.searchsorted(vocabulary, ids), lm), lm
 
 

@@ -1,5 +1,6 @@
 """The rules that say in which orders phrases may be translated."""
 
+import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -24,6 +25,9 @@ class Reordering(ABC):
     in_order: ClassVar[bool] = False
     """Whether only the source's own order is allowed, so that nothing jumps."""
 
+    walls: tuple[int, ...] = ()
+    """The positions that no reordering may cross, ascending. A wall at 2 follows two words."""
+
     @staticmethod
     def parse(text: str) -> "Reordering":
         name, _, limit = text.partition(":")
@@ -45,6 +49,9 @@ class Reordering(ABC):
     def simplified(self, length: int) -> "Reordering":
         """The simplest rule with the same orders on a sentence of `length` words."""
         return self
+
+    def with_walls(self, walls: tuple[int, ...]) -> "Reordering":
+        return Walled(self, walls) if walls and not self.in_order else self
 
     def strands(self, word: int, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
         """Per span: whether it may not be taken while `word` is uncovered."""
@@ -135,6 +142,45 @@ class DistortionLimit(Reordering):
             while gap in covered:
                 gap += 1
         return None
+
+
+class Walled(Reordering):
+    """Another rule, under which no phrase may pass a wall and leave a gap behind it.
+
+    As in Moses, a phrase may itself lie across a wall if it starts at the first gap.
+    """
+
+    def __init__(self, rule: Reordering, walls: tuple[int, ...]) -> None:
+        self._rule, self.walls = rule, walls
+
+    def allows(self, spans: Sequence[Span]) -> bool:
+        keeps_walls = not any(
+            later < start and later < wall < end
+            for (start, end), (later, _) in itertools.combinations(spans, 2)
+            for wall in self.walls
+        )
+        return keeps_walls and self._rule.allows(spans)
+
+    def layers(self, starts: np.ndarray, ends: np.ndarray, length: int) -> Layers:
+        """The words between two walls are those covered between the same two counts."""
+        layers, edges = self._rule.layers(starts, ends, length), np.array([0, *self.walls, length])
+        section = np.searchsorted(edges, ends)
+        crosses = starts < edges[section - 1]
+        earliest = np.where(crosses, starts, edges[section - 1])
+        latest = np.where(crosses, starts, edges[section] - (ends - starts))
+        count = layers.covered[:, None]
+        in_time = (earliest <= count) & (count <= latest)
+        return layers._replace(successor=np.where(in_time, layers.successor, -1).astype(np.int32))
+
+    @property
+    def jump_limit(self) -> int | None:
+        return self._rule.jump_limit
+
+    def strands(self, word: int, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        return self._rule.strands(word, starts, ends)
+
+    def stranded_word(self, spans: Sequence[Span]) -> int | None:
+        return self._rule.stranded_word(spans)
 
 
 _NAMED = {"free": Free(), "monotone": Monotone(), "swap": Swap(), "ibm": Ibm()}

@@ -30,8 +30,13 @@ class SentenceLm(NamedTuple):
     start_score: float
 
 
-def restrict_lm(lm: TrieModel, weight: float, vocabulary: np.ndarray) -> SentenceLm:
-    """`vocabulary` holds sorted word ids, with <s> and </s>. Words become indices into it."""
+def restrict_lm(
+    lm: TrieModel, weight: float, vocabulary: np.ndarray, prepay: bool = True
+) -> SentenceLm:
+    """`vocabulary` holds sorted word ids, with <s> and </s>. Words become indices into it.
+
+    Without `prepay`, a node with a back-off weight stays a state: no word may come to owe it.
+    """
     local = np.full(int(lm.first_child[1]) - 1, -1, np.int32)
     local[vocabulary] = np.arange(len(vocabulary))
     capacity = 512 * len(vocabulary)
@@ -50,7 +55,7 @@ def restrict_lm(lm: TrieModel, weight: float, vocabulary: np.ndarray) -> Sentenc
     link, target, fallback = np.zeros((3, size), np.uint32)
     arrival, fallback_score, end_score = np.zeros((3, size))
     _link(first_child, word, probability, backoff, link)
-    _shorten(first_child, backoff, link, target, arrival, fallback, fallback_score)
+    _shorten(first_child, backoff, link, target, arrival, fallback, fallback_score, prepay)
     _score_ends(first_child, word, probability, fallback, fallback_score, local[lm.eos], end_score)
     begin = 1 + local[lm.bos]
     return SentenceLm(
@@ -146,12 +151,13 @@ def _shorten(
     arrival: np.ndarray,
     fallback: np.ndarray,
     fallback_score: np.ndarray,
+    prepay: bool,
 ) -> None:
     """Finds the state that each node falls to, and the back-off weights paid on the way."""
     for node in range(1, len(link)):
         fallback[node] = target[link[node]]
         fallback_score[node] = backoff[node] + arrival[link[node]]
-        if first_child[node] < first_child[node + 1]:
+        if first_child[node] < first_child[node + 1] or (backoff[node] != 0 and not prepay):
             target[node] = node
         else:
             target[node], arrival[node] = fallback[node], fallback_score[node]

@@ -37,7 +37,10 @@ class SumBound:
         self.encoding, self._budget = encoding, budget
         self.scale = scale = math.log(problem.log_base)
         self.trie, self.spellings = build_trie(encoding)
-        self.graph = build_word_graph(encoding.lm, self.trie, scale, budget)
+        lm = encoding.lm
+        if problem.skips_end:  # A bound may take the better of the two endings.
+            lm = lm._replace(end_score=np.maximum(lm.end_score, 0.0))
+        self.graph = build_word_graph(lm, self.trie, scale, budget)
         self.steps = Steps.of(problem, coverage.options)
         self.owed = self.steps.leaving.max(axis=1)
         """Per memory: the best of its forward scores, which the next phrase has yet to pay."""

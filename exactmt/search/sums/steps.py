@@ -25,6 +25,8 @@ class Steps(NamedTuple):
     last_end: np.ndarray
     leaving: np.ndarray
     """[memory, orientation]: the forward score."""
+    skips_end: np.ndarray
+    """Per memory: whether `</s>` goes unscored if the sentence ends there."""
     distortion_weight: float
     longest_jump: int
 
@@ -32,13 +34,15 @@ class Steps(NamedTuple):
     def of(cls, problem: Problem, options: Sequence[Option]) -> "Steps":
         start, end = np.array([option[:2] for option in options], np.int64).T.copy()
         turns = np.zeros((len(options), 2, 4))
-        remembered = np.zeros((len(options) + 1, 6))
+        remembered = np.zeros((len(options) + 1, 7))
         remembered[:, 1] = -1
         if problem.tracks_position:
             remembered[1:, 0] = end
         if problem.orientations is not None:
             turns = problem.orientations.scores(options)
-            remembered[1:, 1], remembered[1:, 2:] = start, turns[:, FORWARD]
+            remembered[1:, 1], remembered[1:, 2:6] = start, turns[:, FORWARD]
+        if problem.skips_end:
+            remembered[1:, 6] = [not option.target for option in options]
         memories, memory = np.unique(remembered, axis=0, return_inverse=True)
         return cls(
             start=start,
@@ -47,7 +51,8 @@ class Steps(NamedTuple):
             memory=memory.ravel()[1:],
             last_start=memories[:, 1].astype(np.int64),
             last_end=memories[:, 0].astype(np.int64),
-            leaving=memories[:, 2:].copy(),
+            leaving=memories[:, 2:6].copy(),
+            skips_end=memories[:, 6] > 0,
             distortion_weight=float(problem.distortion_weight * problem.tracks_position),
             longest_jump=problem.longest_jump,
         )

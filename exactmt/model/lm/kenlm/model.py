@@ -56,14 +56,14 @@ class KenlmModel(LanguageModel):
     def rewritten(self, rewrite: Rewrite) -> "KenlmModel":
         return replace(self, rewrites=(*self.rewrites, rewrite))
 
-    def score(self, words: Iterable[str]) -> float:
+    def score(self, words: Iterable[str], end: bool = True) -> float:
         if self._whole:
             return self._whole.score(words)
         words = list(words)
         # A word that the file lacks may hold blanks, or be empty.
         spelled = (word if self.index(word) >= 0 else "<unk>" for word in words)
         part = self.over(words) if self.rewrites else self.along(f"<s> {' '.join(spelled)} </s>\n")
-        return part.score(words)
+        return part.score(words, end)
 
     def truncated(self, order: int) -> "KenlmModel":
         return replace(self, order=min(order, self.order))
