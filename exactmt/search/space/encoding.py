@@ -5,28 +5,70 @@ from functools import cached_property
 
 import numpy as np
 
+from exactmt.model.lm.density import is_dense
 from exactmt.search.budget import Budget
 from exactmt.search.space.coverage import Coverage
 from exactmt.search.space.graph import Graph, build_graph
 from exactmt.search.space.layers import Layers
-from exactmt.search.space.menus import build_menus
-from exactmt.search.space.phrases import encode_phrases
+from exactmt.search.space.lm_bounds import LmBounds, whole_lm
+from exactmt.search.space.menus import Menus, build_menus
+from exactmt.search.space.met_states import MetStates
+from exactmt.search.space.phrases import read_phrases, target_ids
 from exactmt.search.space.problem import Problem
+from exactmt.search.space.sentence_lm import restrict_lm
+
+_ORIGINS = int(np.iinfo(np.uint32).max)
 
 
 class Encoding:
     def __init__(self, problem: Problem, coverage: Coverage, budget: Budget) -> None:
         self.problem, self.coverage, self._budget = problem, coverage, budget
-        self.phrases, self.lm = encode_phrases(problem, coverage)
+        trie, words = target_ids(problem, coverage)
+        vocabulary = np.unique(np.append(words, [trie.bos, trie.eos]))
+        self.is_dense = is_dense(trie, vocabulary)
+        """Whether the graph may be too large to build. `lm` then holds the whole model."""
+        weight, prepay = problem.lm_weight, not problem.skips_end
+        if self.is_dense:
+            self.lm_bounds = whole_lm(trie, weight, prepay)
+        else:
+            self.lm_bounds = LmBounds(restrict_lm(trie, weight, vocabulary, prepay), trie.order)
+            words = np.searchsorted(vocabulary, words)
+        self.lm = self.lm_bounds.lm
+        self.phrases = read_phrases(problem, coverage, words, self.lm)
+        self.met_states: MetStates | None = None
+        """Numbers the states in place of the graph, once that is forgone."""
+
+    @cached_property
+    def menus(self) -> Menus:
+        return self._menus_of(np.arange(len(self.phrases.score)))
 
     @cached_property
     def graph(self) -> Graph:
         return self._graph_of(np.arange(len(self.phrases.score)))
 
     def _graph_of(self, options: np.ndarray) -> Graph:
+        return build_graph(self.phrases, self.lm, self._menus_of(options), self._budget)
+
+    def _menus_of(self, options: np.ndarray) -> Menus:
         phrases, lm, budget = self.phrases, self.lm, self._budget
-        menus = build_menus(self.problem, self.coverage, self.layers, phrases, lm, options, budget)
-        return build_graph(phrases, lm, menus, budget)
+        return build_menus(self.problem, self.coverage, self.layers, phrases, lm, options, budget)
+
+    def forgo_graph(self) -> None:
+        """From here on, the origins of lattices are states that a lazy search has met."""
+        vars(self).pop("graph", None)
+        most = _ORIGINS // (int(self.layers.base[-1]) + 1)
+        self.met_states = MetStates(self.menus.start, self.lm.start, most)
+
+    @property
+    def states(self) -> int:
+        """A lattice's origins are `base layer * states + state`."""
+        return len(self.graph.context) if self.met_states is None else self.met_states.most
+
+    def position_and_context(self, state: int) -> tuple[int, int]:
+        if self.met_states is None:
+            return int(self.graph.position[self.graph.place[state]]), int(self.graph.context[state])
+        place, context = self.met_states.parts(state)
+        return int(self.menus.position[place]), context
 
     def sketch(self, per_slot: int) -> "Encoding":
         """The encoding of each slot's most promising options. It is for heuristics only."""
@@ -44,7 +86,7 @@ class Encoding:
 
     @property
     def end_origin(self) -> int:
-        return (int(self.layers.base[-1]) + 1) * len(self.graph.context)
+        return (int(self.layers.base[-1]) + 1) * self.states
 
     @cached_property
     def estimates(self) -> np.ndarray:
@@ -83,24 +125,24 @@ class Encoding:
 
     def lowest_score(self) -> float:
         """No derivation scores less."""
-        graph = self.graph
-        phrase = graph.word_score.min(initial=0) + graph.option_score.min(initial=0)
-        phrase += graph.turn_score.min(initial=0)
-        phrase += self.problem.lm.order * graph.fallback_score.min(initial=0)
-        return float(len(self.problem.words) * phrase + graph.end_score.min() - 1)
+        phrases, problem, words = self.phrases, self.problem, self.lm_bounds.lowest
+        jump = max(0.0, problem.distortion_weight) * problem.longest_jump
+        turns = np.minimum(phrases.orientation.min(axis=2), 0.0).sum(axis=1)
+        lowest = (phrases.score + self._sums(words) + turns).min() - jump
+        return float(len(problem.words) * min(lowest, 0.0) + words[-1] - 1)
 
     def optimistic_bound(self) -> float:
         """A weak bound that needs no graph: each word in its best context, each option's share."""
-        lm, phrases = self.lm, self.phrases
-        backoff = max(0.0, lm.fallback_score.max()) * (self.problem.lm.order - 1)
-        best = np.full(int(lm.first_child[1]) - 1, -np.inf)
-        np.maximum.at(best, lm.word[1:], lm.score[1:] + backoff)
-        read = np.diff(np.append(0, np.cumsum(best[phrases.words]))[phrases.first_word])
+        phrases, words = self.phrases, self.lm_bounds.highest
         jump = max(0.0, -self.problem.distortion_weight) * len(self.problem.words)
         # The last phrase pays no forward score.
         backward, forward = phrases.orientation.max(axis=2).T
-        optimistic = phrases.score + read + jump + backward + np.maximum(forward, 0.0)
+        optimistic = phrases.score + self._sums(words) + jump + backward + np.maximum(forward, 0.0)
         by_slot = np.maximum.reduceat(optimistic, self._first_options)
         bound = self.coverage.best_shares(by_slot) @ self.coverage.demand
-        ending = lm.end_score.max(initial=0.0 if self.problem.skips_end else -np.inf)
-        return float(bound + lm.start_score + ending + 1e-9 * (1 + abs(bound)))
+        return float(bound + words[-1] + 1e-9 * (1 + abs(bound)))
+
+    def _sums(self, word_scores: np.ndarray) -> np.ndarray:
+        """Per option: the sum of these scores over its target words."""
+        running = np.append(0, np.cumsum(word_scores[self.phrases.words]))
+        return np.diff(running[self.phrases.first_word])

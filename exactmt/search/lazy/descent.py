@@ -1,0 +1,188 @@
+"""A Russian-doll search: the best score from each cell's empty context, from the last layer back.
+
+Each is found depth first, under the bounds that the later layers have left in the memo.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from exactmt.kernel import as_index, inline, kernel
+from exactmt.search.lazy.memo import (
+    HOPELESS,
+    MOVES,
+    Memo,
+    Space,
+    bound_from,
+    cell_after,
+    find_node,
+    is_full,
+    take_item,
+)
+
+_FALLBACK = -1
+"""The cursor of a node that has yet to be bounded by its context's fallback."""
+
+
+class Stack(NamedTuple):
+    """The nodes that a depth-first search is in, as kernels cannot recurse."""
+
+    node: np.ndarray
+    need: np.ndarray
+    cursor: np.ndarray
+    """The move that is being tried."""
+    step: np.ndarray
+    """What that move scores."""
+    highest: np.ndarray
+    """The highest bound of the moves tried."""
+    stop: np.ndarray
+
+    @classmethod
+    def allocate(cls, depth: int, stop: np.ndarray) -> "Stack":
+        node, cursor = np.empty((2, depth), np.int64)
+        need, step, highest = np.empty((3, depth))
+        return cls(node=node, need=need, cursor=cursor, step=step, highest=highest, stop=stop)
+
+
+@inline
+def is_settled(memo: Memo, node: int, need: float) -> bool:
+    return bool(memo.exact[node] or memo.ahead[node] < need)
+
+
+@inline
+def _try_move(space: Space, memo: Memo, node: int, cursor: int, need: float) -> tuple[int, float]:
+    """The node that a move leads to and the move's priced score, or `HOPELESS` and its bound."""
+    menus, cell, context = space.menus, as_index(memo.cell[node]), as_index(memo.context[node])
+    layer, place = divmod(cell, len(menus.position))
+    if cursor == _FALLBACK:
+        headroom, shorter = space.headroom.of_context, as_index(space.lm.fallback[context])
+        step, context = headroom[context] - headroom[shorter] + space.headroom.slack, shorter
+    elif place >= menus.menus:
+        turn = memo.move[cursor]
+        cell, step = cell - place + as_index(menus.turn_menu[turn]), menus.turn_score[turn]
+    else:
+        after, score, price = take_item(space, memo, layer, context, cursor, need)
+        return after, score + price
+    return find_node(space, memo, cell, context), step
+
+
+@kernel
+def settle(space: Space, memo: Memo, stack: Stack, node: int, need: float) -> bool:
+    """Makes a node's bound exact, or lowers it below `need`. False on overflow or a stop.
+
+    A node is first bounded by its context's fallback, which many nodes share. Then its moves are
+    tried in order, until the rest can neither reach the need nor beat the best so far.
+    """
+    depth = -1
+    while True:
+        if node != HOPELESS and not is_settled(memo, node, need):
+            depth += 1
+            stack.node[depth], stack.need[depth], stack.highest[depth] = node, need, -np.inf
+            stack.cursor[depth] = memo.first_move[memo.cell[node]]
+            if memo.context[node] != 0 and need > -np.inf:
+                stack.cursor[depth] = _FALLBACK
+        elif depth < 0:
+            return True
+        else:
+            bound = stack.step[depth] + (0.0 if node == HOPELESS else memo.ahead[node])
+            parent = stack.node[depth]
+            if stack.cursor[depth] == _FALLBACK:
+                memo.ahead[parent] = min(memo.ahead[parent], bound)
+                stack.cursor[depth] = memo.first_move[memo.cell[parent]]
+            else:
+                stack.highest[depth] = max(stack.highest[depth], bound)
+                stack.cursor[depth] += 1
+        if is_full(memo) or stack.stop[0]:
+            return False
+        node, need = stack.node[depth], stack.need[depth]
+        cursor, highest = stack.cursor[depth], stack.highest[depth]
+        rest = np.inf
+        if cursor != _FALLBACK:
+            rest = bound_from(space, memo, memo.cell[node], memo.context[node], cursor)
+        if memo.ahead[node] < need:
+            depth -= 1
+        elif rest < max(need, highest) or rest == -np.inf:
+            memo.ahead[node] = min(memo.ahead[node], max(highest, rest))
+            memo.exact[node] = highest >= need
+            depth -= 1
+        else:
+            node, stack.step[depth] = _try_move(space, memo, node, cursor, max(need, highest))
+            need = max(need, highest) - stack.step[depth]
+
+
+@inline
+def _add_move(memo: Memo, move: int, bound: float) -> None:
+    if bound > -np.inf:
+        at = memo.counts[MOVES]
+        memo.move[at], memo.move_bound[at] = move, bound
+        memo.counts[MOVES] += 1
+
+
+@kernel
+def _sort_moves(move: np.ndarray, bound: np.ndarray) -> None:
+    """Shell sort, highest bound first."""
+    gap = len(move)
+    while gap > 1:
+        gap = max(1, gap // 3)
+        for index in range(gap, len(move)):
+            own, own_bound, at = move[index], bound[index], index
+            while at >= gap and bound[at - gap] < own_bound:
+                move[at], bound[at] = move[at - gap], bound[at - gap]
+                at -= gap
+            move[at], bound[at] = own, own_bound
+
+
+@inline
+def _list_moves(space: Space, memo: Memo, layer: int, place: int) -> bool:
+    """False on overflow."""
+    menus, phrases = space.menus, space.phrases
+    places, words = len(menus.position), menus.reads.shape[1]
+    cell, first = layer * places + place, memo.counts[MOVES]
+    if place < menus.menus:
+        for item in range(menus.first_item[place * words], menus.first_item[(place + 1) * words]):
+            option = menus.option[item]
+            slot, word = phrases.slot[option], phrases.first_word[option]
+            if space.successor[layer, slot] < 0:
+                continue
+            if is_full(memo) or memo.counts[MOVES] >= len(memo.move):
+                return False
+            score = phrases.score[option] + menus.cost[item] + space.price[slot]
+            if word < phrases.first_word[option + 1]:
+                score += phrases.lone_rest[word]
+            after = cell_after(space, layer, option)
+            node = find_node(space, memo, after, as_index(phrases.lone_end[option]))
+            _add_move(memo, item, score + memo.ahead[node])
+    for turn in range(menus.first_turn[place], menus.first_turn[place + 1]):
+        if memo.counts[MOVES] >= len(memo.move):
+            return False
+        ahead = memo.cell_ahead[layer * places + menus.turn_menu[turn]]
+        _add_move(memo, turn, menus.turn_score[turn] + ahead)
+    memo.first_move[cell], memo.end_move[cell] = first, memo.counts[MOVES]
+    end = memo.counts[MOVES]
+    _sort_moves(memo.move[first:end], memo.move_bound[first:end])
+    return not is_full(memo)
+
+
+@kernel
+def sweep(space: Space, memo: Memo, stack: Stack) -> int:
+    """Fills `cell_ahead`, and returns the start's node with its exact score; -1 if stopped short.
+
+    Menus have lower numbers than the exits that turn to them.
+    """
+    places = len(space.menus.position)
+    for layer in range(len(space.live) - 2, -1, -1):
+        for place in range(places):
+            if not space.live[layer, space.menus.position[place]]:
+                continue
+            if not _list_moves(space, memo, layer, place):
+                return -1
+            cell = layer * places + place
+            memo.cell_ahead[cell] = np.inf
+            node = find_node(space, memo, cell, 0)
+            if not settle(space, memo, stack, node, -np.inf):
+                return -1
+            memo.cell_ahead[cell] = memo.ahead[node]
+    if is_full(memo):
+        return -1
+    start = find_node(space, memo, space.menus.start, space.lm.start)
+    return start if settle(space, memo, stack, start, -np.inf) else -1

@@ -1,0 +1,88 @@
+"""The relaxation under one set of prices: its best score, and its lattice above any floor.
+
+Words may repeat in it as in the whole graph's, but back-off is exact.
+"""
+
+import numpy as np
+
+from exactmt.search.budget import Budget
+from exactmt.search.lazy.descent import Stack, sweep
+from exactmt.search.lazy.listing import Frontier, list_arcs
+from exactmt.search.lazy.memo import NODES, Memo, Space
+from exactmt.search.space.encoding import Encoding
+from exactmt.search.space.lattice import Lattice
+from exactmt.search.space.layers import Layers
+from exactmt.search.space.menus import slot_positions
+
+_BYTES_PER_NODE = 60  # in the memo, with one move; the frontier and a lattice come on top
+_BYTES_PER_CELL = 16
+_NODES_PER_OPTION = 8
+
+
+class LazyRelaxation:
+    def __init__(
+        self, encoding: Encoding, layers: Layers, price: np.ndarray, budget: Budget, nodes: int = 0
+    ) -> None:
+        """Sweeps at once. `nodes` is a guess at how many that will meet."""
+        self._encoding, self.layers, self._budget = encoding, layers, budget
+        self._space = Space(
+            phrases=encoding.phrases,
+            lm=encoding.lm,
+            headroom=encoding.lm_bounds.headroom,
+            menus=encoding.menus,
+            successor=layers.successor,
+            live=layers.live_positions(slot_positions(encoding.problem, encoding.coverage)),
+            price=price,
+        )
+        self._cells = len(layers.covered) * len(encoding.menus.position)
+        budget.require(_BYTES_PER_CELL * self._cells)
+        # For each phrase a search may be in an exit and a menu, and in each of their fallbacks.
+        depth = 2 * (len(encoding.problem.words) + 1) * (encoding.problem.lm.order + 1)
+        self._stack = Stack.allocate(depth, budget.stop)
+        guess = max(2 * nodes, _NODES_PER_OPTION * len(encoding.phrases.score))
+        self._memo, self._start = budget.grow(self._sweep, guess, _BYTES_PER_NODE)
+        self.best = float(self._memo.ahead[self._start])
+        """The highest priced score of a path."""
+
+    @property
+    def nodes(self) -> int:
+        """How many the search has met."""
+        return int(self._memo.counts[NODES])
+
+    @property
+    def size_bytes(self) -> int:
+        return _BYTES_PER_NODE * self.nodes + _BYTES_PER_CELL * self._cells
+
+    def unfold(self, floor: float) -> Lattice:
+        """The arcs whose best priced path reaches `floor`."""
+
+        def build(capacity: int) -> Lattice | None:
+            if capacity > len(self._memo.cell):
+                if (swept := self._sweep(capacity)) is None:
+                    return None
+                self._memo, self._start = swept
+            lattice = Lattice.allocate(capacity + 1, capacity)
+            frontier = Frontier.allocate(len(self.layers.covered), capacity)
+            nodes, arcs = list_arcs(
+                self._space, self._memo, self._stack, frontier, lattice, self._start, floor
+            )
+            if nodes < 0:
+                return None
+            origin = self._origins(lattice.origin[: nodes - 1])
+            return Lattice(origin, *(column[:arcs].copy() for column in lattice[1:]))
+
+        return self._budget.grow(build, len(self._memo.cell), _BYTES_PER_NODE)
+
+    def _sweep(self, capacity: int) -> tuple[Memo, int] | None:
+        memo = Memo.allocate(self._cells, capacity)
+        start = sweep(self._space, memo, self._stack)
+        return None if start < 0 else (memo, start)
+
+    def _origins(self, nodes: np.ndarray) -> np.ndarray:
+        """Of these nodes of the memo, and of the end."""
+        encoding = self._encoding
+        layer, place = np.divmod(self._memo.cell[nodes], len(encoding.menus.position))
+        assert encoding.met_states is not None
+        state = encoding.met_states.number(place, self._memo.context[nodes])
+        origin = self.layers.base[layer].astype(np.int64) * encoding.states + state
+        return np.append(origin, encoding.end_origin).astype(np.uint32)
