@@ -27,8 +27,7 @@ def solve_viterbi(
 ) -> Result:
     def search(state: Attempt) -> None:
         if settings.presolve:
-            presolve = Presolve(state.encode("scores"), state.record, state.budget, parameters)
-            prove(state, presolve, settings)
+            prove(state, start_presolve(state, parameters), settings)
         else:
             prove_whole(state, settings)
 
@@ -36,6 +35,11 @@ def solve_viterbi(
     if result.status == "feasible" and result.note is None:
         return replace(result, note=TOO_LARGE)
     return result
+
+
+def start_presolve(state: Attempt, parameters: Parameters = DEFAULTS) -> Presolve:
+    """`export` starts here too, so that it writes the ILP that `solve` describes."""
+    return Presolve(state.encode("scores"), state.record, state.budget, parameters)
 
 
 def prove(state: Attempt, presolve: Presolve, settings: SolveSettings) -> None:
