@@ -1,15 +1,18 @@
 """Forced decoding: the best derivation of a given translation, and the sum over them all."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from exactmt.model.option import Derivation
 from exactmt.results import Score
+from exactmt.search.bounds.enumeration import enumerate_derivations
 from exactmt.search.bounds.refinement import Refinement
 from exactmt.search.budget import Budget, LimitReached, OutOfMemory
-from exactmt.search.forced import forced_lattice, phrase_places, summed_score
+from exactmt.search.forced import exact_lattice, forced_lattice, phrase_places, summed_score
 from exactmt.search.heuristics.bundle import Bundle
 from exactmt.search.parameters import DEFAULTS
 from exactmt.search.record import Record
@@ -66,6 +69,14 @@ class Forced:
             part.narrow(self.record, floor)
             if floor <= self.record.better:
                 return
+
+    def derivations(self) -> Iterator[tuple[float, Derivation]]:
+        """Each derivation with its score, best first."""
+        if (built := self._lattice) is None or not built[0].size:
+            return
+        exact = exact_lattice(built[0], self._problem, built[1], self._budget)
+        if exact.size:
+            yield from enumerate_derivations(exact, built[1], False, self._budget)
 
     def summed(self) -> float:
         if not self._problem.words:

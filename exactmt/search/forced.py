@@ -76,14 +76,22 @@ def forced_lattice(
     return prune(lattice, price, ahead, -math.inf, budget)
 
 
-def summed_score(lattice: Lattice, problem: Problem, coverage: Coverage, budget: Budget) -> float:
-    """The log of the sum over the lattice's derivations. The work can be exponential."""
+def exact_lattice(
+    lattice: Lattice, problem: Problem, coverage: Coverage, budget: Budget
+) -> Lattice:
+    """The lattice whose paths are just the derivations. The work can be exponential."""
     price = np.zeros(coverage.slots + 1)
     # A word that few arcs cover rules out much and multiplies the nodes little.
     arcs = np.bincount(lattice.slot, minlength=len(price)) @ coverage.usage
     for row in np.lexsort((arcs, coverage.at_most)).tolist():
         counter = coverage.counter(row, problem.reordering)
         lattice = split(lattice, counter, price, -math.inf, budget)
+    return lattice
+
+
+def summed_score(lattice: Lattice, problem: Problem, coverage: Coverage, budget: Budget) -> float:
+    """The log of the sum over the lattice's derivations."""
+    lattice = exact_lattice(lattice, problem, coverage, budget)
     scale = math.log(problem.log_base)
     score = lattice.score * scale
     for slot in np.flatnonzero(coverage.shared).tolist():
