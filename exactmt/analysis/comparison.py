@@ -46,6 +46,8 @@ class Comparison:
     course_model: bool = False
     """Whether the model scores as a course's grader does: table plus language model, unweighted."""
     rank_by: RankBy = "viterbi"
+    other_aim: str | None = None
+    """The Moses flag, such as `-mbr`, under which the decoder does not aim at the optimum."""
 
     @property
     def ranked(self) -> list[System]:
@@ -81,8 +83,23 @@ class Comparison:
         return sorted(errors, key=lambda pair: -(pair[1].loss or 0.0))
 
     def shortest_error(self, system: System) -> tuple[SolvedSentence, GradedLine] | None:
-        """The search error to debug first: the costliest of those on the shortest sentences."""
+        """The costliest of its search errors on the shortest sentences."""
         return min(self.worst(system), key=lambda pair: pair[0].length, default=None)
+
+    def misses(self, system: System) -> list[tuple[SolvedSentence, GradedLine]]:
+        """As `worst`, but with stated limits only what a better search within them can mend."""
+        pairs = zip(self.sentences, system.lines, strict=True)
+        missed = [pair for pair in pairs if pair[1].as_ruled.verdict == "search_error"]
+        return sorted(missed, key=lambda pair: -(pair[1].as_ruled.loss or 0.0))
+
+    def to_debug(self, system: System) -> tuple[SolvedSentence, GradedLine] | None:
+        """The costliest of its `misses` on the shortest sentences."""
+        return min(self.misses(system), key=lambda pair: pair[0].length, default=None)
+
+    def outside_limits(self, system: System) -> list[SolvedSentence]:
+        """The sentences on which the system breaks its stated limits."""
+        pairs = zip(self.sentences, system.lines, strict=True)
+        return [sentence for sentence, line in pairs if line.within and line.within.outside]
 
     def row(self, system: System) -> Row:
         """A system's main figures, flat. A total that would leave sentences out is None."""

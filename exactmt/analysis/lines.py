@@ -102,6 +102,11 @@ class GradedLine:
     """Worked out if the decoder's limits were stated."""
 
     @property
+    def as_ruled(self) -> "Within | GradedLine":
+        """Its grade within the stated limits, or else its own."""
+        return self.within or self
+
+    @property
     def is_graded(self) -> bool:
         return self.verdict in ("optimal", "search_error")
 

@@ -48,8 +48,8 @@ def compare(
         option(
             "--decoder-k",
             metavar="N",
-            help="The decoder's own options per phrase, by which its loss is split; 0 is all. "
-            "Default: as many as its lines use.",
+            help="The decoder's own options per phrase, within which it is graded; 0 is all. "
+            "Default: the moses.ini's, or as many as its lines use.",
         ),
     ] = None,
     decoder_reordering: Annotated[
@@ -57,7 +57,8 @@ def compare(
         option(
             "--decoder-reordering",
             metavar="R",
-            help="Its own reordering rule. Default: the tightest that its lines keep to.",
+            help="Its own reordering rule. Default: the moses.ini's, or the tightest that its "
+            "lines keep to.",
         ),
     ] = None,
     decoder_stack: Annotated[
@@ -84,14 +85,16 @@ def compare(
     examples: Annotated[
         int | None,
         option(
-            "--examples", metavar="N", help=f"Sentences shown of each kind. Default: {_EXAMPLES}."
+            "--examples",
+            metavar="N",
+            help=f"Sentences of each kind under --details, which it implies. Default: {_EXAMPLES}.",
         ),
     ] = None,
     solver: Annotated[
         str, option("--solver", metavar="NAME", help=f"As for solve. Default: {DEFAULT_SOLVER}.")
     ] = DEFAULT_SOLVER,
     details: Annotated[
-        bool, option("--details", help="Follow the ranking with each file's report.", panel=_CLASS)
+        bool, option("--details", help="The whole report; for several files, each one's.")
     ] = False,
     rank_by: Annotated[
         str,
@@ -112,6 +115,16 @@ def compare(
             "--pages", metavar="DIR", help="Also write a feedback page for each file.", panel=_CLASS
         ),
     ] = None,
+    gradescope: Annotated[
+        Path | None,
+        option(
+            "--gradescope",
+            metavar="FILE",
+            help="Also write Gradescope's results.json for one file: points, feedback and the "
+            "leaderboard's score.",
+            panel=_CLASS,
+        ),
+    ] = None,
     fail_on: Annotated[
         list[str] | None,
         option(
@@ -126,8 +139,8 @@ def compare(
         option("--fail-on-search-error", help="The same as --fail-on search_error.", panel=_CLASS),
     ] = False,
 ) -> None:
-    """Grade any decoder's output: what a better search would gain, and what only a better model."""
-    from exactmt.analysis import compare as analysis
+    """Grade any decoder's output, and say what is wrong: its scoring, its search or the model."""
+    import exactmt.analysis.compare
     from exactmt.corpus.outputs.submissions import read_submissions, short_names
 
     files, ref = files or ["-"], ref or []
@@ -135,19 +148,26 @@ def compare(
         raise InputError("--ref gives references and --no-ref wants none; drop one of them")
     if examples is not None and examples < 0:
         raise InputError(f"--examples is {examples}; give 0 or more")
-    failing = _verdicts([*(fail_on or ()), *["search_error"] * fail_on_search_error])
+    if gradescope is not None and len(files) > 1:
+        raise InputError("--gradescope takes one student's file; for a class, use --csv")
+    failing = _verdicts(fail_on or ()) + (["search_error"] if fail_on_search_error else [])
     _check_stdin(job, [*files, *ref])
     if not ref and not no_ref and job.ref is not None:
         ref = [str(job.ref)]
-    reports = ReportFiles(html, csv, pages)
+    reports = ReportFiles(html, csv, pages, gradescope)
     reports.check(job, short_names(files), [*files, *ref])
     references = job.references(ref)
     systems = read_submissions(files, job.all_sources, job.numbers, job.model, raw=job.raw)
     errors = [each.error for each in systems.values() if each.error is not None]
-    if errors and len(files) == 1 and csv is None and pages is None:
+    if errors and len(files) == 1 and not reports.show_unreadable:
         raise errors[0]
+    if gradescope is not None and (decoder_k is None) != (decoder_reordering is None):
+        # Points must not depend on limits that a file chooses for itself.
+        space = job.model.resolve(job.space)
+        decoder_k = space.k if decoder_k is None else decoder_k
+        decoder_reordering = decoder_reordering or space.reordering
     with job.runner() as runner:
-        comparison = analysis.compare(
+        comparison = exactmt.analysis.compare.compare(
             job.model,
             job.sources,
             systems,

@@ -1,4 +1,4 @@
-"""The files that `compare` writes: the page, the table, and a page for each decoder."""
+"""The files that `compare` writes: pages, the table of a class, and Gradescope's results."""
 
 import logging
 import re
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from exactmt.analysis.comparison import Comparison
 
 _TABLE = FileKind("table of results", b"name,rank,", (".csv",))
+_RESULTS = FileKind("file of results", b'{\n  "score"', (".json",))
 _LONGEST_NAME = 60
 """Even at four bytes a letter, a file system takes that."""
 
@@ -27,6 +28,12 @@ class ReportFiles:
     html: Path | None
     csv: Path | None
     pages: Path | None
+    gradescope: Path | None
+
+    @property
+    def show_unreadable(self) -> bool:
+        """Whether one of them has a place for a file that cannot be read."""
+        return any(path is not None for path in (self.csv, self.pages, self.gradescope))
 
     def check(self, job: Job, names: Iterable[str], inputs: Sequence[str]) -> None:
         """Refuses, before the long work, a place where a report would be lost or would do harm."""
@@ -43,12 +50,21 @@ class ReportFiles:
         check_html_path(self.html, job, inputs)
         if self.csv is not None:
             check_output_path("--csv", self.csv, _TABLE, job, inputs)
-        paths = [path.resolve() for path in (self.html, self.csv, *own) if path is not None]
+        if self.gradescope is not None:
+            check_output_path("--gradescope", self.gradescope, _RESULTS, job, inputs)
+        given = (self.html, self.csv, self.gradescope, *own)
+        paths = [path.resolve() for path in given if path is not None]
         for path in paths:
             if paths.count(path) > 1:
                 raise InputError("two reports would be written here; name another file", path)
 
     def write(self, comparison: "Comparison", signature: str) -> None:
+        log = logging.getLogger("exactmt")
+        if self.gradescope is not None:
+            from exactmt.report.formats.gradescope import write_gradescope
+
+            write_gradescope(self.gradescope, comparison)
+            log.info("Wrote %s.", self.gradescope)
         if self.csv is not None:
             from exactmt.report.formats.compare_csv import comparison_csv
 
@@ -63,9 +79,7 @@ class ReportFiles:
             paths = _page_paths(self.pages, (system.name for system in comparison.systems))
             for path, system in zip(paths, comparison.systems, strict=True):
                 write_atomically(path, comparison_page(comparison.only(system), signature))
-            logging.getLogger("exactmt").info(
-                "Wrote %s in %s.", count(len(paths), "page"), self.pages
-            )
+            log.info("Wrote %s in %s.", count(len(paths), "page"), self.pages)
 
 
 def _page_paths(folder: Path, names: Iterable[str]) -> list[Path]:

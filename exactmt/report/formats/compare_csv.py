@@ -4,7 +4,7 @@ import csv
 import io
 
 from exactmt.analysis.comparison import Comparison
-from exactmt.report.console import printable
+from exactmt.report.wording.notes import storable
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
 
@@ -26,6 +26,6 @@ def _cell(value: object) -> object:
         return round(value, 6) + 0.0
     if not isinstance(value, str):
         return value
-    text = " ".join(printable(value).encode(errors="backslashreplace").decode().split())
+    text = " ".join(storable(value).split())
     # A spreadsheet would run a file's name as a formula. The apostrophe marks it as text.
     return f"'{text}" if text.startswith(_FORMULA_STARTS) else text

@@ -37,6 +37,7 @@ def comparison_document(comparison: Comparison, signature: str) -> Document:
         "references": references,
         "reference_warning": comparison.reference_warning,
         "more_probable": sum(each.more_probable is not None for each in comparison.sentences),
+        "other_aim": comparison.other_aim,
         "rank_by": comparison.rank_by,
         "systems": [_system(comparison, system) for system in comparison.systems],
         "sentences": [_sentence(sentence) for sentence in comparison.sentences],
@@ -91,6 +92,7 @@ def system_counts(comparison: Comparison, system: System) -> Document:
 
 def _system(comparison: Comparison, system: System) -> Document:
     shortest, diagnosis = comparison.shortest_error(system), system.diagnosis
+    to_debug = comparison.to_debug(system)
     figures = {
         **system_counts(comparison, system),
         "uses": system.uses and asdict(system.uses),
@@ -99,6 +101,7 @@ def _system(comparison: Comparison, system: System) -> Document:
         "printed": diagnosis.printed and asdict(diagnosis.printed),
         "yardstick": diagnosis.yardstick and asdict(diagnosis.yardstick),
         "shortest_error": shortest and shortest[0].number,
+        "to_debug": to_debug and to_debug[0].number,
         "marginal_gap": system.marginal_gap and _gap(system.marginal_gap),
         "bleu": system.bleu,
         "against_first": system.against_first
@@ -110,7 +113,7 @@ def _system(comparison: Comparison, system: System) -> Document:
         "rank": system.rank,
         "error": system.error,
         "warnings": list(system.warnings),
-        "finding": findings.headline(system),
+        "finding": findings.in_full(comparison, system),
         "diagnosis": list(map(finding_document, diagnosis.findings)),
         # No search error in an unreadable file must not look like a flawless one.
         **(dict.fromkeys(figures) if system.error else figures),

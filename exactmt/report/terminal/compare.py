@@ -1,4 +1,4 @@
-"""The summary that `compare` prints: what to change first, then the figures behind it."""
+"""The report that `compare` prints: the finding, its cause and the next step, then the figures."""
 
 from collections.abc import Iterator, Sequence
 
@@ -6,26 +6,43 @@ from rich.console import RenderableType
 from rich.text import Text
 
 from exactmt.analysis.comparison import Comparison
-from exactmt.analysis.lines import GradedLine, Loss, SolvedSentence, Translation
 from exactmt.analysis.system import System
 from exactmt.report.console import literal, stdout_console
+from exactmt.report.terminal import compare_examples
+from exactmt.report.terminal.compare_examples import Blocks
+from exactmt.report.terminal.fitting import Need, Section, clipped, fitted
 from exactmt.report.terminal.layout import grid, heading, labelled, print_blocks
 from exactmt.report.terminal.ranking import ranking_blocks
-from exactmt.report.wording import findings, remedies, tables
-from exactmt.report.wording.differences import as_edits, stretches
+from exactmt.report.wording import examples, findings, quality, tables
+from exactmt.report.wording.notes import Note, notes
 
+_SHORT_LINES = 42
+"""A screen of 45, less the notices that stderr puts above the report."""
+_FIRST_CAUSES = 3
+"""A caveat, the weightiest finding and the next step."""
+_NOTE_CELLS = 440
+_READING_CELLS = 250
+"""A reader's warnings stand in full on stderr."""
 _BAR_CELLS = 72
 # The fills tell the parts apart where there is no colour.
-_FILLS = {"pruning": ("▒", "red"), "reordering": ("█", "blue"), "options": ("░", "yellow")}
+_FILLS = {
+    "pruning": ("▒", "red"),
+    "fault": ("▒", "magenta"),
+    "reordering": ("█", "blue"),
+    "options": ("░", "yellow"),
+}
 
 
-def print_comparison(comparison: Comparison, examples: int, details: bool = True) -> None:
-    """`examples`: how many sentences to show of each kind.
+def print_comparison(comparison: Comparison, shown: int, details: bool = True) -> None:
+    """One file's report, or the ranked table of several.
 
-    Several files get a ranked table, and each its own report only with `details`.
+    With `details`, each file gets its whole report, with `shown` sentences of each kind.
     """
+    if len(comparison.systems) == 1 and not details:
+        print_blocks(_short_report(comparison, comparison.systems[0], shown > 0))
+        return
     if len(comparison.systems) == 1:
-        print_blocks(_report(comparison, comparison.systems[0], examples, alone=True))
+        print_blocks(_whole_report(comparison, comparison.systems[0], shown))
     else:
         print_blocks(ranking_blocks(comparison, stdout_console().width), wrap=True)
         if not details:
@@ -33,129 +50,112 @@ def print_comparison(comparison: Comparison, examples: int, details: bool = True
             print_blocks([literal(hint, "dim")], wrap=True)
             return
         for system in comparison.ranked:
-            print_blocks(["", "", *_report(comparison, system, examples, alone=False)])
-        print_blocks([heading("All files"), labelled(findings.about_model(comparison))])
-    if examples:
-        print_blocks([*_unsolved(comparison, examples), *_more_probable(comparison, examples)])
+            print_blocks(["", "", *_whole_report(comparison, system, shown)])
+    about = findings.about_model(comparison) + findings.about_proofs(comparison)
+    print_blocks([heading("The model and its optima"), labelled(about)])
+    if shown:
+        print_blocks(compare_examples.unsolved(comparison, shown))
+        print_blocks(compare_examples.more_probable(comparison, shown))
 
 
-def _report(
-    comparison: Comparison, system: System, examples: int, alone: bool
-) -> Iterator[RenderableType]:
+def _short_report(comparison: Comparison, system: System, with_example: bool) -> Blocks:
+    """It fits `_SHORT_LINES`, but for what references add."""
+    sections = [Section(Need.FINDING, [literal(findings.headline(system), "bold")])]
+    if findings.is_plain(system):
+        sections.append(Section(Need.FINDING, _split(comparison, system)))
+    causes = findings.causes(comparison, system)
+    sections += _gap(causes)
+    sections += _notes(causes[:_FIRST_CAUSES], Need.FINDING)
+    sections += _notes(causes[_FIRST_CAUSES:], Need.EXAMPLE)
+    if with_example:
+        sections += _first_examples(comparison, system)
+    if system.diagnosis.other_model:
+        sections.append(Section(Need.FINDING, [heading(findings.standing(system))]))
+    proofs = findings.about_proofs(comparison)
+    is_proven = comparison.count("optimal") == len(comparison.sentences)
+    sections += _gap(proofs)
+    sections += _notes(findings.about_system(comparison, system, brief=True), Need.FIGURE)
+    sections += _notes(findings.about_reading(system), Need.CAVEAT, _READING_CELLS)
+    sections += _notes(proofs, Need.EXTRA if is_proven else Need.CAVEAT)
+    hint = literal("For the rest, add --details, or --html FILE for a web page.", "dim")
+    blocks = fitted(sections, _SHORT_LINES - 1)
+    if comparison.references:
+        blocks += _against_references(comparison, system, findings.about_model(comparison))
+    return [*blocks, hint]
+
+
+def _gap(before: Sequence[Note]) -> list[Section]:
+    return [Section(Need.FINDING, [""])] if before else []
+
+
+def _notes(told: Sequence[Note], need: Need, cells: int = _NOTE_CELLS) -> list[Section]:
+    return [Section(need, [labelled([(topic, clipped(text, cells))])]) for topic, text in told]
+
+
+def _first_examples(comparison: Comparison, system: System) -> Iterator[Section]:
+    evidence = examples.evidence(comparison, system)[:1]
+    for each in evidence:
+        yield Section(Need.EXAMPLE, compare_examples.evidence_blocks(system, each, brief=True))
+    miss = examples.to_debug(comparison, system)
+    if miss and not (evidence and system.diagnosis.other_model):
+        blocks = compare_examples.debug_blocks(system, miss, brief=True)
+        yield Section(Need.EXTRA if evidence else Need.EXAMPLE, blocks)
+    yield Section(Need.EXAMPLE, compare_examples.ungraded_lines(comparison, system, 1, brief=True))
+
+
+def _whole_report(comparison: Comparison, system: System, shown: int) -> Iterator[RenderableType]:
     yield literal(findings.headline(system), "bold")
-    if system.search_errors:
-        yield heading(remedies.in_words(comparison, system))
-        yield from _bar(system.loss)
-    about = findings.about_system(comparison, system)
-    yield ""
-    yield labelled(about + (findings.about_model(comparison) if alone else []))
-    shortest = comparison.shortest_error(system)
-    if examples and shortest:
-        yield heading("Debug this first: the shortest sentence that fails")
-        yield from _search_error(*shortest)
+    if findings.is_plain(system):
+        yield from _split(comparison, system)
+    yield from _table(findings.causes(comparison, system))
+    if shown:
+        for each in examples.evidence(comparison, system):
+            yield from compare_examples.evidence_blocks(system, each, brief=False)
+        if miss := examples.to_debug(comparison, system):
+            yield from compare_examples.debug_blocks(system, miss, brief=False)
+    if system.diagnosis.other_model:
+        yield heading(findings.standing(system))
+    yield from _table(findings.about_system(comparison, system) + findings.about_reading(system))
+    if not findings.is_plain(system):
+        yield from _split(comparison, system)
+    if ladder := tables.ladder(comparison, system):
+        yield from _against_references(comparison, system, [])
+        yield literal(ladder.note, "dim")
+    if system.search_errors > 1 and tables.lengths_apply(system):
+        yield from grid(tables.lengths(comparison, system))
+    if shown:
+        yield from compare_examples.other_misses(comparison, system, shown)
+        yield from compare_examples.ungraded_lines(comparison, system, shown, brief=False)
+
+
+def _table(told: Sequence[Note]) -> Blocks:
+    return ["", labelled(told)] if told else []
+
+
+def _against_references(comparison: Comparison, system: System, more: Sequence[Note]) -> Blocks:
+    blocks: Blocks = []
     if ladder := tables.ladder(comparison, system):
         rows = [
             [each.name, f"{each.bound}{each.bleu:.1f}", f"{each.bound}{each.chrf:.1f}", each.step]
             for each in ladder.rungs
         ]
-        yield from grid(tables.Grid(ladder.title, ["", "BLEU", "chrF", "BLEU lost"], rows), "left")
-        yield literal(ladder.note, "dim")
-    if system.search_errors > 1:
-        yield from grid(tables.lengths(comparison, system))
-    if examples and (others := [pair for pair in comparison.worst(system) if pair != shortest]):
-        yield _some("The costliest of the other search errors", examples, len(others))
-        for at, pair in enumerate(others[:examples]):
-            yield from [""] * bool(at)
-            yield from _search_error(*pair)
-    if examples:
-        yield from _ungraded(comparison, system, examples)
+        blocks += grid(tables.Grid(ladder.title, ["", "BLEU", "chrF", "BLEU lost"], rows), "left")
+    return blocks + _table([*notes(("Quality", quality.of_system(comparison, system))), *more])
 
 
-def _bar(loss: Loss) -> Iterator[Text]:
-    """One stacked bar and its legend. Any part that is above 0 gets a cell."""
-    parts = remedies.parts(loss)
+def _split(comparison: Comparison, system: System) -> Blocks:
+    """The loss by remedy, and its bar. Any part that is above 0 gets a cell."""
+    if not system.search_errors:
+        return []
+    parts = [part for part in findings.loss_parts(system) if part.lost]
     total, room = sum(part.lost for part in parts), min(_BAR_CELLS, stdout_console().width)
-    cells = [max(round(room * part.lost / total), part.lost > 0) for part in parts]
+    cells = [max(round(room * part.lost / total), 1) for part in parts]
     cells[0] += room - sum(cells)
     bar, legend = Text(), Text()
     for part, size in zip(parts, cells, strict=True):
         fill, colour = _FILLS[part.kind]
         bar.append(fill * size, colour)
-        legend.append(fill, colour).append(f" {part.remedy} {remedies.amount(part.lost)}   ")
+        legend.append(fill, colour).append(f" {part.remedy}   ")
     legend.rstrip()
-    yield from (bar, legend)
-
-
-def _some(title: str, shown: int, total: int) -> RenderableType:
-    return heading(title if total <= shown else f"{title} ({shown} of {total:,})")
-
-
-def _scored(label: str, ours: Translation, words: Text) -> list[tuple[str, str | Text]]:
-    score = f"  score {tables.number(ours.score)} ({tables.score_parts(ours)})"
-    return [(f"  {label}", words), ("", literal(score, "dim"))]
-
-
-def _marked(pieces: Sequence[tuple[str, bool]], colour: str) -> Text:
-    style = f"bold underline {colour}"
-    return Text(" ").join(literal(text, style * differs) for text, differs in pieces if text)
-
-
-def _search_error(sentence: SolvedSentence, line: GradedLine) -> Iterator[RenderableType]:
-    ours, best = line.translation, sentence.optimum
-    assert ours and best
-    pieces = stretches(ours.text, best.text)
-    rows = [
-        ("  source", sentence.source),
-        *_scored("decoder", ours, _marked([(each.ours, each.differs) for each in pieces], "red")),
-        *_scored(
-            findings.optimum_label(sentence),
-            best,
-            _marked([(each.theirs, each.differs) for each in pieces], "green"),
-        ),
-        ("  difference", as_edits(ours.text, best.text)),
-    ]
-    if sentence.reference and sentence.reference.translation:
-        rows.append(("  reference", sentence.reference.translation.text))
-    yield literal(findings.error_in_words(sentence, line))
-    yield labelled([*rows, ("  remedy", remedies.of_line(line))])
-
-
-def _listed(
-    title: str, rows: Sequence[tuple[SolvedSentence, str]], examples: int
-) -> Iterator[RenderableType]:
-    if rows:
-        yield _some(title, examples, len(rows))
-        yield labelled((f"Sentence {each.number}:", text) for each, text in rows[:examples])
-
-
-def _ungraded(comparison: Comparison, system: System, examples: int) -> Iterator[RenderableType]:
-    pairs = list(zip(comparison.sentences, system.lines, strict=True))
-    for verdict in ("unreachable", "undecided"):
-        rows = [
-            (sentence, f"{findings.remark(line)}.\n{line.translation.text}")
-            for sentence, line in sorted(pairs, key=lambda pair: pair[0].length)
-            if line.verdict == verdict and line.translation
-        ]
-        yield from _listed(f"{verdict.capitalize()} lines, the shortest first", rows, examples)
-
-
-def _unsolved(comparison: Comparison, examples: int) -> Iterator[RenderableType]:
-    rows = [
-        (sentence, sentence.note or sentence.status)
-        for sentence in comparison.sentences
-        if sentence.status != "optimal"
-    ]
-    return _listed("Sentences without a proven optimum", rows, examples)
-
-
-def _more_probable(comparison: Comparison, examples: int) -> Iterator[RenderableType]:
-    rows = [
-        (
-            sentence,
-            f"summed score {tables.number(better.marginal)} against the optimum's "
-            f"{tables.number(best.marginal)}.\n{better.text}",
-        )
-        for sentence in comparison.sentences
-        if (better := sentence.more_probable) and (best := sentence.optimum)
-    ]
-    return _listed("Translations whose summed score beats the optimum's", rows, examples)
+    sentence = heading(findings.split(comparison, system))
+    return [sentence, bar, legend] if len(parts) > 1 else [sentence]

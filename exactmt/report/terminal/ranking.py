@@ -15,7 +15,6 @@ from exactmt.report.wording.tables import NOTHING
 _GAP = "  "
 _NAME_ROOM = 16
 """A column makes way if it would leave the names less than this."""
-_DISPENSABLE = ("summed", "score", "remedy", "missed", "p")
 
 
 def ranking_blocks(comparison: Comparison, width: int) -> Iterator[RenderableType]:
@@ -31,7 +30,7 @@ def ranking_blocks(comparison: Comparison, width: int) -> Iterator[RenderableTyp
     def room() -> int:
         return width - digits - len(_GAP) - sum(size + len(_GAP) for size in widths.values())
 
-    for column in _DISPENSABLE:
+    for column in ranking.dispensable(comparison):
         if room() < min(longest, _NAME_ROOM):
             widths.pop(column, None)
     size = max(min(longest, room()), len("file"))

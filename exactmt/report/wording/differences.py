@@ -36,3 +36,9 @@ def as_edits(ours: str, theirs: str) -> str:
         return f"[drop: {stretch.ours}]" if stretch.ours else f"[add: {stretch.theirs}]"
 
     return " ".join(map(edit, stretches(ours, theirs)))
+
+
+def shared_start(ours: str, theirs: str) -> int:
+    """The number of words before the first difference."""
+    first = stretches(ours, theirs)[0]
+    return 0 if first.differs else len(first.ours.split(" "))

@@ -1,112 +1,210 @@
-"""A comparison in plain sentences, for the terminal and the HTML page alike."""
-
-import math
-from typing import NamedTuple
+"""What was found of one file, in plain sentences for the terminal, the page and Gradescope."""
 
 from exactmt.analysis.comparison import Comparison
-from exactmt.analysis.ladder import Ladder, Rungs
-from exactmt.analysis.lines import GradedLine, GradedReference, SolvedSentence
-from exactmt.analysis.system import MarginalGap, System
+from exactmt.analysis.lines import Loss
+from exactmt.analysis.system import DecoderLimits, System
 from exactmt.report.console import count
-from exactmt.report.wording.remedies import (
-    amount,
-    limits_in_words,
-    listed,
-    next_step,
-    settings_in_words,
-)
-from exactmt.rerank.significance import Difference
+from exactmt.report.wording import quality, remedies, totals
+from exactmt.report.wording.examples import VERDICTS, in_order, optimum_label, optimum_needs  # noqa: F401
+from exactmt.report.wording.notes import Note, notes
+from exactmt.report.wording.remedies import Part, amount, settings_in_words
+from exactmt.results import TOLERANCE
 
-VERDICTS = {
-    "optimal": "no translation scores higher",
-    "search_error": "the model scores another translation higher",
-    "unreachable": "the model cannot produce this text",
-    "missing": "the file has no translation",
-    "undecided": "a time or memory limit left the question open",
-}
+Finding, stated = Note, notes
+FAULT = "the fault, or the beam"
 
-BLEU = "BLEU (the match with the references, 0 to 100)"
-
-
-class Finding(NamedTuple):
-    topic: str
-    text: str
-
-
-def stated(*findings: tuple[str, str | None]) -> list[Finding]:
-    """Those that have something to say."""
-    return [Finding(topic, text) for topic, text in findings if text]
+_FEWEST_TO_DOUBT = 4
+"""In a shorter file, that most lines are unreachable says little about the decoder's model."""
 
 
 def headline(system: System) -> str:
-    name, total, graded, errors = (
-        system.name,
-        len(system.lines),
-        system.graded,
-        system.search_errors,
-    )
+    """That it searches another model, if it does; or else how many of its lines are optimal."""
+    fault = system.diagnosis.other_model
+    if fault is None:
+        return standing(system)
+    return f"{system.name} {'does' if fault.proven else 'probably does'} not search this model."
+
+
+def in_full(comparison: Comparison, system: System) -> str:
+    """The headline, with all that must not be parted from it."""
+    fault = system.diagnosis.other_model
+    told = [headline(system), standing(system) if fault else "", other_aim(comparison)]
+    return " ".join(filter(None, told))
+
+
+def standing(system: System) -> str:
+    """How many of its lines are optimal: within its limits, if they were stated."""
     if system.error is not None:
-        return f"{name} could not be read, so none of its lines was graded."
-    if not graded:
-        return f"{name} has no line that could be graded (0 of {total:,})."
-    if graded == total:
-        lines = count(total, "sentence")
-        extent = f"All {total:,} lines were graded." if total > 1 else "1 line was graded."
+        return f"{system.name} could not be read, so none of its lines was graded."
+    if system.within is None or system.limits is None:
+        return _against_optima(system)
+    within, limits = system.within, _flags(system.limits)
+    if within.outside:
+        rule = f"breaks its limits ({limits}) on {count(within.outside, 'line')}"
     else:
-        lines = count(graded, "graded line")
-        extent = f"Only {graded:,} of {total:,} lines could be graded."
-    if errors:
-        kind = "a search error" if errors == 1 else "search errors"
-        found = f"missed the model's best translation on {errors:,} of {lines} ({kind})"
-    else:
-        found = f"found the model's best translation on {'all ' * (graded > 1)}{lines}"
-        found += ": no search error" if graded == total else ""
-    return f"{name} {found}. {extent}"
-
-
-def about_system(comparison: Comparison, system: System) -> list[Finding]:
-    if system.error is not None:
-        return [Finding("Error", f"{system.error}.")]
-    return stated(
-        ("Next step", next_step(system)),
-        ("Limits", limits_in_words(system)),
-        ("Not graded", _not_graded(system)),
-        ("Reading", " ".join(system.warnings)),
-        ("Score", _score(comparison, system)),
-        ("Summed score", _summed(comparison, system)),
-        ("Quality", _quality(comparison, system)),
-    )
-
-
-def about_model(comparison: Comparison) -> list[Finding]:
-    return stated(
-        ("Model", _model(comparison)),
-        ("References", reference_warning(comparison)),
-        ("Proof", proofs(comparison)),
-    )
-
-
-def _on(sentences: int, system: System) -> str:
-    """Says so where a figure leaves sentences out."""
-    return "" if sentences == len(system.lines) else f" on {count(sentences, 'sentence')}"
-
-
-def _score(comparison: Comparison, system: System) -> str:
-    totals = system.viterbi
-    if totals.score is None:
-        return ""
-    part = _on(totals.sentences, system)
-    if not system.search_errors:
-        text = f"Its total model score{part} is {totals.score:.2f}."
-        if system.graded < len(system.lines):
-            return text
-        return f"{text} No better search can raise it: any fault that is left is the model's."
-    bound = "" if comparison.loss_proven(system) else "at least "
+        rule = f"is held to its limits ({limits})"
     return (
-        "An exact search always finds the translation that the model scores highest (the "
-        f"optimum). It would raise the total score{part} by {bound}{amount(system.score_lost)}, "
-        f"from {totals.score:.2f} to {bound}{totals.optimum:.2f}."
+        f"{system.name} {rule}, and is optimal within them on "
+        f"{'' if within.proven else 'at least '}{within.optimal:,} of "
+        f"{count(len(system.lines), 'sentence')}."
     )
+
+
+def _flags(limits: DecoderLimits) -> str:
+    options = f"-k {limits.k}" if limits.k else "all options"
+    order = f"{limits.reordering} reordering"
+    options += " as inferred" if limits.k_inferred else ""
+    order += " as inferred" if limits.reordering_inferred else ""
+    return f"{options}, {order}"
+
+
+def _against_optima(system: System) -> str:
+    total, graded, errors = len(system.lines), system.graded, system.search_errors
+    if not graded:
+        return f"{system.name} has no line that could be graded (0 of {total:,})."
+    is_whole = graded == total
+    lines = count(total, "sentence") if is_whole else count(graded, "graded line")
+    if errors:
+        found = f"missed the model's best translation on {errors:,} of {lines}"
+        if not system.diagnosis.other_model:
+            found += " (a search error)" if errors == 1 else " (search errors)"
+    else:
+        found = f"found the model's best translation on {'all ' if graded > 1 else ''}{lines}"
+        found += ": no search error" if is_whole else ""
+    extent = "" if is_whole else f" Only {graded:,} of {total:,} lines could be graded."
+    return f"{system.name} {found}.{extent}"
+
+
+def is_plain(system: System) -> bool:
+    """Whether the split of its loss is the cause to lead with: no fault, and no stated limits."""
+    return system.within is None and not system.diagnosis.findings
+
+
+def split(comparison: Comparison, system: System) -> str:
+    """The loss against the optima, by remedy. None of a faulty decoder's is charged to its beam."""
+    if not system.search_errors:
+        return ""
+    text = remedies.in_words(comparison, system)
+    if system.diagnosis.other_model and system.loss.pruning:
+        bound = "" if comparison.loss_proven(system) else "at least "
+        text = (
+            f"Of {bound}{amount(system.score_lost)} lost in model score, "
+            f"{'' if system.split_proven else 'at least '}{amount(system.loss.pruning)} is lost "
+            "within its limits. That may be due to this fault, and not to the beam."
+        )
+    if system.within is None:
+        return text
+    text = f"Against the optima without its limits: {text[0].lower()}{text[1:]}"
+    if not system.breaks_limits and system.within.score_lost > system.loss.pruning + TOLERANCE:
+        text += " Some lines score higher here, by a derivation outside the limits."
+    return text
+
+
+def loss_parts(system: System, loss: Loss | None = None) -> list[Part]:
+    """The parts of a bar for its loss, or for `loss`. A fault takes the place of the beam."""
+    found = remedies.parts(system.loss if loss is None else loss)
+    if system.diagnosis.other_model is None:
+        return found
+    return [Part("fault", FAULT, each.lost) if each.kind == "pruning" else each for each in found]
+
+
+def causes(comparison: Comparison, system: System) -> list[Note]:
+    """What is wrong, the proven apart from the likely, and what to do about it."""
+    if system.error is not None:
+        return [Note("Error", f"{system.error}.")]
+    findings = in_order(system)
+    told = [
+        # The first finding's fix is the next step.
+        ("Proven" if each.proven else "Likely", each.message if at else each.cause)
+        for at, each in enumerate(findings)
+    ]
+    return notes(
+        ("Caveat", other_aim(comparison)),
+        *told[:1],
+        ("Next step", findings[0].fix if findings else _next_step(comparison, system)),
+        *told[1:],
+        ("Outside", outside(comparison, system)),
+    )
+
+
+def other_aim(comparison: Comparison) -> str:
+    if comparison.other_aim is None:
+        return ""
+    return (
+        f"Under {comparison.other_aim}, Moses does not aim at the model's best translation, so a "
+        "miss need not be a search error."
+    )
+
+
+def _next_step(comparison: Comparison, system: System) -> str:
+    within = system.within
+    if comparison.other_aim is not None and system.search_errors:
+        return f"To grade its search, decode again without {comparison.other_aim}."
+    if within is None or within.search_errors:
+        return remedies.next_step(system)
+    if within.optimal < len(system.lines):
+        return ""
+    return "None within its limits: no beam can do better."
+
+
+def outside(comparison: Comparison, system: System) -> str:
+    """Lists the lines that break the stated limits."""
+    numbers = [str(sentence.number) for sentence in comparison.outside_limits(system)]
+    if not numbers:
+        return ""
+    return f"Sentence{'s' if len(numbers) > 1 else ''} {', '.join(numbers)}."
+
+
+def about_system(comparison: Comparison, system: System, brief: bool = False) -> list[Note]:
+    """The figures of a readable file."""
+    if system.error is not None:
+        return []
+    summed = totals.summed(comparison, system)
+    if summed and not brief:
+        summed = f"{summed} {totals.optima_summed(system)}".rstrip()
+    return notes(
+        ("Score", totals.score(comparison, system)),
+        ("Limits", _limits(system)),
+        ("Summed score", summed),
+        ("Printed", _printed(system)),
+    )
+
+
+def about_reading(system: System) -> list[Note]:
+    """The lines of a readable file that have no grade, and what its reader doubted."""
+    if system.error is not None:
+        return []
+    return notes(("Not graded", _not_graded(system)), ("Reading", " ".join(system.warnings)))
+
+
+def about_model(comparison: Comparison) -> list[Note]:
+    return notes(
+        ("Model", quality.of_model(comparison)),
+        ("References", quality.reference_warning(comparison)),
+    )
+
+
+def about_proofs(comparison: Comparison) -> list[Note]:
+    return [Note("Proof", proofs(comparison))]
+
+
+def _limits(system: System) -> str:
+    """Limits that the headline does not give, or else what those that it gives cost."""
+    if system.within is None:
+        return remedies.limits_in_words(system)
+    beyond = [each for each in remedies.parts(system.loss) if each.lost and each.kind != "pruning"]
+    if not beyond or system.breaks_limits:
+        return ""
+    about = "" if system.split_proven else "about "
+    gains = [f"by {about}{amount(each.lost)} with {each.remedy}" for each in beyond]
+    return f"Beyond them, the best total would rise {remedies.listed(gains)}."
+
+
+def _printed(system: System) -> str:
+    printed = system.diagnosis.printed
+    if printed is None or printed.disagree or not printed.checked:
+        return ""
+    return f"The scores that it printed show no fault on {count(printed.checked, 'line')}."
 
 
 def _not_graded(system: System) -> str:
@@ -122,138 +220,10 @@ def _not_graded(system: System) -> str:
         text += f" The totals cover only {system.viterbi.sentences:,} of {len(system.lines):,}."
     if system.count("undecided"):
         text += " A higher --time-limit or --memory-limit may decide them."
-    if 2 * system.count("unreachable") > len(system.lines) > 3:
+    is_most = 2 * system.count("unreachable") > len(system.lines) >= _FEWEST_TO_DOUBT
+    if is_most and not system.diagnosis.findings:
         text += " Did the decoder use this model, these settings and the same tokenisation?"
     return text
-
-
-def course_total(comparison: Comparison) -> str:
-    """What a complete file's summed score is to a student, if it is that.
-
-    The course's grader knows no weights, and no limit on options or on order.
-    """
-    space = comparison.space
-    if not comparison.course_model or space.reordering != "free" or space.k:
-        return ""
-    base = "e" if space.log_base == math.e else f"{space.log_base:g}"
-    return "the total that the course's grader prints" + f" if it sums in base {base}" * (
-        base != "10"
-    )
-
-
-def _summed(comparison: Comparison, system: System) -> str:
-    totals, course = system.marginal, course_total(comparison)
-    if totals.score is None:
-        return ""
-    text = f"{totals.score:.2f}{_on(totals.sentences, system)}"
-    meaning = "adds up all the ways to build each line from phrases, not just the best one."
-    if course and totals.sentences == len(system.lines):
-        text += f" is {course}. It {meaning}"
-    else:
-        text += f". This {meaning}"
-        if course and system.count("missing") + system.count("unreachable"):
-            text += " The course's grader prints such a total, but wants every line."
-        elif comparison.course_model and not course:
-            text += " The course's grader allows all options and any order, so it may print more."
-    if system.marginal_gap is not None:
-        return f"{text} {_distance(system.marginal_gap, system)}"
-    return f"{text} The optima get {totals.optimum:.2f}; --marginal searches for the highest sum."
-
-
-def best_sum(gap: MarginalGap) -> str:
-    if gap.proven == gap.sentences:
-        return f"{gap.best:.2f} (proven)"
-    most = "" if gap.bound is None else f" and at most {gap.bound:.2f}"
-    return (
-        f"at least {gap.best:.2f}{most} (proven for {gap.proven:,} of {gap.sentences:,} sentences)"
-    )
-
-
-def _distance(gap: MarginalGap, system: System) -> str:
-    text = f"The best possible sum{_on(gap.sentences, system)} is {best_sum(gap)}"
-    short = amount(gap.at_least) if gap.at_least >= 5e-5 else ""
-    most = "" if gap.at_most is None else f"at most {amount(gap.at_most)}"
-    if gap.proven == gap.sentences:
-        return f"{text}, {f'so this file is {short} below' if short else 'and this file has'} it."
-    bounds = [*[f"at least {short}"] * bool(short), *[most] * bool(most)]
-    return f"{text}, so this file is {listed(bounds)} below it." if bounds else f"{text}."
-
-
-def _quality(comparison: Comparison, system: System) -> str:
-    ladder = system.ladder
-    if ladder is None:
-        return ""
-    bleu, part = ladder.bleu, _on(ladder.sentences, system)
-    search = "An exact search" if comparison.loss_proven(system) else "The best known translations"
-    if round(bleu.decoder, 1) == round(bleu.optimum, 1):
-        text = f"{search} would leave {BLEU}{part} at {bleu.optimum:.1f}."
-    else:
-        verb = "raise" if bleu.lost_to_search > 0 else "lower"
-        text = (
-            f"{search} would {verb} {BLEU}{part} from {bleu.decoder:.1f} to "
-            f"{bleu.optimum:.1f}, {_significance(bleu)}."
-        )
-    if comparison.reference_warning is not None:
-        text += " These figures are too low: see the warning about the references."
-    text += _fortune(ladder)
-    if bleu.lost_to_model >= 0.05:
-        text += (
-            f" The phrase table allows at least {bleu.closest:.1f}, but the model prefers other "
-            "translations."
-        )
-    if (other := system.against_first) is not None:
-        text += (
-            f" The whole file's BLEU differs from {other.baseline}'s by {other.bleu:+z.1f}, "
-            f"{_significance(other)}."
-        )
-    return text
-
-
-def _significance(test: Rungs | Difference) -> str:
-    if test.p_value is None:
-        return "on too few sentences to tell that from chance"
-    verdict = "which is unlikely to be chance" if test.significant else "which could be chance"
-    return f"{verdict} (p = {test.p_value:.3g})"
-
-
-def _fortune(ladder: Ladder) -> str:
-    if not ladder.fortuitous:
-        return ""
-    return (
-        f" By luck, {count(ladder.fortuitous, 'search error')} came closer to the reference than "
-        f"the optimum does, and {ladder.harmful:,} ended further from it."
-    )
-
-
-def _model(comparison: Comparison) -> str:
-    total = len(comparison.references)
-    if not total:
-        return "Give human translations with --ref FILE to measure what the model itself loses."
-    errors = comparison.count_references("model_error")
-    several = any(len(each.texts) > 1 for each in comparison.references)
-    some, none = ("a reference", "any") if several else ("the reference", "the reference at all")
-    text = (
-        f"The model scores {some} highest on {comparison.count_references('optimal'):,} of "
-        f"{count(total, 'sentence')}."
-    )
-    if errors:
-        text += (
-            f" On {errors:,} it could produce {some} but prefers another translation "
-            f"({'a model error' if errors == 1 else 'model errors'})."
-        )
-    if unreachable := comparison.count_references("unreachable"):
-        text += f" On {unreachable:,} it cannot produce {none}."
-    if undecided := comparison.count_references("undecided"):
-        text += f" A limit left {undecided:,} undecided."
-    if empty := comparison.count_references("missing"):
-        text += f" For {empty:,} there is no reference."
-    return text
-
-
-def reference_warning(comparison: Comparison) -> str:
-    if comparison.reference_warning is None:
-        return ""
-    return f"Warning: {comparison.reference_warning}. Until then, do not blame the phrase table."
 
 
 def proofs(comparison: Comparison) -> str:
@@ -267,32 +237,3 @@ def proofs(comparison: Comparison) -> str:
     if infeasible := comparison.count("infeasible"):
         text += f" For {infeasible:,}, the model has no translation at all."
     return text
-
-
-def remark(line: GradedLine | GradedReference) -> str:
-    """Why a line could not be graded, if there is more to say than its verdict."""
-    if line.obstacle is not None:
-        return line.obstacle.message
-    return (line.note or "") if isinstance(line, GradedLine) else ""
-
-
-def error_in_words(sentence: SolvedSentence, line: GradedLine) -> str:
-    loses = "loses" if sentence.status == "optimal" else "loses at least"
-    return (
-        f"Sentence {sentence.number} {loses} {amount(line.loss or 0.0)}; "
-        f"the {optimum_label(sentence)} {optimum_needs(sentence)}."
-    )
-
-
-def optimum_needs(sentence: SolvedSentence) -> str:
-    if sentence.needs is None:
-        return ""
-    verb = "needs" if sentence.needs.exact else "needs at most"
-    k, rule = sentence.needs.k, sentence.needs.reordering
-    if rule == "monotone":
-        return f"{verb} {count(k, 'option')} per phrase (-k {k})"
-    return f"{verb} -k {k} and {rule} reordering"
-
-
-def optimum_label(sentence: SolvedSentence) -> str:
-    return "optimum" if sentence.status == "optimal" else "best known"

@@ -7,6 +7,7 @@ from exactmt.analysis.comparison import Comparison
 from exactmt.analysis.lines import Translation
 from exactmt.analysis.system import System
 from exactmt.report.console import count
+from exactmt.report.wording.quality import VISIBLE_BLEU
 from exactmt.report.wording.remedies import amount
 
 NOTHING = "–"
@@ -48,6 +49,11 @@ def score_parts(translation: Translation) -> str:
     return parts
 
 
+def lengths_apply(system: System) -> bool:
+    """Its counts by length are against the optima without limits, which a rule may put off."""
+    return system.within is None or system.within.search_errors == system.search_errors
+
+
 def lengths(comparison: Comparison, system: System) -> Grid:
     bound = "" if comparison.loss_proven(system) else "≥ "
     rows = [
@@ -83,10 +89,11 @@ def ladder(comparison: Comparison, system: System) -> LadderView | None:
     if comparison.reference_warning is not None:
         to_table = f"at most {bleu.lost_to_table:z.1f} to the table, or to the misfit"
         note = f"The references do not fit the phrase table: see the warning above. {note}"
+    closest_bound = "≥ " if bleu.lost_to_table >= VISIBLE_BLEU else ""
     rungs = [
         Rung("decoder", bleu.decoder, chrf.decoder, f"{bleu.lost_to_search:z.1f} to search"),
         Rung(best, bleu.optimum, chrf.optimum, to_model),
-        Rung("closest", bleu.closest, chrf.closest, to_table, "≥ " * (bleu.lost_to_table >= 0.05)),
+        Rung("closest", bleu.closest, chrf.closest, to_table, closest_bound),
         Rung("reference", bleu.reference, chrf.reference, ""),
     ]
     title = f"From the decoder to the reference ({count(system.ladder.sentences, 'sentence')})"

@@ -1,0 +1,137 @@
+"""Single sentences in words: the one to debug, the other misses, and lines without a grade."""
+
+from typing import NamedTuple
+
+from exactmt.analysis.comparison import Comparison
+from exactmt.analysis.diagnosis.findings import Finding
+from exactmt.analysis.lines import GradedLine, GradedReference, SolvedSentence, Translation
+from exactmt.analysis.system import System
+from exactmt.report.console import count
+from exactmt.report.wording.remedies import amount, of_line
+
+VERDICTS = {
+    "optimal": "no translation scores higher",
+    "search_error": "the model scores another translation higher",
+    "unreachable": "the model cannot produce this text",
+    "missing": "the file has no translation",
+    "undecided": "a time or memory limit left the question open",
+}
+
+
+class Miss(NamedTuple):
+    """A decoder's line beside a better translation."""
+
+    sentence: SolvedSentence
+    ours: Translation
+    best: Translation
+    best_label: str
+    summary: str
+    remedy: str
+
+
+class Evidence(NamedTuple):
+    """The smallest line that shows a finding."""
+
+    title: str
+    sentence: SolvedSentence
+    text: str
+    note: str
+
+
+def in_order(system: System) -> list[Finding]:
+    """Its findings as they are told: a fault of scoring first, and otherwise the weightiest."""
+    return sorted(system.diagnosis.findings, key=lambda finding: not finding.is_other_model)
+
+
+def evidence(comparison: Comparison, system: System) -> list[Evidence]:
+    """For each of its findings that has an example, the weightiest first."""
+    sentences = {each.number: each for each in comparison.sentences}
+    findings, found = in_order(system), []
+    for finding in findings:
+        if example := finding.example:
+            what = finding.kind if len(findings) > 1 else "it"
+            verb = "shows" if finding.proven else "suggests"
+            title = f"The smallest line that {verb} {what}: sentence {example.sentence}"
+            found.append(Evidence(title, sentences[example.sentence], example.text, example.note))
+    return found
+
+
+def debug_title(system: System) -> str:
+    """A fault that the diagnosis shows on a line comes before any miss."""
+    what = "that fails within its limits" if system.within else "that fails"
+    if any(finding.example for finding in system.diagnosis.findings):
+        return f"Then debug this: the shortest sentence {what}"
+    return f"Debug this first: the shortest sentence {what}"
+
+
+def to_debug(comparison: Comparison, system: System) -> Miss | None:
+    pair = comparison.to_debug(system)
+    return pair and _miss(system, *pair)
+
+
+def misses(comparison: Comparison, system: System) -> list[Miss]:
+    """The costliest first. With stated limits, only those that the decoder can mend."""
+    return [_miss(system, sentence, line) for sentence, line in comparison.misses(system)]
+
+
+def _miss(system: System, sentence: SolvedSentence, line: GradedLine) -> Miss:
+    within = line.within
+    ours, best = line.as_ruled.translation, (within or sentence).optimum
+    assert ours and best
+    proven = within.proven if within else sentence.status == "optimal"
+    label = "optimum" if proven else "best known"
+    summary = (
+        f"Sentence {sentence.number} loses {'' if proven else 'at least '}"
+        f"{amount(line.as_ruled.loss or 0.0)}"
+    )
+    if within:
+        return Miss(sentence, ours, best, label, f"{summary} within its limits.", "")
+    summary += f"; the {label} {optimum_needs(sentence)}."
+    return Miss(sentence, ours, best, label, summary, remedy(system, line))
+
+
+def remedy(system: System, line: GradedLine) -> str:
+    """What would win back a search error's loss. A faulty decoder's beam is not blamed."""
+    if system.diagnosis.other_model and line.split.pruning:
+        return f"unknown until the decoder searches this model; after that, {of_line(line)}"
+    return of_line(line)
+
+
+def outcome(sentence: SolvedSentence, line: GradedLine) -> str:
+    """A line's verdict in a word or two: within the decoder's limits, if they were stated."""
+    within = line.within
+    if within and within.outside:
+        return "outside the limits"
+    graded = line.as_ruled
+    if not graded.loss:
+        return graded.verdict
+    proven = within.proven if within else sentence.status == "optimal"
+    return f"loses {'' if proven else '≥ '}{amount(graded.loss)}"
+
+
+def explain_hint(system: System, sentence: SolvedSentence) -> str:
+    command = f"exactmt explain --sentence {sentence.number}"
+    if system.within and system.limits:
+        command += f" -k {system.limits.k} --reordering {system.limits.reordering}"
+    return f"{command} TEXT"
+
+
+def remark(line: GradedLine | GradedReference) -> str:
+    """Why a line could not be graded, if there is more to say than its verdict."""
+    if line.obstacle is not None:
+        return line.obstacle.message
+    return (line.note or "") if isinstance(line, GradedLine) else ""
+
+
+def optimum_needs(sentence: SolvedSentence) -> str:
+    if sentence.needs is None:
+        return ""
+    verb = "needs" if sentence.needs.exact else "needs at most"
+    k, rule = sentence.needs.k, sentence.needs.reordering
+    if rule == "monotone":
+        return f"{verb} {count(k, 'option')} per phrase (-k {k})"
+    return f"{verb} -k {k} and {rule} reordering"
+
+
+def optimum_label(sentence: SolvedSentence) -> str:
+    return "optimum" if sentence.status == "optimal" else "best known"
