@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable
 from functools import cache, partial
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from exactmt.analysis.grading import Grader
 from exactmt.decoding import closest, solve
@@ -17,6 +17,17 @@ _SETTINGS = SolveSettings("lattice")
 """As exact as the ILP solvers, and quicker to start."""
 
 
+class Search(Protocol):
+    """A search with an objective of its own. It must hash and pickle."""
+
+    @property
+    def purpose(self) -> str:
+        """The name under which its results are stored."""
+
+    def run(self, model: Model, source: str, space: SearchSpace, limits: Limits) -> Result:
+        """Its result, whose derivation consists of the model's own options."""
+
+
 class Question(NamedTuple):
     """Asks for the best translation or, given references, for the one closest to them."""
 
@@ -24,16 +35,23 @@ class Question(NamedTuple):
     space: SearchSpace
     references: tuple[tuple[str, ...], ...] = ()
     """The words of each."""
+    search: Search | None = None
+    """Asks for this one's result in their place."""
 
 
 def _answer(model: Model, question: Question, limits: Limits) -> Result:
-    source, space, references = question
+    source, space, references, search = question
+    if search is not None:
+        return search.run(model, source, space, limits)
     if not references:
         return solve(model, source, space, _SETTINGS, limits)
     return closest(model, source, references, space, limits)
 
 
-def _store(model: Model, space: SearchSpace, references: tuple[tuple[str, ...], ...]) -> Store:
+def _store(model: Model, question: Question) -> Store:
+    _, space, references, search = question
+    if search is not None:
+        return Store.of(model, space, _SETTINGS, purpose=search.purpose, scored=False)
     purpose = f"{OBJECTIVE} {json.dumps(references)}" if references else "cause"
     return Store.of(model, space, _SETTINGS, purpose=purpose, scored=not references)
 
@@ -45,7 +63,7 @@ def answers(
     asked = list(dict.fromkeys(questions))
     distinct = [each for each in asked if each not in grader.answered]
     store_for = cache(partial(_store, grader.model))
-    stores = {each: store_for(each.space, each.references) for each in distinct if grader.store}
+    stores = {each: store_for(each._replace(source="")) for each in distinct if grader.store}
     results: dict[Question, Result] = {
         each: known for each, store in stores.items() if (known := store.get(each.source))
     }

@@ -28,7 +28,7 @@ def with_stated_limits(
             continue
         space = replace(grader.space, k=system.limits.k, reordering=system.limits.reordering)
         if space not in graders:
-            graders[space] = _narrowed(grader, space)
+            graders[space] = narrowed(grader, space)
         own = graders[space]
         own.add([[line.translation and line.translation.text for line in system.lines]])
         lines = []
@@ -42,7 +42,7 @@ def with_stated_limits(
     return done
 
 
-def _narrowed(grader: Grader, space: SearchSpace) -> Grader:
+def narrowed(grader: Grader, space: SearchSpace) -> Grader:
     """A grader for a part of this one's space. An optimum that lies in that part is kept."""
     questions = {
         at: Question(grader.sources[at], space)
