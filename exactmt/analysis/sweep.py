@@ -1,121 +1,26 @@
-"""Run the beam over a grid of settings and hold each run against the proven optima."""
+"""Run a decoder over a grid of settings and hold each run against the proven optima."""
 
 from collections.abc import Sequence
 from contextlib import nullcontext
-from dataclasses import asdict, dataclass, replace
-from functools import partial
-from itertools import islice, product
+from dataclasses import replace
+from typing import cast
 
 from exactmt import arguments
-from exactmt.analysis import grading, remedies, reorderings
+from exactmt.analysis import grading, reach, remedies, reorderings
 from exactmt.analysis.comparison import Comparison
-from exactmt.analysis.notebook import Row, html_table
+from exactmt.analysis.diagnosis.diagnose import diagnose
+from exactmt.analysis.grading import Grader, Texts
+from exactmt.analysis.lines import SolvedSentence
+from exactmt.analysis.own_decoder import OwnDecoder, run_time_limit
+from exactmt.analysis.sweep_grid import Attempt, Setting, build_grid, check_beam, decode_grid
+from exactmt.analysis.sweep_plateaus import find_plateaus, with_suspicion
+from exactmt.analysis.sweep_results import Run, Sweep
 from exactmt.analysis.system import DecoderLimits, System
 from exactmt.errors import InputError
 from exactmt.model.model import Model
-from exactmt.results import Result
-from exactmt.run import sentence_jobs
+from exactmt.run import decoder_command
 from exactmt.run.runner import Runner
 from exactmt.settings import BeamSettings, Limits, SearchSpace, SolveSettings
-
-MOST_RUNS = 250
-LARGEST_STACK = 1_000_000
-"""Without a time limit. A larger stack prunes next to nothing, and fills the memory."""
-
-_Setting = tuple[SearchSpace, BeamSettings]
-
-
-@dataclass(frozen=True)
-class Run:
-    """One point of the grid."""
-
-    stack_size: int
-    k: int
-    """0 is all options."""
-    reordering: str
-    seconds: float
-    """Search time, added up over the sentences."""
-    beam_score: float | None
-    """The total of the beam's own derivations; None if it left a sentence out."""
-    system: System
-    """Its translations, graded as `compare` grades a file."""
-    cut_short: int = 0
-    """Sentences on which a time or memory limit stopped the beam. Such a run is not ranked."""
-    note: str | None = None
-    """What stopped it, the first time."""
-
-    def row(self) -> Row:
-        """Its main figures, flat."""
-        return {
-            "stack_size": self.stack_size,
-            "k": self.k,
-            "rule": self.reordering,
-            "seconds": self.seconds,
-            "graded": self.system.graded,
-            "search_errors": self.system.search_errors,
-            "score_lost": self.system.score_lost,
-            **asdict(self.system.loss),
-            "cut_short": self.cut_short,
-        }
-
-    def within(self, other: "Run") -> bool:
-        """Whether no setting of this run is larger than the other's."""
-        return (
-            self.stack_size <= other.stack_size
-            and (other.k == 0 or 0 < self.k <= other.k)
-            and reorderings.contains(other.reordering, self.reordering)
-        )
-
-
-@dataclass(frozen=True)
-class Sweep:
-    comparison: Comparison
-    """Every run as a system, in the widest search space of the grid."""
-    runs: tuple[Run, ...]
-    proof_seconds: float
-    """What the optima took when they were solved, added up over the sentences."""
-
-    @property
-    def optimum(self) -> float | None:
-        """The total of the optima, if every sentence has a proven one."""
-        sentences = self.comparison.sentences
-        if self.comparison.count("optimal") < len(sentences):
-            return None
-        return sum(each.optimum.score or 0.0 for each in sentences if each.optimum)
-
-    @property
-    def cheapest(self) -> Run | None:
-        """The fastest run that is proven optimal on every sentence that has a translation.
-
-        A run never wins over one with smaller settings: that would be noise in the timing.
-        """
-        needed = len(self.comparison.sentences) - self.comparison.count("infeasible")
-        finished = [run for run in self.runs if not run.cut_short]
-        clean = [run for run in finished if needed and run.system.count("optimal") == needed]
-        least = [a for a in clean if not any(b.within(a) and not a.within(b) for b in clean)]
-        return min(least, key=lambda run: run.seconds, default=None)
-
-    @property
-    def best(self) -> Run | None:
-        """Of the runs that no limit cut short, the first that none `beats`."""
-        finished = [run for run in self.runs if not run.cut_short]
-        unbeaten = (a for a in finished if not any(b.system.beats(a.system) for b in finished))
-        return self.cheapest or next(unbeaten, None)
-
-    def __repr__(self) -> str:
-        best = self.best and self.best.system.name
-        sentences = len(self.comparison.sentences)
-        return f"<Sweep of {len(self.runs)} runs on {sentences} sentences: the best is {best}>"
-
-    def _repr_html_(self) -> str:
-        comparison, rows = self.comparison, [run.row() for run in self.runs]
-        caption = (
-            f"The optimum is proven for {comparison.count('optimal')} of "
-            f"{len(comparison.sentences)} sentences. "
-        )
-        if self.best is not None:
-            caption += f"Of the runs that no limit cut short, {self.best.system.name} is the best."
-        return html_table(caption, rows, rows[0])
 
 
 def sweep(
@@ -131,88 +36,144 @@ def sweep(
     numbers: Sequence[int] | None = None,
     runner: Runner | None = None,
     store: bool = True,
+    run: decoder_command.Command | None = None,
+    run_seconds: float | None = None,
+    all_sources: Sequence[arguments.Sentence] | None = None,
+    raw: bool = False,
 ) -> Sweep:
-    """Beam search with every combination of stack size, `k` and reordering rule.
+    """Runs the beam, or your decoder, with every combination of stack size, `k` and rule.
 
-    Without `ks` or `rules`, the space's own are used. All runs are held against the same
-    optima: those under the largest `k` and the freest reordering of the grid. `runner`
-    and `store` are as for `compare`.
+    All runs are held against the same optima: those under the largest `k` and the freest
+    reordering of the grid.
+
+    Args:
+        model: The model that the runs are graded under.
+        sources: The sentences.
+        stack_sizes: The stack sizes.
+        ks: Options per phrase; 0 is all. Default: the space's.
+        rules: Reordering rules. Default: the space's.
+        space: The rest of the search space. Default: the model's.
+        beam: The beam's other settings.
+        limits: The time and memory for each sentence.
+        numbers: The sentences' labels, and their places in `all_sources`, from 1.
+        runner: Brings more cores, and decides for itself whether to store the optima.
+        store: Whether proofs are kept between runs.
+        run: A command line or a list of arguments, to run without a shell in place of the beam.
+            `{s}`, `{k}` and `{reordering}` are replaced, `sources` are on its stdin, and its
+            stdout is graded. Limits that neither it nor the grid names are inferred.
+        run_seconds: Its time limit for each run. Default: that of `limits` for each sentence,
+            or else ten minutes.
+        all_sources: The whole input, if the command translates more than `sources`.
+        raw: Whether each line that the command prints is taken as its words.
+
+    Returns:
+        The graded runs, failed ones included, and where a larger stack gains nothing.
     """
     space, limits = grading.settings(model, space, limits)
     sources = arguments.as_sentences("sources", sources)
-    for name, values in (("stack_sizes", stack_sizes), ("ks", ks), ("rules", rules)):
-        arguments.as_series(name, values, "settings")
-    if not stack_sizes:
-        raise InputError("give at least one stack size, such as -s 1,10,100")
-    beams = [replace(beam or BeamSettings(), stack_size=size) for size in sorted(set(stack_sizes))]
-    ks = sorted(set(ks or [space.k or 0]), key=lambda k: (k == 0, k))
-    rules = list(dict.fromkeys(rules or [space.reordering or "free"]))
-    _check_grid(beams, ks, rules, limits)
-    spaces = [replace(space, k=k, reordering=rule) for rule in rules for k in ks]
-    widest = replace(space, k=ks[-1], reordering=reorderings.widest(rules))
+    grid = build_grid(model, space, beam or BeamSettings(), stack_sizes, ks, rules)
+    widest = replace(space, k=grid[-1].k, reordering=reorderings.widest(s.rule for s in grid))
     numbers = grading.numbered(sources, numbers)
-    grid = list(product(spaces, beams))
+    decoder = None
+    if run is None:
+        check_beam(grid, limits, run_seconds)
+    else:
+        command = decoder_command.parse(run)
+        seconds = run_time_limit(run_seconds, limits, len(sources))
+        whole, places = _whole_input(sources, numbers, all_sources)
+        decoder = OwnDecoder(model, command, whole, places, seconds, raw)
+        decoder.check(grid)
 
     with nullcontext(runner) if runner else Runner(model, store=store) as runner:
+        if decoder is None:
+            attempts = decode_grid(runner, sources, grid, limits)
+        else:
+            attempts = list(map(decoder.run, grid))
         optima = list(runner.solve(sources, widest, SolveSettings(), limits))
-        found = _decode_grid(runner, sources, grid, limits)
-        grader = grading.Grader(model, runner, sources, widest, limits, optima, store)
-        grader.add([result.translation for result in results] for results in found)
-        sentences = tuple(grader.sentence(at, number) for at, number in enumerate(numbers))
-        systems, default = [], model.resolve(SearchSpace())
-        for (each, settings), results in zip(grid, found, strict=True):
-            own = DecoderLimits(each.k or 0, each.reordering or "free")
-            name = f"-s {settings.stack_size}"
-            name += f" -k {own.k}" if ks != [default.k] else ""
-            name += f" --reordering {own.reordering}" if rules != [default.reordering] else ""
-            lines = [grader.line(at, result.translation) for at, result in enumerate(results)]
-            systems.append(replace(grading.system(name, sentences, lines), limits=own))
+        grader = Grader(model, runner, sources, widest, limits, optima, store)
+        sentences, systems = _graded(grader, numbers, grid, attempts)
+        knows_k = decoder is None or bool(ks) or decoder.takes("k")
+        knows_rule = decoder is None or bool(rules) or decoder.takes("reordering")
+        systems = _with_limits(grader, grid, systems, knows_k, knows_rule)
         systems = remedies.with_losses(grader, systems)
+        if decoder is not None:
+            systems = _with_diagnosis(grader, sentences, systems, attempts)
+        runs = tuple(map(_run, grid, attempts, systems))
+        plateaus = find_plateaus(runs)
+        if decoder is not None:
+            plateaus = [with_suspicion(grader, each) for each in plateaus]
 
-    runs = map(_run, grid, found, systems)
-    comparison = Comparison(widest, sentences, tuple(systems))
-    return Sweep(comparison, tuple(runs), sum(result.seconds for result in optima))
-
-
-def _check_grid(
-    beams: Sequence[BeamSettings], ks: Sequence[int], rules: Sequence[str], limits: Limits
-) -> None:
-    if (runs := len(beams) * len(ks) * len(rules)) > MOST_RUNS:
-        raise InputError(
-            f"this grid has {runs:,} runs ({len(beams):,} of -s, times {len(ks):,} of -k, times "
-            f"{len(rules):,} of --reordering), and the limit is {MOST_RUNS}; take wider steps, "
-            "as in -s 1,10,100,1000, and then sweep again around the best"
-        )
-    if beams[-1].stack_size > LARGEST_STACK and limits.seconds is None:
-        raise InputError(
-            f"a stack size of {beams[-1].stack_size:,} may run for hours; keep to "
-            f"{LARGEST_STACK:,} or add --time-limit (exactmt solve finds the optimum sooner)"
-        )
+    comparison = Comparison(widest, sentences, tuple(each.system for each in runs))
+    proof_seconds = sum(result.seconds for result in optima)
+    return Sweep(comparison, runs, proof_seconds, tuple(plateaus), knows_k, knows_rule)
 
 
-def _decode(model: Model, cell: tuple[str, SearchSpace, BeamSettings], limits: Limits) -> Result:
-    return sentence_jobs.beam(model, *cell, limits)
+def _whole_input(
+    sources: Sequence[str], numbers: Sequence[int], all_sources: Sequence[arguments.Sentence] | None
+) -> tuple[Sequence[str], Sequence[int]]:
+    """What a decoder's output may translate, and the places of `sources` in it."""
+    if all_sources is None:
+        return sources, range(1, len(sources) + 1)
+    whole = dict(enumerate(arguments.as_sentences("all_sources", all_sources), 1))
+    if [whole.get(number) for number in numbers] != sources:
+        raise InputError("`numbers` must give the place of each of `sources` in `all_sources`")
+    return list(whole.values()), numbers
 
 
-def _decode_grid(
-    runner: Runner, sources: Sequence[str], grid: Sequence[_Setting], limits: Limits
-) -> list[list[Result]]:
-    """One batch, so that one bar shows the whole grid and no worker waits between runs."""
-    cells = [(source, *setting) for setting in grid for source in sources]
-    task = partial(_decode, limits=runner.share(limits, cells))
-    results = runner.map(task, cells, f"Decoding {len(grid)} runs", kernels=["beam"])
-    return [list(islice(results, len(sources))) for _ in grid]
+def _graded(
+    grader: Grader, numbers: Sequence[int], grid: Sequence[Setting], attempts: Sequence[Attempt]
+) -> tuple[tuple[SolvedSentence, ...], list[System]]:
+    columns = [cast(Texts, each.output.lines) for each in attempts]
+    grader.add(columns)
+    sentences = tuple(grader.sentence(at, number) for at, number in enumerate(numbers))
+    systems = []
+    for setting, attempt, texts in zip(grid, attempts, columns, strict=True):
+        lines = [grader.line(at, text) for at, text in enumerate(texts)]
+        system = grading.system(setting.name, sentences, lines)
+        error = None if attempt.output.error is None else str(attempt.output.error)
+        systems.append(replace(system, warnings=attempt.output.warnings, error=error))
+    return sentences, systems
 
 
-def _run(setting: _Setting, results: Sequence[Result], system: System) -> Run:
-    space, beam = setting
-    scores = [result.score for result in results if result.score is not None]
-    notes = [result.note for result in results if result.status == "feasible" and result.note]
+def _with_limits(
+    grader: Grader, grid: Sequence[Setting], systems: list[System], knows_k: bool, knows_rule: bool
+) -> list[System]:
+    """Adds the limits by which each loss is split. One that is not known is inferred."""
+    done = []
+    for setting, system in zip(grid, systems, strict=True):
+        if knows_k and knows_rule:
+            done.append(replace(system, limits=DecoderLimits(setting.k, setting.rule)))
+        else:
+            k, rule = setting.k if knows_k else None, setting.rule if knows_rule else None
+            done += reach.with_limits(grader, [system], k, rule)
+    return done
+
+
+def _with_diagnosis(
+    grader: Grader,
+    sentences: Sequence[SolvedSentence],
+    systems: list[System],
+    attempts: Sequence[Attempt],
+) -> list[System]:
+    """Diagnoses the last run that did not fail. A fault shows best where the least is pruned."""
+    readable = [at for at, system in enumerate(systems) if system.error is None]
+    if not readable:
+        return systems
+    last, output = systems[readable[-1]], attempts[readable[-1]].output
+    (found,) = diagnose(grader, sentences, [last], {last.name: output})
+    return [replace(each, diagnosis=found) if each is last else each for each in systems]
+
+
+def _run(setting: Setting, attempt: Attempt, system: System) -> Run:
     return Run(
-        *(beam.stack_size, space.k or 0, space.reordering or "free"),
-        seconds=sum(result.seconds for result in results),
-        beam_score=sum(scores) if len(scores) == len(results) else None,
+        stack_size=setting.beam.stack_size,
+        k=setting.k,
+        reordering=setting.rule,
+        seconds=attempt.seconds,
+        beam_score=attempt.beam_score,
         system=system,
-        cut_short=len(notes),
-        note=notes[0] if notes else None,
+        cut_short=len(attempt.notes),
+        note=next(iter(attempt.notes), None),
+        command=attempt.command,
+        stderr=attempt.stderr,
     )

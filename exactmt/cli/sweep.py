@@ -3,6 +3,9 @@
 import re
 from typing import Annotated, cast
 
+import typer
+
+from exactmt.cli import status
 from exactmt.cli.html_option import HtmlOption, check_html_path, write_report
 from exactmt.cli.job import Job, model_command
 from exactmt.cli.options import choice, option
@@ -36,6 +39,23 @@ def sweep(
             help="Rules, as in monotone,ibm,free. Default: free, or the Moses limit.",
         ),
     ] = None,
+    run: Annotated[
+        str | None,
+        option(
+            "--run",
+            metavar="COMMAND",
+            help='Sweep your own decoder, as in "./decode -s {s} -k {k}". It runs without a '
+            "shell, and its stdout is graded.",
+        ),
+    ] = None,
+    run_time_limit: Annotated[
+        float | None,
+        option(
+            "--run-time-limit",
+            metavar="S",
+            help="Seconds for each of its runs. Default: --time-limit for each sentence, else 600.",
+        ),
+    ] = None,
     threshold: Annotated[
         float | None, option("--threshold", metavar="T", help="As for beam, in every run.")
     ] = _DEFAULT.threshold,
@@ -47,23 +67,37 @@ def sweep(
     ] = _DEFAULT.heuristic,
     html: HtmlOption = None,
 ) -> None:
-    """Run the beam over a grid of settings: score, time and search errors of each."""
+    """Run the beam, or your decoder, over a grid: score, time and search errors of each."""
     from exactmt.analysis import sweep as analysis
 
     sizes = _numbers("-s", _entries(stack_sizes or [_STACK_SIZES]))
     ks = _numbers("-k", ["0" if entry == "all" else entry for entry in _entries(k)])
     beam = BeamSettings(1, threshold, cast(Stacks, stacks), cast(Heuristic, heuristic))
+    if run is not None and beam != BeamSettings(stack_size=1):
+        raise InputError(
+            "--threshold, --stacks and --heuristic are for the built-in beam; put your "
+            "decoder's own options inside the quotes of --run"
+        )
     check_html_path(html, job)
-    job = job.chosen_only()
+    if run is None:  # To read a decoder's output takes the phrases of every sentence.
+        job = job.chosen_only()
     with job.runner() as runner:
         result = analysis.sweep(
-            *(job.model, job.sources, sizes, ks, _entries(reordering)),
+            job.model,
+            job.sources,
+            sizes,
+            ks,
+            _entries(reordering),
             space=job.space,
             beam=beam,
             limits=job.limits,
             numbers=job.numbers,
             runner=runner,
             store=not job.options.no_cache,
+            run=run,
+            run_seconds=run_time_limit,
+            all_sources=job.all_sources,
+            raw=job.raw,
         )
 
     from exactmt.report.formats.json_output import print_json, signature
@@ -74,13 +108,15 @@ def sweep(
 
         write_report(html, sweep_page(result, signed))
     if job.json:
-        from exactmt.report.formats.compare_json import sweep_document
+        from exactmt.report.formats.sweep_json import sweep_document
 
         print_json(sweep_document(result, signed))
     else:
         from exactmt.report.terminal.sweep import print_sweep
 
         print_sweep(result)
+    if all(each.system.error for each in result.runs):
+        raise typer.Exit(status.UNUSABLE)
 
 
 def _entries(lists: list[str] | None) -> list[str]:

@@ -7,7 +7,8 @@ import pytest
 
 from exactmt.analysis.compare import compare
 from exactmt.analysis.sweep import sweep
-from exactmt.report.formats.compare_json import comparison_document, sweep_document
+from exactmt.report.formats.compare_json import comparison_document
+from exactmt.report.formats.sweep_json import sweep_document
 from exactmt.report.html.page import comparison_page, sweep_page
 from exactmt.report.terminal.compare import print_comparison
 from exactmt.report.terminal.sweep import print_sweep

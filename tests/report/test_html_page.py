@@ -143,6 +143,7 @@ def test_a_sweep_s_page_shows_its_plots(browse):
     """
     assert browse(page, script) == [
         "Total score against stack size",
+        "Summed score against stack size",
         "Seconds against stack size",
         "Search errors against stack size",
         "Share of sentences with a search error, by length",

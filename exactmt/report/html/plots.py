@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator, PercentFormatter
 
-from exactmt.analysis.sweep import Run, Sweep
+from exactmt.analysis.sweep_results import Run, Sweep
 from exactmt.analysis.system import System
 
 _COLOURS = ("#2b6cb0", "#dd6b20", "#2f855a", "#9f4fb3", "#c53030", "#0e9aa7", "#8c6d31", "#555e6b")
@@ -56,32 +56,40 @@ def errors_by_length(systems: Sequence[System]) -> Plot:
 
 
 def against_stack_size(sweep: Sweep) -> list[Plot]:
+    """Only totals over all sentences are drawn: one that leaves some out would look better."""
     sentences = len(sweep.comparison.sentences) - sweep.comparison.count("infeasible")
-
-    def complete_total(run: Run) -> float | None:
-        """A total that leaves sentences out would plot as a better one."""
-        return run.system.viterbi.over(sentences)
-
+    figures: list[tuple[str, Callable[[Run], float | None], float | None]] = [
+        ("Total score", lambda run: run.system.viterbi.over(sentences), sweep.optimum),
+        ("Summed score", lambda run: run.system.marginal.over(sentences), _summed_optima(sweep)),
+        ("Seconds", lambda run: run.seconds, sweep.proof_seconds),
+        ("Search errors", lambda run: run.system.search_errors, None),
+    ]
     return [
-        _curves(sweep, "Total score against stack size", complete_total, sweep.optimum),
-        _curves(sweep, "Seconds against stack size", lambda run: run.seconds, sweep.proof_seconds),
-        _curves(sweep, "Search errors against stack size", lambda run: run.system.search_errors),
+        _curves(sweep, f"{name} against stack size", value, exact)
+        for name, value, exact in figures
+        if any(run.finished and value(run) is not None for run in sweep.runs)
     ]
 
 
+def _summed_optima(sweep: Sweep) -> float | None:
+    sums = [each.optimum.marginal if each.optimum else None for each in sweep.comparison.sentences]
+    return None if sweep.optimum is None or None in sums else sum(filter(None, sums))
+
+
 def _curves(
-    sweep: Sweep, title: str, value: Callable[[Run], float | None], exact: float | None = None
+    sweep: Sweep, title: str, value: Callable[[Run], float | None], exact: float | None
 ) -> Plot:
     series: dict[str, list[Run]] = {}
     for run in sweep.runs:
-        series.setdefault(f"-k {run.k or 'all'}, {run.reordering}", []).append(run)
+        series.setdefault(_series_name(sweep, run), []).append(run)
 
     def draw(axes: Axes) -> None:
         for index, runs in enumerate(series.values()):
-            finished = [run for run in runs if not run.cut_short]
+            finished = [run for run in runs if run.finished]
             points = [(run.stack_size, y) for run in finished if (y := value(run)) is not None]
             axes.plot(
-                *([point[0] for point in points], [point[1] for point in points]),
+                [size for size, _ in points],
+                [y for _, y in points],
                 color=colour(index),
                 marker=_MARKERS[index % len(_MARKERS)],
                 markersize=4.5,
@@ -97,7 +105,14 @@ def _curves(
             axes.locator_params(axis="y", integer=True)
 
     legend = [(name, colour(index)) for index, name in enumerate(series)]
-    return _plot(title, draw, legend + [("exact search (dashed)", _INK)] * (exact is not None))
+    if exact is not None:
+        legend.append(("exact search (dashed)", _INK))
+    return _plot(title, draw, legend)
+
+
+def _series_name(sweep: Sweep, run: Run) -> str:
+    limits = {f"-k {run.k or 'all'}": sweep.knows_k, run.reordering: sweep.knows_rule}
+    return ", ".join(name for name, is_known in limits.items() if is_known) or "your decoder"
 
 
 def _plot(title: str, draw: Callable[[Axes], None], legend: list[tuple[str, str]]) -> Plot:

@@ -1,6 +1,8 @@
 """The summary that `sweep` prints."""
 
-from exactmt.analysis.sweep import Sweep
+from rich.console import RenderableType
+
+from exactmt.analysis.sweep_results import Sweep
 from exactmt.report.console import literal
 from exactmt.report.terminal.layout import grid, labelled, print_blocks
 from exactmt.report.wording import sweep as sweep_findings
@@ -9,4 +11,9 @@ from exactmt.report.wording import sweep as sweep_findings
 def print_sweep(sweep: Sweep) -> None:
     finding = literal(sweep_findings.headline(sweep), "bold")
     about = labelled(sweep_findings.about_sweep(sweep))
-    print_blocks([finding, *grid(sweep_findings.runs(sweep)), "", about])
+    blocks: list[RenderableType] = [finding, *grid(sweep_findings.runs(sweep)), ""]
+    for problem, stderr in sweep_findings.failures(sweep):
+        blocks.append(literal(problem, "red"))
+        blocks += [literal(f"    {line}", "dim") for line in stderr.splitlines()]
+        blocks.append("")
+    print_blocks([*blocks, about])
