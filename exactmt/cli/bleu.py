@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from exactmt.cli import nbest_options as shared
-from exactmt.cli.options import JsonFlag, QuietFlag, option
+from exactmt.cli.options import JsonFlag, QuietFlag, RawFlag, option
 from exactmt.errors import InputError
 from exactmt.report.console import print_line, show_log
 from exactmt.report.formats.json_output import print_json
@@ -32,12 +32,13 @@ def bleu(
         option("--baseline", metavar="FILE", help="Other translations, for a paired bootstrap."),
     ] = None,
     seed: shared.Seed = 0,
+    raw: RawFlag = False,
     json: JsonFlag = False,
     quiet: QuietFlag = False,
 ) -> None:
     """Score translations with sacreBLEU's corpus BLEU, on the tokens as given."""
-    from exactmt.corpus.references import ReferenceFile, read_reference_file, written_length
-    from exactmt.corpus.translations import read_translations
+    from exactmt.corpus.references import ReferenceFile, written_length
+    from exactmt.corpus.translations import read_translations, read_with_references
     from exactmt.rerank import evaluation
     from exactmt.rerank.lists import parallel_text
 
@@ -45,8 +46,7 @@ def bleu(
     if not ref:
         raise InputError("BLEU needs references; add --ref FILE")
     shared.check_stdin(file, baseline, *ref)
-    files = [read_reference_file(path) for path in ref]
-    name, lines, ids = read_translations(file, "translation file", files[0])
+    (name, lines, ids), files = read_with_references(file, ref, raw=raw)
     # Blank lines at the end are translations only as far as the references go.
     translations = lines[: max(min(len(lines), len(files[0].ids)), written_length(lines))]
 
@@ -65,7 +65,7 @@ def bleu(
         )
         report.append(f"95% confidence interval: {low:.2f} to {high:.2f}")
     if baseline is not None:
-        other = read_translations(baseline, "baseline file", files[0])
+        other = read_translations(baseline, "baseline file", files[0], raw=raw)
         as_set = ReferenceFile(other.name, [other.lines], [*other.ids] or [None] * len(other.lines))
         (others,) = lined_up(as_set)
         paired = evaluation.bleu_difference(

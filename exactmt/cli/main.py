@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 from exactmt.cli import process, status
 from exactmt.errors import ExactMTError, Stopped
 from exactmt.report.console import say, showing_log
+from exactmt.text.streams import warn_about_unread_stdin
 from exactmt.version import __version__
 
 if TYPE_CHECKING:
@@ -41,7 +42,10 @@ def run(arguments: Sequence[str]) -> int:
     try:
         try:
             with showing_log():
-                return _dispatch(list(arguments))
+                code = _dispatch(list(arguments))
+                if code != status.UNUSABLE and {"-h", "--help", "--version"}.isdisjoint(arguments):
+                    warn_about_unread_stdin(arguments)
+                return code
         finally:
             sys.stdout.flush()
     except (Stopped, KeyboardInterrupt) as stop:

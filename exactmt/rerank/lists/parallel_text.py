@@ -6,11 +6,9 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from exactmt.corpus.forms.form import FormFinder
 from exactmt.corpus.forms.leftovers import one_sided_word
 from exactmt.corpus.pairing import mispairing
-from exactmt.corpus.references import ReferenceFile
-from exactmt.corpus.sentence_file import read_sentence_file
+from exactmt.corpus.sources import read_source_file
 from exactmt.errors import InputError
 from exactmt.rerank.lists.nbest import NBestList
 from exactmt.rerank.lists.numbering import matching_lines
@@ -25,18 +23,14 @@ _SPLIT_STOP = re.compile(r" [.?!]$| , ")
 
 def read_sources(path: str | Path, nbest: NBestList) -> list[str]:
     """The source of each sentence of the list: by id if the lines have the list's, or in order."""
-    file = read_sentence_file(path, "source file")
-    form = file.one_a_line(FormFinder())
-    file.refuse_columns(form)
-    file.announce(form)
-    lines = ReferenceFile(file.name, [form.column(0)], [row.id for row in form.rows])
+    lines = read_source_file(path)
     if found := lines.by_id(nbest.ids):
         return found[0]
     if any(lines.ids) and len(lines.ids) != len(nbest):
         known = set(lines.ids)
         if absent := [key for key in nbest.ids if key not in known]:
             problem = f"no line has the id {absent[0]}; give the source of this n-best list"
-            raise InputError(problem, file.name)
+            raise InputError(problem, lines.name)
     return matching_lines(lines.sets[0], nbest.ids, len(nbest), path)
 
 
