@@ -29,7 +29,7 @@ class Attempt:
         """Also records a cheap bound and derivation, in case a limit comes before better ones."""
         encoding = Encoding(self.problem, build_coverage(self.problem, merge), self.budget)
         self.record.bound(encoding.optimistic_bound())
-        if len(self.problem.words) >= _LONG_SENTENCE:
+        if len(self.problem.words) >= _LONG_SENTENCE and not encoding.is_dense:
             settings = BeamSettings(20, heuristic="future")
             if path := beam_search(encoding.sketch(5), settings, self.budget):
                 self.record.offer(encoding.coverage.derivation(path))

@@ -32,7 +32,7 @@ def _nodes(encoding: Encoding, lattice: Lattice) -> np.ndarray:
     """Under free reordering a node is a state; other rules need the layer too."""
     origin = lattice.origin.astype(np.int64)
     if encoding.problem.reordering.any_order:
-        origin[:-1] %= len(encoding.graph.context)
+        origin[:-1] %= encoding.states
     return origin
 
 
@@ -113,7 +113,7 @@ class Formulation:
     def _add_first_gap_rule(self, budget: Budget) -> None:
         """After a phrase that ends too far to the right of a word, that word may not come."""
         encoding = self.encoding
-        limit, states = encoding.problem.longest_jump, len(encoding.graph.context)
+        limit, states = encoding.problem.longest_jump, encoding.states
         strands: dict[tuple[int, int], list[int]] = defaultdict(list)
         covers: dict[int, list[tuple[int, int]]] = defaultdict(list)
         steps = [

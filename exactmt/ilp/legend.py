@@ -68,9 +68,9 @@ def _spellings(encoding: Encoding) -> dict[int, str]:
 
 
 def _node(encoding: Encoding, node: int, spellings: dict[int, str]) -> str:
-    graph, lm, problem = encoding.graph, encoding.lm, encoding.problem
-    layer, state = divmod(node, len(graph.context))
-    context, words = int(graph.context[state]), []
+    lm, problem = encoding.lm, encoding.problem
+    layer, state = divmod(node, encoding.states)
+    (position, context), words = encoding.position_and_context(state), []
     while context:
         words.append(spellings.get(int(lm.word[context]), BOS))
         context = int(np.searchsorted(lm.first_child, context, side="right")) - 1
@@ -78,7 +78,7 @@ def _node(encoding: Encoding, node: int, spellings: dict[int, str]) -> str:
     if node == START:
         return f"{parts[0]} at the start" if words else "at the start"
     if problem.tracks_position:
-        parts.append(f"from source word {graph.position[graph.place[state]] - 1}")
+        parts.append(f"from source word {position - 1}")
     if not problem.reordering.any_order:
         covered = encoding.layers.covered[np.searchsorted(encoding.layers.base, layer)]
         parts.append(f"with {covered} covered")
