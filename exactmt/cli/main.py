@@ -23,6 +23,7 @@ COMMANDS = (
     "beam",
     "score",
     "compare",
+    "explain",
     "sweep",
     "export",
     "rerank",
