@@ -138,7 +138,16 @@ def compare(
     done = [replace(system, diagnosis=own) for system, own in zip(done, found, strict=True)]
     done = _with_ranks(metrics.with_file_bleu(sentences, done), rank_by)
     is_course = Model.from_table(model.table, model.lm).fingerprint == model.fingerprint
-    return Comparison(space, tuple(sentences), tuple(done), marginal, misfit, is_course, rank_by)
+    return Comparison(
+        space,
+        tuple(sentences),
+        tuple(done),
+        searched_marginal=marginal,
+        reference_warning=misfit,
+        course_model=is_course,
+        rank_by=rank_by,
+        other_aim=model.conventions.other_aim,
+    )
 
 
 def _check_choices(stack: int | None, rank_by: str) -> None:

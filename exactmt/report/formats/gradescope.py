@@ -58,7 +58,7 @@ def _results(comparison: Comparison) -> Document:
 
 def _feedback(comparison: Comparison, system: System, on_leaderboard: bool) -> str:
     paragraphs = [findings.in_full(comparison, system)]
-    if findings.is_plain(system):
+    if findings.is_plain(comparison, system):
         paragraphs.append(findings.split(comparison, system))
     told = findings.causes(comparison, system)
     told += [Note(each.title, each.note) for each in examples.evidence(comparison, system)]

@@ -60,8 +60,8 @@ def print_comparison(comparison: Comparison, shown: int, details: bool = True) -
 
 def _short_report(comparison: Comparison, system: System, with_example: bool) -> Blocks:
     """It fits `_SHORT_LINES`, but for what references add."""
-    sections = [Section(Need.FINDING, [literal(findings.headline(system), "bold")])]
-    if findings.is_plain(system):
+    sections = [Section(Need.FINDING, [literal(findings.headline(comparison, system), "bold")])]
+    if findings.is_plain(comparison, system):
         sections.append(Section(Need.FINDING, _split(comparison, system)))
     causes = findings.causes(comparison, system)
     sections += _gap(causes)
@@ -70,7 +70,7 @@ def _short_report(comparison: Comparison, system: System, with_example: bool) ->
     if with_example:
         sections += _first_examples(comparison, system)
     if system.diagnosis.other_model:
-        sections.append(Section(Need.FINDING, [heading(findings.standing(system))]))
+        sections.append(Section(Need.FINDING, [heading(findings.standing(comparison, system))]))
     proofs = findings.about_proofs(comparison)
     is_proven = comparison.count("optimal") == len(comparison.sentences)
     sections += _gap(proofs)
@@ -104,8 +104,8 @@ def _first_examples(comparison: Comparison, system: System) -> Iterator[Section]
 
 
 def _whole_report(comparison: Comparison, system: System, shown: int) -> Iterator[RenderableType]:
-    yield literal(findings.headline(system), "bold")
-    if findings.is_plain(system):
+    yield literal(findings.headline(comparison, system), "bold")
+    if findings.is_plain(comparison, system):
         yield from _split(comparison, system)
     yield from _table(findings.causes(comparison, system))
     if shown:
@@ -114,9 +114,9 @@ def _whole_report(comparison: Comparison, system: System, shown: int) -> Iterato
         if miss := examples.to_debug(comparison, system):
             yield from compare_examples.debug_blocks(system, miss, brief=False)
     if system.diagnosis.other_model:
-        yield heading(findings.standing(system))
+        yield heading(findings.standing(comparison, system))
     yield from _table(findings.about_system(comparison, system) + findings.about_reading(system))
-    if not findings.is_plain(system):
+    if not findings.is_plain(comparison, system):
         yield from _split(comparison, system)
     if ladder := tables.ladder(comparison, system):
         yield from _against_references(comparison, system, [])

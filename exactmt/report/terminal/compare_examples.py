@@ -33,13 +33,13 @@ def evidence_blocks(system: System, evidence: Evidence, brief: bool) -> Blocks:
         ("  source", _cut(evidence.sentence.source, brief)),
         ("  decoder", _cut(evidence.text, brief)),
         ("  wrong", evidence.note),
-        ("  each word", examples.explain_hint(system, evidence.sentence)),
+        ("  inspect", examples.explain_hint(system, evidence.sentence)),
     ]
     return [heading(evidence.title), labelled(rows)]
 
 
 def debug_blocks(system: System, miss: Miss, brief: bool) -> Blocks:
-    hint = ("  each word", examples.explain_hint(system, miss.sentence))
+    hint = ("  inspect", examples.explain_hint(system, miss.sentence))
     rows = [*_miss_rows(miss, brief), hint]
     return [heading(examples.debug_title(system)), literal(miss.summary), labelled(rows)]
 

@@ -110,10 +110,11 @@ def outcome(sentence: SolvedSentence, line: GradedLine) -> str:
 
 
 def explain_hint(system: System, sentence: SolvedSentence) -> str:
+    """The command that scores a line word by word: within the limits, if the file keeps them."""
     command = f"exactmt explain --sentence {sentence.number}"
-    if system.within and system.limits:
+    if system.within and system.limits and not system.breaks_limits:
         command += f" -k {system.limits.k} --reordering {system.limits.reordering}"
-    return f"{command} TEXT"
+    return f'{command} "TEXT"'
 
 
 def remark(line: GradedLine | GradedReference) -> str:

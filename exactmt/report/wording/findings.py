@@ -17,27 +17,31 @@ _FEWEST_TO_DOUBT = 4
 """In a shorter file, that most lines are unreachable says little about the decoder's model."""
 
 
-def headline(system: System) -> str:
+def headline(comparison: Comparison, system: System) -> str:
     """That it searches another model, if it does; or else how many of its lines are optimal."""
     fault = system.diagnosis.other_model
     if fault is None:
-        return standing(system)
+        return standing(comparison, system)
     return f"{system.name} {'does' if fault.proven else 'probably does'} not search this model."
 
 
 def in_full(comparison: Comparison, system: System) -> str:
     """The headline, with all that must not be parted from it."""
     fault = system.diagnosis.other_model
-    told = [headline(system), standing(system) if fault else "", other_aim(comparison)]
+    told = [
+        headline(comparison, system),
+        standing(comparison, system) if fault else "",
+        other_aim(comparison),
+    ]
     return " ".join(filter(None, told))
 
 
-def standing(system: System) -> str:
+def standing(comparison: Comparison, system: System) -> str:
     """How many of its lines are optimal: within its limits, if they were stated."""
     if system.error is not None:
         return f"{system.name} could not be read, so none of its lines was graded."
     if system.within is None or system.limits is None:
-        return _against_optima(system)
+        return _against_optima(comparison, system)
     within, limits = system.within, _flags(system.limits)
     if within.outside:
         rule = f"breaks its limits ({limits}) on {count(within.outside, 'line')}"
@@ -58,7 +62,7 @@ def _flags(limits: DecoderLimits) -> str:
     return f"{options}, {order}"
 
 
-def _against_optima(system: System) -> str:
+def _against_optima(comparison: Comparison, system: System) -> str:
     total, graded, errors = len(system.lines), system.graded, system.search_errors
     if not graded:
         return f"{system.name} has no line that could be graded (0 of {total:,})."
@@ -66,7 +70,7 @@ def _against_optima(system: System) -> str:
     lines = count(total, "sentence") if is_whole else count(graded, "graded line")
     if errors:
         found = f"missed the model's best translation on {errors:,} of {lines}"
-        if not system.diagnosis.other_model:
+        if not system.diagnosis.other_model and comparison.other_aim is None:
             found += " (a search error)" if errors == 1 else " (search errors)"
     else:
         found = f"found the model's best translation on {'all ' if graded > 1 else ''}{lines}"
@@ -75,9 +79,9 @@ def _against_optima(system: System) -> str:
     return f"{system.name} {found}.{extent}"
 
 
-def is_plain(system: System) -> bool:
-    """Whether the split of its loss is the cause to lead with: no fault, and no stated limits."""
-    return system.within is None and not system.diagnosis.findings
+def is_plain(comparison: Comparison, system: System) -> bool:
+    """Whether the split of its loss is the cause to lead with: nothing else qualifies it."""
+    return system.within is None and not system.diagnosis.findings and comparison.other_aim is None
 
 
 def split(comparison: Comparison, system: System) -> str:
@@ -92,6 +96,8 @@ def split(comparison: Comparison, system: System) -> str:
             f"{'' if system.split_proven else 'at least '}{amount(system.loss.pruning)} is lost "
             "within its limits. That may be due to this fault, and not to the beam."
         )
+    elif comparison.other_aim is not None and system.loss.pruning:
+        text += f" That is so only without {comparison.other_aim}."
     if system.within is None:
         return text
     text = f"Against the optima without its limits: {text[0].lower()}{text[1:]}"
