@@ -46,6 +46,6 @@ def export(
     if suffix == ".mps":
         log.info("MPS files minimise, so its optimum is minus the sentence's score.")
     if job.json:
-        sizes = {"variables": proof.variables, "constraints": proof.constraints}
+        sizes = {name: getattr(proof, name) for name in ("variables", "constraints", "floor")}
         sentence = {"sentence": job.numbers[0], "source": job.sources[0]}
         print_json({"signature": job.signature, **sentence, "file": str(output), **sizes})

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from exactmt.decoding.attempt import Attempt, attempt
+from exactmt.decoding.viterbi import start_presolve
 from exactmt.errors import InputError
 from exactmt.ilp.files import WRITERS
 from exactmt.ilp.formulation import Formulation
@@ -10,7 +11,6 @@ from exactmt.ilp.legend import legend
 from exactmt.results import Proof
 from exactmt.search.bounds.unfold import whole_lattice
 from exactmt.search.core import find_core
-from exactmt.search.presolve import Presolve
 from exactmt.search.space.problem import Problem
 from exactmt.settings import Limits
 from exactmt.text.files import write_atomically
@@ -40,10 +40,12 @@ def export_problem(problem: Problem, path: Path, presolve: bool, limits: Limits)
 
 def _formulate(state: Attempt, presolved: bool) -> tuple[Formulation, float | None]:
     """The program, and the floor under what it leaves out."""
-    encoding, record, budget = state.encode("none"), state.record, state.budget
+    record, budget = state.record, state.budget
     if not presolved:
+        encoding = state.encode("none")
         return Formulation(encoding, whole_lattice(encoding, budget), budget), None
-    presolve = Presolve(encoding, record, budget)
+    presolve = start_presolve(state)
+    encoding = presolve.encoding
     presolve.find_prices()
     if core := find_core(presolve):
         return Formulation(encoding, core.refinement.lattice, budget), core.floor
