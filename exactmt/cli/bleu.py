@@ -23,6 +23,7 @@ def bleu(
         typer.Argument(metavar="FILE", help="Translations. Default: stdin.", show_default=False),
     ] = "-",
     ref: shared.References = None,
+    first: shared.First = None,
     lowercase: shared.Lowercase = False,
     confidence: Annotated[
         bool, option("--confidence", help="Add the 95% confidence interval, by the bootstrap.")
@@ -46,11 +47,16 @@ def bleu(
     if not ref:
         raise InputError("BLEU needs references; add --ref FILE")
     shared.check_stdin(file, baseline, *ref)
+    shared.check_first(first)
     (name, lines, ids), files = read_with_references(file, ref, raw=raw)
     # Blank lines at the end are translations only as far as the references go.
-    translations = lines[: max(min(len(lines), len(files[0].ids)), written_length(lines))]
+    translations = lines[: max(min(len(lines), len(files[0].ids)), written_length(lines))][:first]
 
     def lined_up(other: ReferenceFile) -> list[list[str]]:
+        if len(translations) == first and not other.by_id(ids[:first]):
+            other = ReferenceFile(
+                other.name, [each[:first] for each in other.sets], other.ids[:first]
+            )
         return other.by_id(ids[: len(translations)]) or other.fitted(len(translations), name)
 
     references = [each for other in files for each in lined_up(other)]

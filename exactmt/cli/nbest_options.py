@@ -17,6 +17,7 @@ References = Annotated[
     list[str] | None,
     option("--ref", metavar="FILE", help="References, one a line. Repeat it for several sets."),
 ]
+First = Annotated[int | None, option("-n", metavar="N", help="Only the first N sentences.")]
 Lowercase = Annotated[bool, option("--lowercase", help="Ignore letter case in BLEU.")]
 Seed = Annotated[int, option("--seed", metavar="N", help="For the random draws. Default: 0.")]
 WeightText = Annotated[
@@ -42,6 +43,11 @@ def check_stdin(*files: object) -> None:
         raise InputError("only one file can be read from stdin; name the others")
 
 
+def check_first(first: int | None) -> None:
+    if first is not None and first < 1:
+        raise InputError(f"-n is {first}; give 1 or more")
+
+
 def typed_weights(texts: list[str] | None) -> "Weights":
     """The weights of `-w`; later ones win."""
     from exactmt.text.feature_text import parse_features
@@ -62,6 +68,7 @@ class ListOptions(NamedTuple):
     source: str | None
     ref: list[str] | None
     first: int | None
+    raw: bool
 
 
 class WeightedList(NamedTuple):
@@ -79,10 +86,9 @@ def load_list(options: ListOptions) -> WeightedList:
     from exactmt.rerank.lists.nbest_file import read_nbest
     from exactmt.text.feature_text import some_names
 
-    if options.first is not None and options.first < 1:
-        raise InputError(f"-n is {options.first}; give 1 or more")
+    check_first(options.first)
     typed = typed_weights(options.weight_text)
-    whole = read_nbest(options.path)
+    whole = read_nbest(options.path, raw=options.raw)
     files = [(str(path), _read_weights(str(path), whole)) for path in options.weight_files if path]
     named = {name for _, file in files for name in file.weights} | typed.keys()
     nbest = _with_added(whole.first(options.first or len(whole)), whole, named, options)
@@ -104,7 +110,7 @@ def load_list(options: ListOptions) -> WeightedList:
     added = dict.fromkeys(nbest.features.keys() - whole.features.keys(), (0.0,))
     from_moses = bool(files) and files[0][1].form == "ini"
     nbest = totals.reconcile(nbest, (layers[0] if layers else weights) | added, from_moses)
-    return WeightedList(nbest, weights, spare, fixed, _references(whole, len(nbest), options))
+    return WeightedList(nbest, weights, spare, fixed, _references(whole, options))
 
 
 def _read_weights(path: str, nbest: "NBestList") -> "WeightFile":
@@ -139,18 +145,14 @@ def _with_added(
     if options.untranslated or UNTRANSLATED in weighted:
         if options.source is None:
             raise InputError(f"{UNTRANSLATED} needs the source sentences; give them with -i FILE")
-        nbest = add_untranslated(nbest, read_sources(options.source, whole)[: len(nbest)])
+        sources = read_sources(options.source, whole, options.first, raw=options.raw)
+        nbest = add_untranslated(nbest, sources)
     return nbest
 
 
-def _references(whole: "NBestList", chosen: int, options: ListOptions) -> list[list[str]]:
+def _references(whole: "NBestList", options: ListOptions) -> list[list[str]]:
     from exactmt.corpus.references import read_reference_file
-    from exactmt.rerank.lists.numbering import matching_lines
+    from exactmt.rerank.lists.parallel_text import matching_sets
 
-    sets = []
-    for path in options.ref or ():
-        file = read_reference_file(path)
-        sets += file.by_id(whole.ids[:chosen]) or [
-            matching_lines(lines, whole.ids, chosen, path) for lines in file.sets
-        ]
-    return sets
+    files = [read_reference_file(path, raw=options.raw) for path in options.ref or ()]
+    return [lines for file in files for lines in matching_sets(file, whole, options.first)]

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from exactmt.cli import nbest_options as shared
-from exactmt.cli.options import JsonFlag, QuietFlag, option
+from exactmt.cli.options import JsonFlag, QuietFlag, RawFlag, option
 from exactmt.errors import InputError
 from exactmt.report.console import print_line, show_log
 from exactmt.report.formats.json_output import print_json
@@ -36,10 +36,9 @@ def rerank(
     ] = None,
     oracle: Annotated[bool, option("--oracle", help="Choose by corpus BLEU; needs --ref.")] = False,
     ref: shared.References = None,
-    first: Annotated[
-        int | None, option("-n", metavar="N", help="Only the first N sentences.")
-    ] = None,
+    first: shared.First = None,
     lowercase: shared.Lowercase = False,
+    raw: RawFlag = False,
     json: JsonFlag = False,
     quiet: QuietFlag = False,
 ) -> None:
@@ -61,7 +60,7 @@ def rerank(
         raise InputError("--scale applies to minimum Bayes risk; add --mbr")
     shared.check_stdin(file, weights_file, source, *(ref or ()))
     options = shared.ListOptions(
-        file, [weights_file], weight_text, length, untranslated, source, ref, first
+        file, [weights_file], weight_text, length, untranslated, source, ref, first, raw
     )
     nbest, weights, *_, references = shared.load_list(options)
     used = weighting.named_weights(nbest, weighting.weight_vector(nbest, weights))

@@ -102,16 +102,10 @@ def tune(
     elif given:
         raise InputError(f"--{min(given)} applies to decoding; drop it, or drop the n-best list")
     else:
+        source, first = job.options.input, job.options.first
         files: list[object] = [job.moses_ini, job.options.weights]
         options = shared.ListOptions(
-            file,
-            files,
-            weight_text,
-            length,
-            untranslated,
-            job.options.input,
-            ref,
-            job.options.first,
+            file, files, weight_text, length, untranslated, source, ref, first, job.raw
         )
         weights, figures = on_list(job, options, settings, tuned_ini is not None)
 

@@ -16,7 +16,7 @@ from exactmt.rerank.lists.numbering import sentence_order
 from exactmt.rerank.lists.sparse import Ints, SparseMatrix
 from exactmt.text.feature_text import describe, is_unnamed, parse_features
 from exactmt.text.limits import holding
-from exactmt.text.lines import iter_lines, quote
+from exactmt.text.lines import iter_lines, quote, tokenize
 from exactmt.text.numerals import has_decimal_comma, is_number, parse_number
 from exactmt.text.streams import display_name
 
@@ -30,13 +30,21 @@ _NO_FEATURES = "the third field holds no features; write the list with feature v
 Features = dict[str, tuple[float, ...]]
 
 
-def read_nbest(path: str | Path) -> NBestList:
-    """Lines with the same id belong to one sentence, wherever they stand in the file.
+def read_nbest(path: str | Path, *, raw: bool = False) -> NBestList:
+    """Reads an n-best list in the format of Moses, cdec, Joshua or a course's reranker.
 
-    A named feature of one value may be absent from a line, and is then 0.
+    Lines with the same id belong to one sentence, wherever they stand in the file. A named feature
+    of one value may be absent from a line, and is then 0.
+
+    Args:
+        path: The file, which may be compressed; "-" is stdin.
+        raw: Whether to keep each translation whole, with any phrase marks and factors.
+
+    Returns:
+        Each sentence's candidates, with their feature values.
     """
     expect_path("path", path)
-    name, found = display_name(path), _Candidates()
+    name, found = display_name(path), _Candidates(raw)
     with holding(path, "n-best list"):
         for number, line in enumerate(iter_lines(path, "n-best list"), 1):
             if line.strip():
@@ -55,7 +63,7 @@ def read_nbest(path: str | Path) -> NBestList:
                 f"{name}, line {last}: only this last line lacks {describe(lost)}, "
                 "which counts as 0; if the file is cut off, write it again."
             )
-        if are_factored(found.translations):
+        if not raw and are_factored(found.translations):
             log.info(f"{name}: dropped the factors of each word.")
             found.translations = list(map(without_factors, found.translations))
         nbest = found.as_list()
@@ -67,7 +75,8 @@ def read_nbest(path: str | Path) -> NBestList:
 class _Candidates:
     """The lines so far, with their feature values in flat arrays."""
 
-    def __init__(self) -> None:
+    def __init__(self, raw: bool) -> None:
+        self._words = tokenize if raw else without_marks
         self.translations: list[str] = []
         self.sizes: dict[str, int] = {}
         self._first_column: dict[str, int] = {}
@@ -102,7 +111,7 @@ class _Candidates:
         self._counts.append(len(self._values) - before)
         self._totals.append(parse_number(fields[3].strip()) if len(fields) > 3 else math.nan)
         self._owners.append(self._sentences.setdefault(fields[0].strip(), len(self._sentences)))
-        self.translations.append(" ".join(without_marks(fields[1])))
+        self.translations.append(" ".join(self._words(fields[1])))
 
     def _check(self, features: Features) -> None:
         found, expected = _required(features), self._required

@@ -3,12 +3,12 @@
 import logging
 import re
 from collections.abc import Sequence
-from pathlib import Path
 
 from exactmt.errors import InputError
-from exactmt.text.streams import display_name
 
 log = logging.getLogger("exactmt")
+
+_MOST_LISTED = 10
 
 
 def line_numbers(ids: Sequence[str]) -> list[int] | None:
@@ -45,31 +45,39 @@ def output_lines(ids: Sequence[str]) -> list[int]:
 
 
 def matching_lines(
-    lines: Sequence[str], ids: Sequence[str], chosen: int, path: str | Path
+    lines: Sequence[str], ids: Sequence[str], first: int | None, name: str
 ) -> list[str]:
-    """The lines of a file, such as the references, that go with the first `chosen` sentences.
+    """The lines of a file, such as the references, that go with the `first` sentences, or all.
 
     The file has a line for each sentence of the list or for each id, or it ends after the chosen.
+    With `first` it may also go on past the list's end.
     """
+    chosen, own_lines = len(ids[:first]), output_lines(ids)
     readings: dict[int | None, list[int]] = {None: list(range(len(ids)))}
     if numbers := line_numbers(ids):
-        readings |= {first: [n - first for n in numbers] for first in (0, 1) if first <= numbers[0]}
+        readings |= {base: [n - base for n in numbers] for base in (0, 1) if base <= numbers[0]}
     filled = max((number for number, line in enumerate(lines, 1) if line.strip()), default=0)
     # Without gaps, a file that stops early is matched in order wherever it stops.
-    if chosen <= len(lines) < len(ids) and output_lines(ids)[-1] == len(ids):
+    if chosen <= len(lines) < len(ids) and own_lines[-1] == len(ids):
         return list(lines[:chosen])
     for count in (len(ids), chosen):
-        for first, places in readings.items():
+        for base, places in readings.items():
             if filled <= places[count - 1] + 1 <= len(lines):
-                if first is not None:
-                    log.info(f"{display_name(path)} has a line for each id from {first}.")
+                if base is not None:
+                    log.info(f"{name} has a line for each id from {base}.")
                 return [lines[place] for place in places[:chosen]]
+    starts_late = ids[0].isdecimal() and ids[0].lstrip("0") not in ("", "1")
+    covers_the_list = len(lines) >= own_lines[-1] and not starts_late
+    if covers_the_list and first is not None and first <= own_lines[-1]:
+        return [lines[line - 1] for line in own_lines[:chosen]]
     advice = "give one line for each sentence, in the same order"
     if 0 < filled < len(ids):
         advice += f", or add -n {filled} if it covers only the first of them"
+    elif covers_the_list:
+        advice += f", or add -n {len(ids)} if the list covers only the first of its lines"
     raise InputError(
         f"it has {len(lines)} lines, but the n-best list has {len(ids)} sentences; {advice}",
-        display_name(path),
+        name,
     )
 
 
@@ -78,9 +86,11 @@ def warn_about_absent(ids: Sequence[str]) -> None:
     if numbers is None:
         return
     if skipped := sorted(set(range(numbers[0], numbers[-1])) - set(numbers)):
-        listed = ", ".join(map(str, skipped[:10])) + ", …" * (len(skipped) > 10)
+        noun = "ids" if len(skipped) > 1 else "id"
+        listed = ", ".join(map(str, skipped[:_MOST_LISTED]))
+        listed += ", …" if len(skipped) > _MOST_LISTED else ""
         log.warning(
-            f"The n-best list has no candidate for the id{'s' * (len(skipped) > 1)} {listed}. "
+            f"The n-best list has no candidate for the {noun} {listed}. "
             "BLEU leaves such a sentence out, and reranking gives it an empty line."
         )
     if numbers[0]:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from exactmt.corpus.forms.leftovers import one_sided_word
 from exactmt.corpus.pairing import mispairing
+from exactmt.corpus.references import ReferenceFile
 from exactmt.corpus.sources import read_source_file
 from exactmt.errors import InputError
 from exactmt.rerank.lists.nbest import NBestList
@@ -21,17 +22,24 @@ _ATTACHED_STOP = re.compile(r"[^\W\d_]{2}[.?!]$|[^\W\d_], ")
 _SPLIT_STOP = re.compile(r" [.?!]$| , ")
 
 
-def read_sources(path: str | Path, nbest: NBestList) -> list[str]:
-    """The source of each sentence of the list: by id if the lines have the list's, or in order."""
-    lines = read_source_file(path)
-    if found := lines.by_id(nbest.ids):
-        return found[0]
-    if any(lines.ids) and len(lines.ids) != len(nbest):
-        known = set(lines.ids)
-        if absent := [key for key in nbest.ids if key not in known]:
-            problem = f"no line has the id {absent[0]}; give the source of this n-best list"
-            raise InputError(problem, lines.name)
-    return matching_lines(lines.sets[0], nbest.ids, len(nbest), path)
+def read_sources(
+    path: str | Path, nbest: NBestList, first: int | None = None, *, raw: bool = False
+) -> list[str]:
+    """The sources of the list's `first` sentences, or all: by id if the lines have ids that fit."""
+    file, chosen = read_source_file(path, raw=raw), nbest.ids[:first]
+    known = set(file.ids)
+    absent = [key for key in chosen if key not in known]
+    if absent and any(file.ids) and len(file.ids) != len(nbest):
+        problem = f"no line has the id {absent[0]}; give the source of this n-best list"
+        raise InputError(problem, file.name)
+    return matching_sets(file, nbest, first)[0]
+
+
+def matching_sets(file: ReferenceFile, nbest: NBestList, first: int | None) -> list[list[str]]:
+    """The file's sets for the list's `first` sentences, or all: by id, or else in order."""
+    return file.by_id(nbest.ids[:first]) or [
+        matching_lines(lines, nbest.ids, first, file.name) for lines in file.sets
+    ]
 
 
 def check_references(references: References, count: int) -> None:
