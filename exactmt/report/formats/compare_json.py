@@ -1,4 +1,4 @@
-"""The documents that `compare --json` and `sweep --json` print."""
+"""The document that `compare --json` prints."""
 
 from dataclasses import asdict
 from typing import Any, get_args
@@ -16,10 +16,8 @@ from exactmt.analysis.lines import (
     Translation,
     Within,
 )
-from exactmt.analysis.sweep import Run, Sweep
 from exactmt.analysis.system import MarginalGap, System
 from exactmt.report.wording import findings
-from exactmt.report.wording import sweep as sweep_findings
 
 Document = dict[str, Any]
 
@@ -41,37 +39,6 @@ def comparison_document(comparison: Comparison, signature: str) -> Document:
         "rank_by": comparison.rank_by,
         "systems": [_system(comparison, system) for system in comparison.systems],
         "sentences": [_sentence(sentence) for sentence in comparison.sentences],
-    }
-
-
-def sweep_document(sweep: Sweep, signature: str) -> Document:
-    comparison, cheapest = sweep.comparison, sweep.cheapest
-    return {
-        "signature": signature,
-        "finding": sweep_findings.headline(sweep),
-        "optimum": {
-            "k": comparison.space.k,
-            "reordering": comparison.space.reordering,
-            "total": sweep.optimum,
-            "proven": comparison.count("optimal"),
-            "seconds": sweep.proof_seconds,
-        },
-        "cheapest": cheapest and _run(comparison, cheapest),
-        "runs": [_run(comparison, run) for run in sweep.runs],
-    }
-
-
-def _run(comparison: Comparison, run: Run) -> Document:
-    system = run.system
-    return {
-        "stack_size": run.stack_size,
-        "k": run.k,
-        "reordering": run.reordering,
-        "seconds": run.seconds,
-        "beam_score": run.beam_score,
-        "cut_short": run.cut_short,
-        "note": run.note,
-        **system_counts(comparison, system),
     }
 
 

@@ -10,7 +10,7 @@ from markupsafe import Markup, escape
 
 from exactmt import arguments
 from exactmt.analysis.comparison import Comparison
-from exactmt.analysis.sweep import Sweep
+from exactmt.analysis.sweep_results import Sweep
 from exactmt.report.console import count
 from exactmt.report.html import plots
 from exactmt.report.html.alignment_drawing import drawing
@@ -56,8 +56,7 @@ def sweep_page(sweep: Sweep, signature: str = "") -> str:
     shown = [
         run.system
         for run in sweep.runs
-        if (run.k, run.reordering) == (last.k, last.reordering)
-        and not (run.cut_short or run.system.error)
+        if (run.k, run.reordering) == (last.k, last.reordering) and run.finished
     ]
     figures = plots.against_stack_size(sweep)
     figures += [plots.errors_by_length(shown)] if shown else []
