@@ -45,14 +45,13 @@ def explain(
         Each translation with its verdict, its words' n-grams and its phrases; then the optimum.
     """
     space, limits = grading.settings(model, space, limits)
-    sources = [arguments.as_sentence("source", source)]
+    source = arguments.as_sentence("source", source)
     arguments.as_series("translations", translations, "translations")
-    texts = [
-        " ".join(tokenize(text)) for text in arguments.as_sentences("translations", translations)
-    ]
+    typed = arguments.as_sentences("translations", translations)
+    texts = [" ".join(model.unmarked(tokenize(text), source)) for text in typed]
     with nullcontext(runner) if runner else Runner(model, store=store) as runner:
-        optima = list(runner.solve(sources, space, SolveSettings(), limits))
-        grader = Grader(model, runner, sources, space, limits, optima, store)
+        optima = list(runner.solve([source], space, SolveSettings(), limits))
+        grader = Grader(model, runner, [source], space, limits, optima, store)
         grader.add([text] for text in texts)
         lines = [grader.line(0, text) for text in texts]
         (sentence,) = reach.with_needs(grader, [grader.sentence(0, number)], [[e] for e in lines])
@@ -76,7 +75,7 @@ def _explained(grader: Grader, text: str, line: GradedLine) -> ExplainedTranslat
         line.loss,
         lm=math.fsum(word.lm for word in words),
         words=words,
-        phrases=scored_phrases(model, tokenize(source), translation.derivation or ()),
+        phrases=scored_phrases(model, model.read(source).words, translation.derivation or ()),
         note=line.note,
     )
     if line.verdict != "unreachable":
@@ -88,6 +87,7 @@ def _explained(grader: Grader, text: str, line: GradedLine) -> ExplainedTranslat
 def _missing_words(grader: Grader, text: str) -> tuple[str, ...]:
     """An obstacle names only the first, and whoever mends the text needs them all."""
     everything = replace(grader.space, k=0, unknown="copy")
-    options = grader.model.options(tokenize(grader.sources[0]), everything)
+    line = grader.model.read(grader.sources[0])
+    options = grader.model.options(line.words, everything, line.forced)
     held = {word for option in options for word in option.target}
     return tuple(dict.fromkeys(word for word in tokenize(text) if word not in held))

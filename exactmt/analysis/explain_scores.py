@@ -1,12 +1,11 @@
 """Take a translation's score apart, into its words and its phrases."""
 
-import math
 from collections.abc import Sequence
 
 from exactmt.analysis.explanation import Lookup, ScoredPhrase, ScoredWord
 from exactmt.model.lm.language_model import BOS, EOS, UNK, LanguageModel
 from exactmt.model.model import Model
-from exactmt.model.option import Derivation, total_jump
+from exactmt.model.option import Derivation, ends_empty, total_jump
 from exactmt.model.orientation import LEFT, MONOTONE, RIGHT, SWAP, orientation
 
 _ORIENTATIONS = {MONOTONE: "monotone", SWAP: "swap", LEFT: "left", RIGHT: "right"}
@@ -22,7 +21,7 @@ def scored_words(
         ScoredWord(word, totals[at].lm, tuple(lookups[at] for lookups in by_model))
         for at, word in enumerate([*words, EOS])
     ]
-    if derivation and not _scores_the_end(model, derivation, by_model):
+    if derivation and model.conventions.skips_end and ends_empty(derivation):
         scored[-1] = ScoredWord(EOS, 0.0, ())
     return tuple(scored)
 
@@ -37,15 +36,6 @@ def _lookups(name: str, whole: LanguageModel, words: Sequence[str]) -> list[Look
         ngram = tuple(spelled[at + 1 - length : at + 1])
         lookups.append(Lookup(name, ngram, backoff, backoff + logprob))
     return lookups
-
-
-def _scores_the_end(model: Model, derivation: Derivation, by_model: list[list[Lookup]]) -> bool:
-    """Moses scores no `</s>` after an empty phrase. The feature values show whether it did."""
-    values, scale = model.feature_values(derivation), model.conventions.lm_scale
-    return all(
-        math.isclose(values[lookups[0].model][0], scale * math.fsum(each.lm for each in lookups))
-        for lookups in by_model
-    )
 
 
 def scored_phrases(

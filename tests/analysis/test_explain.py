@@ -103,6 +103,24 @@ def test_each_of_several_language_models_has_its_own_ngrams(tmp_path, report):
     assert "Word by word, under LM1" in report("the café", source="le café", using=moses)
 
 
+def test_under_drop_unknown_a_last_empty_phrase_leaves_the_end_unscored(tmp_path, report):
+    moses = load_moses(save_moses(tmp_path), flags="-drop-unknown -dl 0")
+    last, first = (explain(moses, text, store=False).optimum for text in ("le Zoé", "Zoé le"))
+    assert [(word.word, word.lm) for word in last.words] == [("the", -0.5), ("</s>", 0)]
+    assert (last.lm, first.lm) == (-0.5, -0.5 - 0.0625 - 0.25 - 1)
+    assert moses.lm_weight * last.lm == approx(last.translation.lm)
+    assert "</s> is not scored" in report(source="le Zoé", using=moses)
+
+
+def test_markup_is_no_source_word_and_a_mark_no_part_of_a_copy(tmp_path, report):
+    moses = load_moses(save_moses(tmp_path), flags="-xml-input exclusive -mark-unknown")
+    source = "le <wall/> Zoé"
+    (given,) = explain(moses, source, ["the UNKZoé"], store=False).given
+    assert [phrase.source for phrase in given.phrases] == ["le", "Zoé"]
+    assert given.words[1].word == "Zoé"
+    assert "within the walls" in report("Zoé the", source=source, using=moses)
+
+
 def test_a_lower_score_is_either_kind_of_error_and_says_where_it_is_lost(report):
     text = report("the tomcat black")
     assert text.startswith("The model prefers the optimum to your translation, by 4.30.")

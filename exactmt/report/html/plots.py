@@ -102,6 +102,7 @@ def _curves(
         axes.xaxis.set_minor_locator(NullLocator())
         axes.ticklabel_format(axis="y", useOffset=False, style="plain")
         if all(isinstance(value(run), int) for run in sweep.runs):
+            axes.set_ylim(0, 1.1 * max(1, axes.get_ylim()[1]))
             axes.locator_params(axis="y", integer=True)
 
     legend = [(name, colour(index)) for index, name in enumerate(series)]

@@ -1,7 +1,9 @@
 """What an explanation finds, in plain sentences. None claims more than is proven."""
 
 from exactmt.analysis.explanation import ExplainedTranslation, Explanation
-from exactmt.report.wording.findings import Finding, optimum_label, optimum_needs, stated
+from exactmt.model.source_line import SourceLine
+from exactmt.report.wording.examples import optimum_label, optimum_needs
+from exactmt.report.wording.notes import Note, notes
 from exactmt.report.wording.remedies import amount, listed, settings_in_words
 from exactmt.results import TOLERANCE
 
@@ -54,15 +56,15 @@ def _ranking(explanation: Explanation) -> str:
     return text
 
 
-def about_translation(explanation: Explanation, each: ExplainedTranslation) -> list[Finding]:
+def about_translation(explanation: Explanation, each: ExplainedTranslation) -> list[Note]:
     """Whether it shows a search error or a model error, and why."""
     optimum = explanation.optimum
     if each.verdict == "unreachable":
         return _about_unreachable(explanation, each)
     if optimum is None or each.score is None:
-        return [Finding("Undecided", f"{_sentence(each.note)} Raise that limit.")]
+        return [Note("Undecided", f"{_sentence(each.note)} Raise that limit.")]
     if each.verdict == "search_error":
-        return stated(
+        return notes(
             ("Search error", "If a decoder gave it: the model scores another translation higher."),
             ("Model error", "If it is the better one: an exact search would not choose it."),
             ("Why", _difference(each, optimum)),
@@ -70,14 +72,14 @@ def about_translation(explanation: Explanation, each: ExplainedTranslation) -> l
         )
     if each.verdict == "undecided":
         text = "Nothing better was found, but a limit ended the proof: it may be a search error."
-        return [Finding("Undecided", text)]
+        return [Note("Undecided", text)]
     text = "No translation scores higher. If it is a poor one, that is a model error."
     if each.text != optimum.text:
         text += " The model cannot tell it from the optimum, so an exact search may give either."
-    return stated(("Optimal", f"No search error. {text}"), ("Summed", _summed(each, optimum)))
+    return notes(("Optimal", f"No search error. {text}"), ("Summed", _summed(each, optimum)))
 
 
-def _about_unreachable(explanation: Explanation, each: ExplainedTranslation) -> list[Finding]:
+def _about_unreachable(explanation: Explanation, each: ExplainedTranslation) -> list[Note]:
     assert each.obstacle is not None
     cause = _sentence(each.obstacle.message)
     if others := [f"“{word}”" for word in each.missing_words if word != each.obstacle.word]:
@@ -88,13 +90,20 @@ def _about_unreachable(explanation: Explanation, each: ExplainedTranslation) -> 
         "If you want it, the phrase table lacks a pair: no search and no weights can give it. "
         "If a decoder gave it, that decoder has a bug or another model."
     )
+    source, space = explanation.sentence.source, explanation.space
     if each.obstacle.kind == "setting":
-        space = explanation.space
         cause = f"The search space bars it: {settings_in_words(space.k, space.reordering)}. {cause}"
         meaning = "Add that to this command to see whether the model would prefer it."
     elif each.obstacle.kind == "unknown":
         meaning = "A larger -k or freer --reordering may reach it."
-    return [Finding("Unreachable", cause), Finding("Meaning", meaning)]
+    elif isinstance(source, SourceLine) and (source.walls or source.forced):
+        meaning = (
+            "The sentence's walls or forced translations may be what bars it. If not, the "
+            "phrase table lacks a pair."
+        )
+        if source.walls and each.obstacle.kind == "no_segmentation":
+            cause = "No choice of its phrases translates each source word once, within the walls."
+    return [Note("Unreachable", cause), Note("Meaning", meaning)]
 
 
 def _difference(each: ExplainedTranslation, optimum: ExplainedTranslation) -> str:

@@ -3,7 +3,8 @@
 from exactmt.analysis.sweep_results import Run, Sweep
 from exactmt.report.console import count
 from exactmt.report.wording import sweep_plateaus
-from exactmt.report.wording.findings import Finding, proofs, stated
+from exactmt.report.wording.findings import proofs
+from exactmt.report.wording.notes import Note, notes
 from exactmt.report.wording.remedies import amount, in_words, settings_in_words
 from exactmt.report.wording.tables import NOTHING, Grid, number
 
@@ -64,17 +65,17 @@ def failures(sweep: Sweep) -> list[tuple[str, str]]:
     return found
 
 
-def about_sweep(sweep: Sweep) -> list[Finding]:
+def about_sweep(sweep: Sweep) -> list[Note]:
     total = "" if sweep.optimum is None else f" The optima total {sweep.optimum:.2f}."
     proof = (
         "Proof",
         f"{proofs(sweep.comparison)}{total} Solving took {sweep.proof_seconds:.2f} s.",
     )
     if all(run.system.error for run in sweep.runs):
-        return stated(proof)
+        return notes(proof)
     missed = "sentences on which the model scores another translation (the optimum) higher."
     beyond = "Those that no stack size can mend: -k or the reordering is too tight."
-    return stated(
+    return notes(
         *_faults(sweep),
         ("Cut short", _cut_short(sweep)),
         ("Stack size", _plateaus(sweep)),
@@ -120,7 +121,7 @@ def _next_step(sweep: Sweep) -> str:
     text = f"{system.name} loses least."
     if sweep_plateaus.diagnosis(sweep):
         text += (
-            " Look into the fault first: `exactmt compare` on its output, with the scores that "
+            " Look into the fault first: exactmt compare on its output, with the scores that "
             "it prints, shows a line to debug."
         )
     else:
@@ -142,7 +143,7 @@ def _not_graded(sweep: Sweep) -> str:
         return ""
     return (
         f"The model cannot produce {count(lines, 'line')} of {run.system.name} in this search "
-        "space, and the totals leave such lines out. `exactmt compare` on its output says why."
+        "space, and the totals leave such lines out. exactmt compare on its output says why."
     )
 
 
