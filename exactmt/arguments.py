@@ -69,7 +69,7 @@ def as_series(name: str, values: object, of: str = "sentences") -> Iterable[obje
     """`values` if it can be iterated over. A str is refused: its items would be letters."""
     if isinstance(values, str):
         refuse(name, values, f"give a list of {of}, such as [{reprlib.repr(values)}]")
-    reading = ", such as read_source(path) returns" * (of == "sentences")
+    reading = ", such as read_source(path) returns" if of == "sentences" else ""
     return _iterable(name, values, f"give a list of {of}{reading}")
 
 

@@ -84,9 +84,11 @@ def build_app(commands: Iterable[str] = COMMANDS) -> "typer.Typer":
     class Command(_WithoutTypes, typer.core.TyperCommand):
         pass
 
-    app = typer.Typer(
-        cls=Group, add_completion=False, context_settings={"help_option_names": ["-h", "--help"]}
-    )
+    settings = {
+        "help_option_names": ["-h", "--help"],
+        "token_normalize_func": lambda name: name.replace("_", "-"),  # As in --num_sentences.
+    }
+    app = typer.Typer(cls=Group, add_completion=False, context_settings=settings)
 
     @app.callback()
     def exactmt(

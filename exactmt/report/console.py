@@ -9,6 +9,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from textwrap import TextWrapper
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -58,21 +59,23 @@ def _console(stderr: bool) -> "Console":
 
 
 def say(message: str, style: str = "") -> None:
-    """Writes a message on stderr, above the progress bar if there is one."""
-    if sys.stderr.isatty():
-        stderr_console().print(literal(message, style), soft_wrap=True)
-    else:
+    """Writes a message on stderr. On a terminal it is wrapped, and stays above a progress bar."""
+    if not sys.stderr.isatty():
         print(printable(message), file=sys.stderr, flush=True)
+        return
+    # Lines break only at spaces, so that a flag or a path can be copied whole.
+    wrapper = TextWrapper(stderr_console().width, break_long_words=False, break_on_hyphens=False)
+    wrapped = "\n".join(map(wrapper.fill, printable(message).split("\n")))
+    stderr_console().print(literal(wrapped, style), soft_wrap=True)
 
 
 def print_line(line: str) -> None:
     """Writes a line of results on stdout at once, so that a pipe's reader need not wait."""
-    if not sys.stdout.isatty():
-        print(line, flush=True)
-    elif sys.stderr.isatty():
-        say(line)  # The same screen: the console keeps the line clear of the progress bar.
+    if sys.stdout.isatty() and sys.stderr.isatty():
+        # The same screen: the console keeps the line clear of the progress bar.
+        stderr_console().print(literal(line), soft_wrap=True)
     else:
-        print(printable(line), flush=True)
+        print(printable(line) if sys.stdout.isatty() else line, flush=True)
 
 
 class _MessageHandler(logging.Handler):
