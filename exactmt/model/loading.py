@@ -138,7 +138,7 @@ def _moses_lm(config: LmConfig) -> LanguageModel:
     with holding(config.path, "language model"):
         if config.kind == "IRSTLM":
             return load_irstlm(config.path, config.order)
-        lm = load_lm(config.path)
+        lm = load_lm(config.path, as_kenlm=config.kind == "KENLM")
         if config.kind == "SRILM":
             return with_floor(lm.truncated(config.order or lm.order), MOSES_FLOOR / math.log(10))
     if config.order and config.order < lm.order:

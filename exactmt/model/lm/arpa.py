@@ -29,14 +29,15 @@ _COUNT = re.compile(rb"ngram\s+([0-9]{1,4})\s*=\s*([0-9]{1,18})", re.I)
 
 
 def read_arpa(
-    path: str | Path, warn: Warn | None = None, lacking: float | None = None
+    path: str | Path, warn: Warn | None = None, lacking: float | None = None, as_kenlm: bool = True
 ) -> TrieModel:
     """Parses the file without the cache. Warnings go to `warn`, or else to the log.
 
-    `lacking` is the log probability of `<unk>`, `<s>` or `</s>` if the file has none.
+    `lacking` is the log probability of `<unk>`, `<s>` or `</s>` if the file has none. Without
+    `as_kenlm`, a file that has both `<unk>` and `<UNK>` has them as two words.
     """
     warn = warn or warner(path)
-    reader = _Reader(display_name(path), warn, lacking)
+    reader = _Reader(display_name(path), warn, lacking, as_kenlm)
     for line, block in iter_blocks(path, WHAT, warn):
         for text, heading in _split_at_headings(block.encode()):
             reader.read_text(text, line)
@@ -57,8 +58,8 @@ def _split_at_headings(block: bytes) -> Iterator[tuple[bytes, str | None]]:
 
 
 class _Reader:
-    def __init__(self, name: str, warn: Warn, lacking: float | None) -> None:
-        self.name, self.warn, self.lacking = name, warn, lacking
+    def __init__(self, name: str, warn: Warn, lacking: float | None, as_kenlm: bool) -> None:
+        self.name, self.warn, self.lacking, self.as_kenlm = name, warn, lacking, as_kenlm
         self.section: int | None = None
         """None before `\\data\\`, 0 among the counts, and then the order being read."""
         self.ended = False
@@ -164,7 +165,9 @@ class _Reader:
     def _closed_vocabulary(self) -> Vocabulary:
         if self.vocabulary is None:
             tokens = [token for part in self.unigrams for token in part.tokens.strings()]
-            self.vocabulary = Vocabulary(tokens, self.warn)
+            self.vocabulary = Vocabulary(tokens, self.warn, self.as_kenlm)
+            if self.vocabulary.has_unk_twins:
+                self.warn("as in KenLM, <unk> and <UNK> are one word, and the later 1-gram counts")
             for part in self.unigrams:
                 self._keep(part, self.vocabulary)
             self._add_missing_markers(self.vocabulary)
@@ -189,7 +192,14 @@ class _Reader:
         if not parts:
             return Section(np.zeros((0, order), np.int32), np.zeros(0), np.zeros(0)), np.zeros(0)
         sections, lines = zip(*parts, strict=True)
-        return Section(*map(np.concatenate, zip(*sections, strict=True))), np.concatenate(lines)
+        columns = [*map(np.concatenate, zip(*sections, strict=True)), np.concatenate(lines)]
+        if (vocabulary := self._closed_vocabulary()).has_unk_twins:
+            # KenLM overwrites a 1-gram, but finds the first of two longer n-grams.
+            rows = np.flatnonzero((columns[0] == vocabulary.ids[UNK]).any(axis=1))
+            _, first = np.unique(columns[0][rows], axis=0, return_index=True)
+            spare = np.delete(rows, first if order > 1 else -1)
+            columns = [np.delete(column, spare, axis=0) for column in columns]
+        return Section(*columns[:3]), columns[3]
 
     def _check_complete(self) -> None:
         if self.section is None:

@@ -26,7 +26,7 @@ def load_irstlm(path: str | Path, order: int | None = None) -> LanguageModel:
     Moses fills the context of a sentence's first words with as many `<s>` as fit, which matters
     because IRSTLM's own models list n-grams such as `<s> <s> the`.
     """
-    lm = load_lm(path, lacking=_UNSEEN_LOGPROB)
+    lm = load_lm(path, lacking=_UNSEEN_LOGPROB, as_kenlm=False)
     return lm.truncated(order or lm.order).rewritten(Rewrite(_with_markers, ("_with_markers", {})))
 
 

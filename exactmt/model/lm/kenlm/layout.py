@@ -15,6 +15,7 @@ from exactmt.model.lm.language_model import LOG_ZERO
 from exactmt.text.numerals import MAX_MAGNITUDE
 
 _SPREAD_AT_ONCE = 1 << 15
+_NEGATIVE_ZERO = 1 << 31
 
 
 class Level(NamedTuple):
@@ -65,9 +66,14 @@ class Layout(ABC):
             each[each < -3.4e38] = LOG_ZERO
         return both
 
+    def is_dropped(self, order: int, places: np.ndarray) -> np.ndarray:
+        """Which n-grams KenLM never keeps as a context: their back-off weight is -0.0."""
+        return self.stored_values(order, places)[1].view("<u4") == _NEGATIVE_ZERO
+
     def check_values(self, order: int, places: np.ndarray) -> None:
         logprob, backoff = self.values(order, places)
-        sound = (logprob <= 0) & (logprob >= -MAX_MAGNITUDE) & (np.abs(backoff) <= MAX_MAGNITUDE)
+        # An n-gram that KenLM adds to a pruned model may score above 0 by a positive back-off.
+        sound = (np.abs([logprob, backoff]) <= MAX_MAGNITUDE) & ((logprob <= 0) | (order > 1))
         self.require(sound.all(), order)
 
     def require(self, sound: bool | np.bool_, order: int) -> None:

@@ -1,13 +1,14 @@
 """Opens a KenLM file, and copies chosen n-grams from it into a forward trie."""
 
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 
 from exactmt.model import array_cache
 from exactmt.model.lm.arpa import WHAT
+from exactmt.model.lm.kenlm.dropped_contexts import as_queried
 from exactmt.model.lm.kenlm.file import PROBING, BinaryFile
 from exactmt.model.lm.kenlm.layout import Level
 from exactmt.model.lm.kenlm.probing import Probing
@@ -20,7 +21,7 @@ from exactmt.text.tokens import Tokens
 
 logger = logging.getLogger("exactmt")
 
-_SUFFIX = ".kenlm1"
+_SUFFIX = ".kenlm2"
 """Raise the number whenever the check would refuse or index some file differently."""
 _SLOW_BYTES = 50_000_000
 _MAX_HELD_NGRAMS = 5_000_000
@@ -36,7 +37,9 @@ class MappedNgrams:
         file.require_unchanged()
         self._layout.adopt(arrays)
         self.order: int = file.order
-        self.content: str = facts["content"]
+        self.drops_contexts = "drops_contexts" in arrays
+        # Release 0.1 read such a file otherwise, so nothing that it stored for one may be found.
+        self.content: str = facts["content"] + ("-dropped" if self.drops_contexts else "")
         self.index = Vocabulary(arrays).index
         for marker in BOS, EOS:
             if self.index(marker) < 0:
@@ -55,7 +58,7 @@ class MappedNgrams:
         for length in range(2, order + 1):
             levels.append(self._layout.extended(length, levels[-1], unigrams.place))
             self._file.release()
-        return TrieModel(spellings, self._forward(levels), order)
+        return self._forward(spellings, levels)
 
     def along(self, text: str, order: int) -> TrieModel:
         """The n-grams up to `order` that occur within a line."""
@@ -79,7 +82,7 @@ class MappedNgrams:
             ending = np.full(len(words), -1)
             ending[ends] = found[pair]
             levels.append(level)
-        return TrieModel(spellings, self._forward(levels), order)
+        return self._forward(spellings, levels)
 
     def _check(self, warn: Warn) -> array_cache.Compiled:
         file = self._file
@@ -96,26 +99,32 @@ class MappedNgrams:
         places, root = np.array(ids, np.int64), np.zeros(len(ids), np.int64)
         return [known[number] for number in ids], Level(places, places, root, root)
 
-    def _forward(self, levels: list[Level]) -> Trie:
-        root = np.full(1, -1), np.zeros(1), np.zeros(1), np.full(1, len(levels[0].place))
-        word, logprob, backoff, child_counts = map(
-            np.concatenate, zip(root, *self._forward_levels(levels), strict=True)
-        )
-        first_child = np.cumsum(np.append(1, child_counts), dtype=np.int32)
-        return Trie(word.astype(np.int32), logprob, backoff, first_child)
-
-    def _forward_levels(self, levels: list[Level]) -> Iterator[tuple[np.ndarray, ...]]:
-        """Each level's last words, values and numbers of children, sorted by context and word."""
-        words = len(levels[0].place)
+    def _forward(self, spellings: list[str], levels: list[Level]) -> TrieModel:
+        """Sorts each level by context and last word."""
+        words = len(spellings)
         last_word = ranked = np.arange(words)
-        for order, level in enumerate(levels[:-1], 1):
-            rank, above = np.empty_like(ranked), levels[order]
-            rank[ranked] = np.arange(len(ranked))
-            parents = rank[above.context]
-            values = self._layout.values(order, level.place[ranked])
+        pieces, dropped = [(np.full(1, -1), np.zeros(1), np.zeros(1))], [np.zeros(1, bool)]
+        child_counts = [np.array([1, words])]
+        for order, level in enumerate(levels, 1):
+            if order > 1:
+                rank = np.empty_like(ranked)
+                rank[ranked] = np.arange(len(ranked))
+                parents, last_word = rank[level.context], last_word[level.suffix]
+                child_counts.append(np.bincount(parents, minlength=len(ranked)))
+                ranked = np.argsort(parents * words + last_word)
+            logprob, backoff = self._layout.values(order, level.place[ranked])
+            is_top = order == len(levels)
+            pieces.append((last_word[ranked], logprob, np.where(is_top, 0.0, backoff)))
+            if self.drops_contexts:
+                dropped.append(self._layout.is_dropped(order, level.place[ranked]) | is_top)
             self._file.release()
-            yield last_word[ranked], *values, np.bincount(parents, minlength=len(ranked))
-            last_word = last_word[above.suffix]
-            ranked = np.argsort(parents * words + last_word)
-        logprob, _ = self._layout.values(len(levels), levels[-1].place[ranked])
-        yield last_word[ranked], logprob, np.zeros(len(ranked)), np.zeros(len(ranked), int)
+        word, logprob, backoff = map(np.concatenate, zip(*pieces, strict=True))
+        first_child = np.concatenate([*child_counts, np.zeros_like(ranked)]).cumsum(dtype=np.int32)
+        trie = Trie(word.astype(np.int32), logprob, backoff, first_child)
+        part: TrieModel | None = TrieModel(spellings, trie, len(levels))
+        if self.drops_contexts and (part := as_queried(part, np.concatenate(dropped))) is None:
+            raise self._file.error(
+                "makes KenLM's scores depend on words beyond any order, by contexts that pruning "
+                "removed; build it again without -q, or give the ARPA file"
+            )
+        return part

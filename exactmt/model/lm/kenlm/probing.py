@@ -14,7 +14,6 @@ _MIDDLE = np.dtype([("key", "<u8"), ("logprob", "<f4"), ("backoff", "<f4")])
 _LONGEST = np.dtype([("key", "<u8"), ("logprob", "<f4")])
 # An n-gram's key is (suffix's key * the first) xor ((first word's id + 1) * the second).
 _SUFFIX_FACTOR, _WORD_FACTOR = np.uint64(8978948897894561157), np.uint64(17894857484156487943)
-_NEGATIVE_ZERO = 1 << 31
 _PIECES_PER_PROBE = 16
 _FEW_PROBES, _STRIDE = 500, 24
 """The last few probes take a hundred steps or more, so they take many in one round."""
@@ -88,9 +87,8 @@ class Probing(Layout):
 
     def _roles(self, order: int, level: Level) -> tuple[np.ndarray, np.ndarray]:
         """Which may be a longer n-gram's suffix, and which its context. KenLM keeps it in signs."""
-        table = self._tables[order]
-        backoff_bits = table["backoff"][level.place].view("<u4")
-        return ~np.signbit(table["logprob"][level.place]), backoff_bits != _NEGATIVE_ZERO
+        logprob = self._tables[order]["logprob"][level.place]
+        return ~np.signbit(logprob), ~self.is_dropped(order, level.place)
 
     def _key_halves(
         self, order: int, below: Level, suffix: np.ndarray, context: np.ndarray

@@ -12,6 +12,10 @@ from exactmt.model.lm.kenlm.layout import Layout, Level, spread
 
 _UNIGRAM = np.dtype([("logprob", "<f4"), ("backoff", "<f4"), ("pointer", "<i8")])
 _MAX_QUANTISED_BITS = 25
+_REPEAT = (
+    "lists a {}-gram twice, and KenLM's scores depend on which it finds; keep one in the ARPA "
+    "file, where <UNK> counts as <unk>, and build it again"
+)
 
 
 class ReverseTrie(Layout):
@@ -25,7 +29,8 @@ class ReverseTrie(Layout):
         self.word_count = int(file.take("<u8", 1)[0]) + 1
         self._hashes = file.take("<u8", file.counts[0])
         orders = range(2, file.order + 1)
-        bins = _take_bins(file) if file.layout in (QUANTISED, QUANTISED_AND_COMPRESSED) else {}
+        self._is_quantised = file.layout in (QUANTISED, QUANTISED_AND_COMPRESSED)
+        bins = _take_bins(file) if self._is_quantised else {}
         self._unigrams = file.take(_UNIGRAM, file.counts[0] + 2)
         self._records = {order: _Records(file, order, bins.get(order)) for order in orders}
 
@@ -33,6 +38,8 @@ class ReverseTrie(Layout):
         hashes = self._hashes[: self.word_count - 1]
         ascending = (hashes[1:] >= hashes[:-1]).all()
         self.file.require(self.word_count <= len(self._hashes) and ascending, "its vocabulary")
+        if (hashes[1:] == hashes[:-1]).any():
+            raise self.file.error(_REPEAT.format(1))
         return hashes
 
     def check(self) -> dict[str, np.ndarray]:
@@ -41,7 +48,8 @@ class ReverseTrie(Layout):
                 self.check_values(order, places)
             if order < self.file.order:
                 self._check_children(order)
-        return {}
+        words = np.arange(self.word_count)
+        return {"drops_contexts": np.ones(1, bool)} if self._drops_contexts(1, words, words) else {}
 
     def stored_values(self, order: int, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if order == 1:
@@ -49,15 +57,9 @@ class ReverseTrie(Layout):
         return self._records[order].values(places)
 
     def joined(self, order: int, below: Level, suffix: np.ndarray, context: np.ndarray) -> Level:
-        records, words = self._records[order], below.first_word[context]
-        low, counts = self._children(order - 1, below.place[suffix])
-        sizes = counts.copy()
-        for _ in range(int(counts.max(initial=1) - 1).bit_length()):
-            half = sizes >> 1
-            low += half * (records.words(low + half) <= words)
-            sizes -= half
-        kept = (counts > 0) & (records.words(low) == words)
-        return Level(low[kept], words[kept], suffix[kept], context[kept])
+        words = below.first_word[context]
+        places, kept = self._find(order, below.place[suffix], words)
+        return Level(places[kept], words[kept], suffix[kept], context[kept])
 
     def extended(self, order: int, below: Level, words: np.ndarray) -> Level:
         wanted = np.zeros(self.word_count, bool)
@@ -66,6 +68,7 @@ class ReverseTrie(Layout):
         for owners, places in spread(*self._children(order - 1, below.place)):
             first_words = self._records[order].words(places)
             kept = np.flatnonzero(wanted.take(first_words))
+            kept = np.delete(kept, _repeats(owners.take(kept), first_words.take(kept)))
             pieces.append((places.take(kept), first_words.take(kept), owners.take(kept)))
         places, first_words, suffix = map(np.concatenate, zip(*pieces, strict=True))
         # The context is the first word before the suffix's context.
@@ -74,6 +77,35 @@ class ReverseTrie(Layout):
         context = np.searchsorted(known[:-1], sought)
         self.require(np.array_equal(known[context], sought), order)
         return Level(places, first_words, suffix, context)
+
+    def _find(
+        self, order: int, suffixes: np.ndarray, words: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The place of each first word before its suffix, and whether the file has that n-gram."""
+        records, (low, counts) = self._records[order], self._children(order - 1, suffixes)
+        sizes = counts.copy()
+        for _ in range(int(counts.max(initial=1) - 1).bit_length()):
+            half = sizes >> 1
+            low += half * (records.words(low + half) <= words)
+            sizes -= half
+        return low, (counts > 0) & (records.words(low) == words)
+
+    def _drops_contexts(self, order: int, places: np.ndarray, contexts: np.ndarray) -> bool:
+        """Whether a score that ends in these n-grams changes because KenLM drops a context."""
+        for owners, longer in spread(*self._children(order, places)):
+            own = self._records[order + 1].words(longer)
+            if order > 1:
+                own, found = self._find(order, contexts[owners], own)
+                owners, longer, own = owners[found], longer[found], own[found]
+            hit = self.is_dropped(order, own)
+            logprob, backoff = self.values(order + 1, longer[hit])
+            differs = (logprob != self.values(order, places[owners[hit]])[0]) | (backoff != 0)
+            if differs.any() or (hit.any() and self._is_quantised):
+                return True
+            if order + 1 < self.file.order and self._drops_contexts(order + 1, longer, own):
+                return True
+        self.file.release()
+        return False
 
     def _children(self, order: int, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The first child of each, and how many it has."""
@@ -93,9 +125,19 @@ class ReverseTrie(Layout):
             self.require(reached <= total, order)
             for owners, places in spread(starts, counts):
                 words = records.words(places)
-                ascending = (np.diff(words) > 0) | (np.diff(owners) > 0)
+                ascending = (np.diff(words) >= 0) | (np.diff(owners) > 0)
                 self.require(ascending.all() and (words < self.word_count).all(), order + 1)
+                twins = places[_repeats(owners, words)] + np.arange(2)[:, None]
+                first, second = (np.array(records.values(each)).tobytes() for each in twins)
+                is_inner = order + 1 < self.file.order
+                if first != second or (is_inner and self._children(order + 1, twins)[1].any()):
+                    raise self.file.error(_REPEAT.format(order + 1))
         self.require(reached == total, order)
+
+
+def _repeats(suffixes: np.ndarray, words: np.ndarray) -> np.ndarray:
+    """Which of these records the next one repeats."""
+    return np.flatnonzero((np.diff(words) == 0) & (np.diff(suffixes) == 0))
 
 
 class _Records:
