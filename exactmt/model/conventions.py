@@ -79,6 +79,11 @@ class Conventions:
     """The Moses flag, such as `-mbr`, under which the decoder does not aim at the optimum."""
 
     @property
+    def is_moses(self) -> bool:
+        """Whether the model came from a moses.ini, whose LM feature is a natural log."""
+        return self.lm_scale != 1
+
+    @property
     def tables(self) -> tuple[str, ...]:
         """The names of all phrase tables."""
         return self.table, *self.further_tables
