@@ -2,19 +2,14 @@
 
 from dataclasses import asdict, dataclass, replace
 
-from exactmt.analysis.ladder import Ladder, Rungs  # noqa: F401
-from exactmt.analysis.lines import (  # noqa: F401
+from exactmt.analysis.lines import (
     GradedLine,
     GradedReference,
-    Loss,
-    Needs,
-    Obstacle,
     ReferenceVerdict,
     SolvedSentence,
-    Translation,
 )
 from exactmt.analysis.notebook import Row, html_table
-from exactmt.analysis.system import DecoderLimits, RankBy, System  # noqa: F401
+from exactmt.analysis.system import RankBy, System
 from exactmt.results import Status
 from exactmt.settings import SearchSpace
 

@@ -5,12 +5,11 @@ from exactmt.analysis.lines import Loss
 from exactmt.analysis.system import DecoderLimits, System
 from exactmt.report.console import count
 from exactmt.report.wording import quality, remedies, totals
-from exactmt.report.wording.examples import VERDICTS, in_order, optimum_label, optimum_needs  # noqa: F401
+from exactmt.report.wording.examples import VERDICTS, in_order
 from exactmt.report.wording.notes import Note, notes
 from exactmt.report.wording.remedies import Part, amount, settings_in_words
 from exactmt.results import TOLERANCE
 
-Finding, stated = Note, notes
 FAULT = "the fault, or the beam"
 
 _FEWEST_TO_DOUBT = 4
