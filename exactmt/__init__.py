@@ -12,7 +12,10 @@ from exactmt.version import __version__
 if TYPE_CHECKING:
     from exactmt.analysis.compare import compare
     from exactmt.analysis.comparison import Comparison
-    from exactmt.analysis.sweep import Sweep, sweep
+    from exactmt.analysis.explain import explain
+    from exactmt.analysis.explanation import Explanation
+    from exactmt.analysis.sweep import sweep
+    from exactmt.analysis.sweep_results import Sweep
     from exactmt.corpus.outputs.decoder_output import read_decoder_output
     from exactmt.corpus.outputs.submissions import read_submissions
     from exactmt.corpus.sources import read_source
@@ -38,7 +41,10 @@ _HOMES = {
     "analysis.comparison": ["Comparison"],
     "corpus.outputs.decoder_output": ["read_decoder_output"],
     "corpus.outputs.submissions": ["read_submissions"],
-    "analysis.sweep": ["Sweep", "sweep"],
+    "analysis.explain": ["explain"],
+    "analysis.explanation": ["Explanation"],
+    "analysis.sweep": ["sweep"],
+    "analysis.sweep_results": ["Sweep"],
     "decoding": ["beam", "export_ilp", "score", "solve"],
     "model.folder": ["find_data"],
     "model.loading": ["load_model", "load_moses"],
@@ -63,6 +69,7 @@ __all__ = [
     "Candidate",
     "Comparison",
     "ExactMTError",
+    "Explanation",
     "InputError",
     "Limits",
     "Model",
@@ -81,6 +88,7 @@ __all__ = [
     "beam",
     "bleu",
     "compare",
+    "explain",
     "export_ilp",
     "find_data",
     "load_model",
