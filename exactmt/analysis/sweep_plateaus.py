@@ -42,34 +42,37 @@ def _scores(run: Run) -> dict[int, float]:
 
 
 def with_suspicion(grader: Grader, plateau: Plateau) -> Plateau:
-    """Marks a plateau as a likely fault if the built-in beam does better within the same limits.
+    """Marks a plateau as a likely fault if sound decoders do better within the same limits.
 
-    A sound decoder stalls too, on the few sentences that need a far larger stack. So the beam
-    must score higher than the decoder at the largest size, or gain where the decoder never did.
+    They stall too, on sentences that need a far larger stack, and sooner without a future cost.
+    So the built-in beam must do better both with one and without.
     """
-    largest = plateau.largest
-    if not largest.system.loss.pruning:
+    if not plateau.largest.system.loss.pruning:
         return plateau
-    sound = _beam_total(grader, largest, largest.stack_size)
-    if sound is None:
-        return plateau
-    beats_it = sound > sum(_scores(largest).values()) + TOLERANCE
-    if beats_it or (plateau.is_flat and _beam_gains(grader, plateau, sound)):
-        return replace(plateau, is_suspect=True)
-    return plateau
+    beams = (BeamSettings(), BeamSettings(heuristic="none"))
+    return replace(plateau, is_suspect=all(_does_better(grader, plateau, beam) for beam in beams))
 
 
-def _beam_gains(grader: Grader, plateau: Plateau, at_largest: float) -> bool:
-    at_smaller = _beam_total(grader, plateau.largest, plateau.smaller.stack_size)
-    return at_smaller is not None and at_largest > at_smaller + TOLERANCE
+def _does_better(grader: Grader, plateau: Plateau, beam: BeamSettings) -> bool:
+    """Whether it scores higher at the largest stack size, or gains where the decoder never does."""
+    run = plateau.largest
+    large = _total(grader, run, replace(beam, stack_size=run.stack_size))
+    if large is None:
+        return False
+    if large > sum(_scores(run).values()) + TOLERANCE:
+        return True
+    if not plateau.is_flat:
+        return False
+    small = _total(grader, run, replace(beam, stack_size=plateau.smaller.stack_size))
+    return small is not None and large > small + TOLERANCE
 
 
-def _beam_total(grader: Grader, like: Run, stack_size: int) -> float | None:
+def _total(grader: Grader, like: Run, beam: BeamSettings) -> float | None:
     """The built-in beam's, within that run's limits and graded on the same sentences."""
     assert like.system.limits is not None
     own = replace(grader.space, k=like.system.limits.k, reordering=like.system.limits.reordering)
     sources = [grader.sources[at] for at in _scores(like)]
-    results = list(grader.runner.beam(sources, own, BeamSettings(stack_size), grader.limits))
+    results = list(grader.runner.beam(sources, own, beam, grader.limits))
     texts = [result.translation for result in results if result.translation is not None]
     if len(texts) < len(sources):
         return None

@@ -98,13 +98,16 @@ def test_a_decoder_that_is_optimal_within_its_own_limits_has_no_fault():
     assert "optimal within its limits" in document["plateaus"][0]["message"]
 
 
-def test_a_sound_decoder_that_stalls_is_not_accused():
+@pytest.mark.parametrize("settings", [BeamSettings(), BeamSettings(heuristic="none")])
+def test_a_sound_decoder_that_stalls_is_not_accused(settings):
     stalls = 0
-    for seed in range(25):
+    for seed in range(20):
         case = random_case(seed, "free", choices=3)
         space = replace(case.space, unknown="copy")
         lines = {
-            f"s{size}": beam(case.model, case.source, space, BeamSettings(size)).translation
+            f"s{size}": beam(
+                case.model, case.source, space, replace(settings, stack_size=size)
+            ).translation
             for size in (1, 2)
         }
         command = decoder(**{name: f"print({line!r})" for name, line in lines.items()})

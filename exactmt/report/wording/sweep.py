@@ -19,7 +19,7 @@ def headline(sweep: Sweep) -> str:
         fault = "does not search" if faults[0].proven else "seems not to search"
         return f"The decoder {fault} this model. {_best_setting(sweep)}"
     fault = "has" if faults[0].proven else "seems to have"
-    return f"The decoder {fault} a fault in its search. {_best_setting(sweep)}"
+    return f"The decoder {fault} a fault. {_best_setting(sweep)}"
 
 
 def _best_setting(sweep: Sweep) -> str:
