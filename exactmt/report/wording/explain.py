@@ -86,6 +86,8 @@ def _about_unreachable(explanation: Explanation, each: ExplainedTranslation) -> 
         cause += f" Nor does any produce {listed(others)}."
     if each.missing_words:
         cause += " Spelling, letter case and spaces must be as in the phrase table."
+    elif each.obstacle.kind == "untranslated_word":
+        cause += " Every source word must be in some phrase pair."
     meaning = (
         "If you want it, the phrase table lacks a pair: no search and no weights can give it. "
         "If a decoder gave it, that decoder has a bug or another model."
