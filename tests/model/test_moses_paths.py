@@ -107,6 +107,36 @@ def test_so_is_that_of_a_binary_reordering_table(root, caplog, text):
     assert "is binary; taking" in caplog.text
 
 
+def binarised(root, folder, text_folder):
+    """The layout of Moses's tutorial, with an ini in work/mert that names `folder`."""
+    feature = f"LexicalReordering name=R type=wbe-msd-backward-fe-allff path={folder}/rows\nKENLM"
+    files = [f"work/binarised/{name}" for name in ["pt.minphr", "rows.minlexr"]]
+    files += [f"{text_folder}/{name}" for name in ["moses.ini", "pt.gz"]]
+    files += [f"{text_folder}/rows.wbe-msd-backward-fe.gz"]
+    replacements = ("KENLM", feature), ("LM0= 0.5", "LM0= 0.5\nR= 1 1 1"), ("Memory", "Compact")
+    return lay_out(root, f"{folder}/pt.minphr", files, *replacements)
+
+
+@pytest.mark.parametrize("folder", ["/home/someone/work/binarised", "../binarised"])
+def test_the_text_of_binarised_tables_is_found_where_training_left_it(root, caplog, folder):
+    ini = binarised(root, folder, "work/train/model")
+    write_tuned_ini(ini, {}, root.parent / "tuned.ini")
+    for config in map(read_moses_ini, [ini, root.parent / "tuned.ini"]):
+        assert config.table.parent.samefile("work/train/model")
+        assert config.reorderings[0].path.parent.samefile("work/train/model")
+    assert "is binary; taking" in caplog.text
+    tuned = (root.parent / "tuned.ini").read_text()
+    assert tuned.count("/binarised/") == (2 if folder == "../binarised" else 0)
+
+
+def test_a_reordering_table_is_sought_beside_a_given_phrase_table(root):
+    ini = binarised(root, "/gone", "far/away")
+    assert "is binary" in refusal(read_moses_ini, ini).problem
+    write_tuned_ini(ini, {}, ini.with_name("tuned"), table="far/away/pt.gz")
+    for each in read_moses_ini(ini, table="far/away/pt.gz"), read_moses_ini(ini.with_name("tuned")):
+        assert each.reorderings[0].path.parent.samefile("far/away")
+
+
 def test_given_files_replace_those_of_the_ini_and_of_its_tuned_copy(root):
     expected = load_moses(save_moses(root)).fingerprint
     ini = lay_out(root, "/gone/x", [], ("Memory", "Compact"), ("path=lm", "path=/gone/y"))

@@ -142,7 +142,9 @@ def test_models_of_order_12():
         targets = ["p p p p p", "p p p p", "p p p p p p", "q", "z"]
         entries = [(word, target, rng.uniform(-1, 0)) for word in "abcd" for target in targets]
         weights = {"LM": 1.0, "TM": 1.0, "WordCount": 1.2, "Distortion": 0.0}
-        case = Case("a b c d", entries, ngrams, 12, weights, SearchSpace(reordering="swap", log_base=10))
+        case = Case(
+            "a b c d", entries, ngrams, 12, weights, SearchSpace(reordering="swap", log_base=10)
+        )
         assert_proven(case, SolveSettings())
 
 

@@ -105,7 +105,7 @@ def _config(ini: IniContents, table: str | Path | None, lm: str | Path | None) -
         tables={name: Path(table or model_file(ini, lines[name])) for name in used},
         factor_delimiter=sections.factor_delimiter,
         lms=_lms(ini, lm),
-        reorderings=tuple(_reordering(ini, line) for line in _lines_of(ini, "reordering")),
+        reorderings=tuple(_reordering(ini, line, table) for line in _lines_of(ini, "reordering")),
     )
 
 
@@ -209,7 +209,7 @@ def _reordering_type(ini: IniContents, feature: Feature) -> ReorderingType:
         raise InputError(error.problem, ini.name, feature.line) from None
 
 
-def _reordering(ini: IniContents, feature: Feature) -> ReorderingConfig:
+def _reordering(ini: IniContents, feature: Feature, table: str | Path | None) -> ReorderingConfig:
     kind = _reordering_type(ini, feature)
     given = feature.arguments.get("default-scores", ",".join("1" * kind.width))
     defaults = [parse_number(text) for text in given.split(",")]
@@ -221,7 +221,7 @@ def _reordering(ini: IniContents, feature: Feature) -> ReorderingConfig:
             feature.line,
         )
     missing = tuple(map(math.log, defaults))
-    return ReorderingConfig(feature.name, kind, model_file(ini, feature), missing)
+    return ReorderingConfig(feature.name, kind, model_file(ini, feature, table), missing)
 
 
 def _counts_unknown_words(ini: IniContents, feature: Feature) -> bool:

@@ -1,6 +1,7 @@
 """Finds the file that a feature names, though the moses.ini may come from another machine."""
 
 import filecmp
+import itertools
 import logging
 import os
 import re
@@ -34,17 +35,17 @@ class Found(NamedTuple):
     """Other files that fit the path less well."""
 
 
-def model_file(ini: IniContents, feature: Feature) -> Path:
+def model_file(ini: IniContents, feature: Feature, beside: str | Path | None = None) -> Path:
     """The feature's file in text form. Says which it took, unless it is the one that is named."""
     role = FEATURES[feature.kind][0]
     if "path" not in feature.arguments:
         raise InputError(f"{feature.kind} names no file; add path=FILE", ini.name, feature.line)
     written, what = feature.arguments["path"], _ROLES[role]
-    found = find(ini, feature)
+    found = find(ini, feature, beside)
     if found is None:
         raise InputError(_why_absent(ini, feature, role), ini.name, feature.line)
     named, taken = f"the {what} {quote(written, 300)}", found.path
-    if role != "lm" and _is_binary(ini, feature, taken.parent):
+    if role != "lm" and _is_binary(ini, feature, taken.parent, ini.folder):
         ini.warn(
             f"{named} is binary; taking {taken} as its text form, so check that the binary one "
             "was made from it without pruning"
@@ -62,13 +63,19 @@ def model_file(ini: IniContents, feature: Feature) -> Path:
     return taken.absolute() if str(taken) == "-" else taken
 
 
-def find(ini: IniContents, feature: Feature) -> Found | None:
-    """The file that fits best. Refuses to choose between different files that fit equally."""
+def find(ini: IniContents, feature: Feature, beside: str | Path | None = None) -> Found | None:
+    """The file that fits best. Refuses to choose between different files that fit equally.
+
+    `beside` is a file of the same system that the user gave, whose folder is tried too.
+    """
     names = _text_names(feature)
     named = _files(_named_folders(ini, feature), names)
     if named:
         return Found(named[0], False, _different(named[0], named))
-    ranks = [files for folders in _near_folders(ini, feature) if (files := _files(folders, names))]
+    near = [*_near_folders(ini, feature), [Path(beside).parent] if beside else []]
+    if _is_binary(ini, feature, *itertools.chain.from_iterable(near)):
+        near.append(_training_folders(ini, feature))
+    ranks = [files for folders in near if (files := _files(folders, names))]
     if not ranks:
         return None
     best = ranks[0][0]
@@ -80,6 +87,15 @@ def find(ini: IniContents, feature: Feature) -> Found | None:
             feature.line,
         )
     return Found(best, True, _different(best, (file for files in ranks for file in files)))
+
+
+def binary_file(ini: IniContents, feature: Feature) -> Path | None:
+    """The path as written, from the working folder, if Moses finds a binary table there."""
+    name = split_path(feature.arguments["path"])[-1]
+    for folder in _named_folders(ini, feature):
+        if _files([folder], [_stem(feature) + ending for ending in _BINARY_ENDINGS]):
+            return folder / name
+    return None
 
 
 def split_path(written: str) -> list[str]:
@@ -130,6 +146,16 @@ def _near_folders(ini: IniContents, feature: Feature) -> Iterator[list[Path]]:
     for root in (home, home.parent):
         # A folder with a moses.ini of its own holds another system, whose files are named alike.
         yield [each for each in _subfolders(root) if not os.path.exists(each / "moses.ini")]
+
+
+def _training_folders(ini: IniContents, feature: Feature) -> list[Path]:
+    """Where training left the text of a binary table.
+
+    Moses's tutorial has working/train/model, with a moses.ini too, beside working/binarised-model.
+    """
+    homes = [ini.folder, _named_folders(ini, feature)[0]]
+    parents = dict.fromkeys(Path(os.path.abspath(home)).parent for home in homes)
+    return [root / "model" for parent in parents for root in [parent, *_subfolders(parent)]]
 
 
 def _subfolders(folder: Path) -> list[Path]:

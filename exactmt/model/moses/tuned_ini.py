@@ -9,7 +9,7 @@ from pathlib import Path
 
 from exactmt.errors import InputError
 from exactmt.model.moses.contents import IniContents
-from exactmt.model.moses.paths import find, split_path
+from exactmt.model.moses.paths import binary_file, find, split_path
 from exactmt.model.moses.support import BINARY_TABLES, FEATURES
 from exactmt.model.moses.syntax import Feature
 from exactmt.model.weights import format_weight_line
@@ -44,7 +44,8 @@ def write_tuned_ini(
             feature = next(features)
             role = FEATURES.get(feature.kind, ("",))[0]
             replacement = {"table": table, "lm": lm}.get(role)
-            texts.append([_relocated(ini, feature, setting.text, folder, replacement)])
+            beside = table if role == "reordering" else None
+            texts.append([_relocated(ini, feature, setting.text, folder, replacement, beside)])
         else:
             texts.append([setting.text])
     lines = _by_section(ini, texts) if ini.is_old else _in_place(ini, texts)
@@ -71,7 +72,12 @@ def _by_section(ini: IniContents, texts: list[list[str]]) -> list[str]:
 
 
 def _relocated(
-    ini: IniContents, feature: Feature, text: str, folder: Path, replacement: str | Path | None
+    ini: IniContents,
+    feature: Feature,
+    text: str,
+    folder: Path,
+    replacement: str | Path | None,
+    beside: str | Path | None,
 ) -> str:
     """The feature's line, with a path that leads from `folder` to the file that was used."""
     old = feature.arguments.get("path")
@@ -81,14 +87,16 @@ def _relocated(
             text = text.replace(feature.kind, f"PhraseDictionaryMemory{name}", 1)
         new = _spelling(Path(replacement), folder)
         return text.replace(f"path={old}", f"path={new}", 1) if old else f"{text} path={new}"
-    if old is None or ini.folder.resolve() == folder.resolve():
+    if old is None or (ini.folder.resolve() == folder.resolve() and beside is None):
         return text
     found = None
     with contextlib.suppress(InputError):
-        found = find(ini, feature)
-    if os.path.isabs(old) and not (found and found.guessed):
+        found = find(ini, feature, beside)
+    # Moses must still find its binary table, wherever the text form lies.
+    binary = binary_file(ini, feature)
+    if os.path.isabs(old) and (binary or not (found and found.guessed)):
         return text
-    path = found.path.parent / split_path(old)[-1] if found else ini.folder / old
+    path = binary or (found.path.parent / split_path(old)[-1] if found else ini.folder / old)
     return text.replace(f"path={old}", f"path={_spelling(path, folder)}", 1)
 
 
