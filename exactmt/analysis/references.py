@@ -23,7 +23,7 @@ def by_sentence(sets: Sequence[Texts]) -> list[tuple[str, ...]]:
 def best(grader: Grader, references: Sequence[Sequence[str]]) -> list[str | None]:
     """Of each sentence's references, the one that decides its verdict.
 
-    A model error needs all of them to lose, so one that is undecided comes before it.
+    A model error is proven only if every reference loses, so an undecided one ranks above those.
     """
 
     def standing(at: int, text: str) -> tuple[int, float]:

@@ -11,6 +11,7 @@ from exactmt.cli.options import JsonFlag, QuietFlag, RawFlag, option
 from exactmt.errors import InputError
 from exactmt.report.console import print_line, show_log
 from exactmt.report.formats.json_output import print_json
+from exactmt.rerank.settings import check_at_least
 
 log = logging.getLogger("exactmt")
 
@@ -47,7 +48,8 @@ def bleu(
     if not ref:
         raise InputError("BLEU needs references; add --ref FILE")
     shared.check_stdin(file, baseline, *ref)
-    shared.check_first(first)
+    if first is not None:
+        check_at_least("-n", first, 1)
     (name, lines, ids), files = read_with_references(file, ref, raw=raw)
     # Blank lines at the end are translations only as far as the references go.
     translations = lines[: max(min(len(lines), len(files[0].ids)), written_length(lines))][:first]

@@ -48,7 +48,7 @@ def rerank(
     or 0 if it is sparse and others have weights.
     """
     from exactmt.rerank import evaluation, reranking
-    from exactmt.rerank.lists import numbering, parallel_text, weighting
+    from exactmt.rerank.lists import loading, numbering, parallel_text, weighting
     from exactmt.text.feature_text import some_names
 
     show_log(quiet)
@@ -59,10 +59,10 @@ def rerank(
     if scale is not None and not mbr:
         raise InputError("--scale applies to minimum Bayes risk; add --mbr")
     shared.check_stdin(file, weights_file, source, *(ref or ()))
-    options = shared.ListOptions(
+    options = loading.ListOptions(
         file, [weights_file], weight_text, length, untranslated, source, ref, first, raw
     )
-    nbest, weights, *_, references = shared.load_list(options)
+    nbest, weights, *_, references = loading.load_list(options)
     used = weighting.named_weights(nbest, weighting.weight_vector(nbest, weights))
     for default in (1, 0):
         if names := [name for name in used if name not in weights and used[name][0] == default]:

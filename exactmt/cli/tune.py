@@ -10,7 +10,6 @@ from exactmt.cli import nbest_options as shared
 from exactmt.cli.job import Job, model_command
 from exactmt.cli.options import choice, option
 from exactmt.cli.output_file import FileKind, check_output_path
-from exactmt.cli.tune_steps import on_list, on_model, write_results
 from exactmt.errors import InputError
 from exactmt.report.formats.json_output import print_json
 from exactmt.rerank.settings import DEFAULT_SETTINGS as DEFAULT
@@ -78,12 +77,13 @@ def tune(
 
     A model is decoded and tuned by turns until its n-best lists stop growing.
     """
+    from exactmt.cli.tune_steps import ListOptions, on_list, on_model, write_results
+
     loop = {"nbest": nbest, "iterations": iterations}
     given: dict[str, Any] = {name: value for name, value in loop.items() if value is not None}
     optimiser: Any = method
     settings = TuneSettings(optimiser, seed, restarts, lowercase, **given)
-    inputs = [file, job.options.input, *(ref or ())]
-    shared.check_stdin(*inputs, job.options.weights, job.moses_ini)
+    shared.check_stdin(file, job.options.input, *(ref or ()), job.options.weights, job.moses_ini)
     if tuned_ini is not None and job.moses_ini is None:
         raise InputError("--tuned-ini copies a moses.ini; name that with -f")
     if (length or untranslated) and (file is None or tuned_ini is not None):
@@ -91,8 +91,13 @@ def tune(
             "a decoder cannot use --length or --untranslated; "
             "add them only to an n-best list, and without --tuned-ini"
         )
+    if not ref and file is None and job.ref is not None:
+        ref = [str(job.ref)]
+    if not ref:
+        raise InputError("tuning needs references; add --ref FILE")
+    inputs = [file, *ref]
     if output is not None and str(output) != "-":
-        others = [*inputs, job.moses_ini, tuned_ini, job.ref if file is None else None]
+        others = [*inputs, job.moses_ini, tuned_ini]
         check_output_path("-o", output, _WEIGHTS, job, others, updates=job.options.weights)
     if tuned_ini is not None:
         check_output_path("--tuned-ini", tuned_ini, _INI, job, inputs, updates=job.moses_ini)
@@ -104,7 +109,7 @@ def tune(
     else:
         source, first = job.options.input, job.options.first
         files: list[object] = [job.moses_ini, job.options.weights]
-        options = shared.ListOptions(
+        options = ListOptions(
             file, files, weight_text, length, untranslated, source, ref, first, job.raw
         )
         weights, figures = on_list(job, options, settings, tuned_ini is not None)

@@ -3,17 +3,23 @@
 import logging
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from exactmt.cli.job import Job
-from exactmt.cli.nbest_options import ListOptions, load_list, typed_weights
+from exactmt.corpus.spelling import warn_about_references
 from exactmt.errors import InputError
+from exactmt.model.moses.contents import IniContents
+from exactmt.model.moses.tuned_ini import write_tuned_ini
+from exactmt.model.weights import Weights, format_weight_line, write_weights
 from exactmt.report.console import count, print_line
+from exactmt.rerank.lists.loading import ListOptions, load_list, typed_weights
+from exactmt.rerank.lists.old_labels import named_as_in
+from exactmt.rerank.lists.parallel_text import warn_about_spelling
+from exactmt.rerank.lists.weighting import named_weights, weight_vector
 from exactmt.rerank.settings import TuneSettings
-
-if TYPE_CHECKING:
-    from exactmt.model.weights import Weights
-    from exactmt.rerank.lists.nbest import NBestList
+from exactmt.rerank.tuning.list_tuning import tune
+from exactmt.rerank.tuning.model_tuning import tune_model
+from exactmt.text.feature_text import some_names
 
 log = logging.getLogger("exactmt")
 
@@ -30,25 +36,19 @@ _DECODING_FLAGS = {
 
 def on_list(
     job: Job, options: ListOptions, settings: TuneSettings, writes_ini: bool
-) -> tuple["Weights", dict[str, Any]]:
+) -> tuple[Weights, dict[str, Any]]:
     """The tuned weights, and the figures for the JSON document."""
-    from exactmt.rerank.lists import parallel_text
-    from exactmt.rerank.tuning import list_tuning as tuning
-    from exactmt.text.feature_text import some_names
-
     for name, flag in _DECODING_FLAGS.items():
         if getattr(job.options, name) is not None:
             raise InputError(f"{flag} applies to decoding; drop it, or drop the n-best list")
-    if not options.ref:
-        raise InputError("tuning needs references; add --ref FILE")
     nbest, start, spare, fixed, references = load_list(options)
     if writes_ini:
-        _check_names(job.moses_ini, nbest, start)
+        _check_names(job.moses_ini, named_weights(nbest, weight_vector(nbest, start)))
     firsts = [nbest.translations[at] for at in nbest.starts[:-1]]
-    parallel_text.warn_about_spelling(firsts, references, settings.lowercase)
+    warn_about_spelling(firsts, references, settings.lowercase)
     candidates = count(len(nbest.translations), "candidate")
     log.info(f"Tuning on {candidates} of {count(len(nbest), 'sentence')}.")
-    found = tuning.tune(nbest, references, start, settings, fixed=fixed)
+    found = tune(nbest, references, start, settings, fixed=fixed)
     if len(found.untuned) == len(nbest.features):
         raise InputError(
             "no free feature tells the candidates of a sentence apart, so nothing can be tuned; "
@@ -61,15 +61,10 @@ def on_list(
     return spare | found.weights, figures
 
 
-def _check_names(moses_ini: Any, nbest: "NBestList", start: "Weights") -> None:
+def _check_names(moses_ini: Any, weights: Weights) -> None:
     """Moses would take a weight under any other name for that of a sparse feature."""
-    from exactmt.model.moses.contents import IniContents
-    from exactmt.rerank.lists.old_labels import named_as_in
-    from exactmt.rerank.lists.weighting import named_weights, weight_vector
-
     ini = IniContents(moses_ini)
-    weights = named_as_in(ini, named_weights(nbest, weight_vector(nbest, start)))
-    if not ini.weights.keys() & weights.keys():
+    if not ini.weights.keys() & named_as_in(ini, weights).keys():
         raise InputError(
             "the n-best list names its features otherwise, so --tuned-ini cannot place their "
             "weights; write them with -o",
@@ -78,19 +73,13 @@ def _check_names(moses_ini: Any, nbest: "NBestList", start: "Weights") -> None:
 
 
 def on_model(
-    job: Job, ref: list[str] | None, weight_text: list[str] | None, settings: TuneSettings
-) -> tuple["Weights", dict[str, Any]]:
+    job: Job, ref: list[str], weight_text: list[str] | None, settings: TuneSettings
+) -> tuple[Weights, dict[str, Any]]:
     """The tuned weights, and the figures for the JSON document."""
-    from exactmt.corpus.spelling import warn_about_references
-    from exactmt.rerank.tuning.model_tuning import tune_model
-
-    if not ref and job.ref is None:
-        raise InputError("tuning needs references; add --ref FILE")
-    paths = ref or [str(job.ref)]
-    references = job.references(paths, unit="lines")
+    references = job.references(ref, unit="lines")
     model = job.model.with_weights(typed_weights(weight_text))
     if not settings.lowercase:
-        warn_about_references(model, references, ", ".join(paths))
+        warn_about_references(model, references, ", ".join(ref))
     found = tune_model(
         model, job.sources, references, settings, job.space, job.limits, runner=job.runner
     )
@@ -104,11 +93,7 @@ def on_model(
     }
 
 
-def write_results(
-    job: Job, weights: "Weights", output: Path | None, tuned_ini: Path | None
-) -> None:
-    from exactmt.model.weights import format_weight_line, write_weights
-
+def write_results(job: Job, weights: Weights, output: Path | None, tuned_ini: Path | None) -> None:
     if output is not None and str(output) != "-":
         write_weights(output, weights)
         log.info(f"Wrote {output}.")
@@ -116,10 +101,6 @@ def write_results(
         for name, values in weights.items():
             print_line(format_weight_line(name, values))
     if tuned_ini is not None and job.moses_ini is not None:
-        from exactmt.model.moses.contents import IniContents
-        from exactmt.model.moses.tuned_ini import write_tuned_ini
-        from exactmt.rerank.lists.old_labels import named_as_in
-
         weights = named_as_in(IniContents(job.moses_ini), weights)
         table, lm = job.options.table, job.options.lm
         write_tuned_ini(job.moses_ini, weights, tuned_ini, table=table, lm=lm)

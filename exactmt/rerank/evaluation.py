@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 from exactmt.arguments import Sentence, as_sentences
 from exactmt.errors import InputError
-from exactmt.rerank.lists.parallel_text import check_references
 from exactmt.rerank.lists.sparse import Ints
 from exactmt.rerank.significance import FEWEST_SENTENCES, Difference, middle_95, resampled
 from exactmt.rerank.statistics import References, as_references, corpus_bleu, file_statistics
@@ -16,6 +15,8 @@ log = logging.getLogger("exactmt")
 
 @dataclass(frozen=True)
 class Bleu:
+    """A corpus score from 0 to 100, with its parts as sacreBLEU reports them."""
+
     bleu: float
     precisions: tuple[float, ...]
     brevity_penalty: float
@@ -85,8 +86,7 @@ def _checked(translations: object, references: object) -> tuple[list[str], list[
     """Both as text, from text or from lists of words."""
     if not (lines := as_sentences("translations", translations)):
         raise InputError("there are no translations to score; give at least one")
-    check_references(sets := as_references(references), len(lines))
-    return lines, sets
+    return lines, as_references(references, len(lines))
 
 
 def _statistics(translations: Sequence[str], references: References, lowercase: bool) -> Ints:

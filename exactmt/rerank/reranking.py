@@ -8,7 +8,6 @@ from exactmt.arguments import expect, refuse
 from exactmt.errors import InputError
 from exactmt.model.weights import GivenWeights, as_weights
 from exactmt.rerank.lists.nbest import NBestList
-from exactmt.rerank.lists.parallel_text import check_references
 from exactmt.rerank.lists.sparse import Floats, Ints
 from exactmt.rerank.lists.weighting import weight_vector
 from exactmt.rerank.mbr import minimum_risk
@@ -18,6 +17,8 @@ from exactmt.rerank.statistics import GivenReferences, as_references, candidate_
 
 @dataclass(frozen=True)
 class Choice:
+    """The candidate that was picked for the sentence `id`."""
+
     id: str
     translation: str
     score: float
@@ -27,7 +28,16 @@ class Choice:
 
 
 def rerank_linear(nbest: NBestList, weights: GivenWeights | None = None) -> list[Choice]:
-    """The best-scoring candidates; of equals, the first. A feature without a weight has 1."""
+    """Picks the candidates with the highest weighted sum of features; of equals, the first.
+
+    Args:
+        nbest: The candidates, from `read_nbest`.
+        weights: By feature name; one number serves all of a feature's values. A feature without
+            a weight has 1, but a sparse one has 0 once any weight is given.
+
+    Returns:
+        One choice for each sentence, in the order of the list.
+    """
     scores = _scores(nbest, weights)
     return _choices(nbest, scores, nbest.best(scores))
 
@@ -35,7 +45,16 @@ def rerank_linear(nbest: NBestList, weights: GivenWeights | None = None) -> list
 def rerank_mbr(
     nbest: NBestList, weights: GivenWeights | None = None, *, scale: float = 1.0
 ) -> list[Choice]:
-    """The candidates of least expected loss in BLEU, under `p = exp(scale * score) / Z`."""
+    """Picks by minimum Bayes risk: the highest expected sentence BLEU against the others.
+
+    Args:
+        nbest: The candidates, from `read_nbest`.
+        weights: As for `rerank_linear`.
+        scale: A candidate's probability is in proportion to `exp(scale * score)`.
+
+    Returns:
+        One choice for each sentence, in the order of the list.
+    """
     if not isinstance(scale, Real):
         refuse("scale", scale, "give a number")
     if not 0 <= scale < math.inf:
@@ -51,9 +70,18 @@ def rerank_oracle(
     *,
     lowercase: bool = False,
 ) -> list[Choice]:
-    """Candidates chosen for corpus BLEU, which is at least that of `rerank_linear`."""
-    scores, sets = _scores(nbest, weights), as_references(references)
-    check_references(sets, len(nbest))
+    """Picks for corpus BLEU, until no change of one sentence raises it.
+
+    Args:
+        nbest: The candidates, from `read_nbest`.
+        references: One or more sets, each with a reference for every sentence.
+        weights: As for `rerank_linear`, whose BLEU the result reaches at least.
+        lowercase: Whether BLEU ignores letter case.
+
+    Returns:
+        One choice for each sentence, in the order of the list.
+    """
+    scores, sets = _scores(nbest, weights), as_references(references, len(nbest))
     statistics = candidate_statistics(nbest, sets, lowercase)
     return _choices(nbest, scores, oracle_choice(nbest, statistics, nbest.best(scores)))
 

@@ -19,8 +19,12 @@ def check_at_least(name: str, value: int, least: int) -> None:
 
 @dataclass(frozen=True)
 class TuneSettings:
+    """How `tune` and `tune_model` search for weights."""
+
     method: Method = "mert"
+    """Minimum error rate training, or pairwise ranking optimisation."""
     seed: int = 0
+    """For the random draws. The same seed gives the same weights."""
     restarts: int = 20
     """MERT's random starting points, besides the given weights."""
     lowercase: bool = False

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from exactmt.arguments import Sentence, as_sentences, as_series, refuse
+from exactmt.errors import InputError
 from exactmt.rerank.lists.nbest import NBestList
 from exactmt.rerank.lists.sparse import Floats, Ints
 
@@ -22,13 +23,18 @@ References = Sequence[Sequence[str]]
 GivenReferences = Sequence[Sequence[Sentence]]
 
 
-def as_references(references: object) -> list[list[str]]:
-    """Checks what a caller gave, and joins lists of words."""
+def as_references(references: object, count: int) -> list[list[str]]:
+    """Checks that a caller gave sets of `count` sentences, and joins lists of words."""
     whole = [references] if isinstance(references, str) else references
     sets = list(as_series("references", whole, "sets, each a list of sentences"))
-    if any(isinstance(lines, str) for lines in sets):
+    if not sets or any(isinstance(lines, str) for lines in sets):
         refuse("references", references, "give a list of sets, such as [lines] for one set")
-    return [as_sentences(f"references[{index}]", lines) for index, lines in enumerate(sets)]
+    texts = [as_sentences(f"references[{index}]", lines) for index, lines in enumerate(sets)]
+    for lines in texts:
+        if len(lines) != count:  # sacreBLEU would silently score the shorter of the two.
+            problem = f"there are {len(lines)} references for {count} sentences; give one for each"
+            raise InputError(problem)
+    return texts
 
 
 def count_ngrams(words: Sequence[str]) -> Counter[tuple[str, ...]]:

@@ -179,7 +179,7 @@ def _are_features(field: str) -> bool:
 
 
 def _required(features: Features) -> dict[str, int]:
-    """The features that only their place identifies, in whole or in part."""
+    """The features that every line must have: those without a name, or of several values."""
     return {
         name: len(values)
         for name, values in features.items()

@@ -42,17 +42,6 @@ def matching_sets(file: ReferenceFile, nbest: NBestList, first: int | None) -> l
     ]
 
 
-def check_references(references: References, count: int) -> None:
-    """sacreBLEU would silently score the shorter of the two."""
-    if not references or any(isinstance(lines, str) for lines in references):
-        raise InputError("give the references as a list of sets, such as [lines] for one set")
-    for lines in references:
-        if len(lines) != count:
-            raise InputError(
-                f"there are {len(lines)} references for {count} sentences; give one for each"
-            )
-
-
 def warn_about_spelling(
     translations: Sequence[str], references: References, lowercase: bool
 ) -> None:

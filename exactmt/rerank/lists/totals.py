@@ -18,7 +18,7 @@ _MOST_SPARSE = 30
 
 
 def reconcile(nbest: NBestList, weights: Weights, from_moses: bool = False) -> NBestList:
-    """The list, with Moses's unprinted penalty if the totals give it away. Warns of other rests.
+    """The list, with Moses's unprinted penalty if the totals give it away. Warns of other gaps.
 
     `weights` need not be the decoder's, so a mere difference from the totals is no fault. Those
     of a moses.ini are taken for the decoder's where the list cannot tell.
@@ -30,7 +30,7 @@ def reconcile(nbest: NBestList, weights: Weights, from_moses: bool = False) -> N
     name, step = _unprinted_penalty(nbest, weights, from_moses)
     fitted = _fitted_weights(nbest, totals)
     for reading in [vector] if fitted is None else [vector, fitted]:
-        # A rest that all candidates of a sentence share changes no choice.
+        # A gap that all candidates of a sentence share changes no choice.
         gaps = _from_first(nbest, totals - nbest.scores(reading))
         slack = 2 * _slack(nbest, reading, totals)
         if not (wrong := np.abs(gaps) > slack).any():
@@ -42,14 +42,12 @@ def reconcile(nbest: NBestList, weights: Weights, from_moses: bool = False) -> N
 
     explained = np.abs(totals - nbest.scores(vector)) <= _slack(nbest, vector, totals)
     if fitted is not None or from_moses or explained.mean() >= 0.5:
-        advice = (
-            " For Moses's unknown-word penalty, give the moses.ini that wrote the list with -f."
-        )
+        other = ", or it had other weights" if fitted is None else ""
+        ini = " For Moses's unknown-word penalty, give the moses.ini that wrote the list with -f."
         log.warning(
             "The totals of the n-best list disagree with its weighted features (see the id "
             f"{nbest.ids[nbest.owners[wrong.argmax()]]}). The decoder scored something that it "
-            "did not print, and that reranking cannot see"
-            f"{', or it had other weights' * (fitted is None)}.{advice * (not step)}"
+            f"did not print, and that reranking cannot see{other}.{'' if step else ini}"
         )
     return nbest
 
@@ -80,7 +78,7 @@ def _fitted_weights(nbest: NBestList, totals: Floats) -> Floats | None:
 
 
 def _slack(nbest: NBestList, weights: Floats, totals: Floats) -> Floats:
-    """Decoders print as few as two decimals, or five digits."""
+    """How far rounding may move each total: decoders print as few as 2 decimals or 5 digits."""
     dense = np.abs(weights[: nbest.values.shape[1]])
     return 0.01 * (1 + dense.sum()) + 1e-4 * (np.abs(nbest.values) @ dense + np.abs(totals))
 

@@ -15,7 +15,7 @@ from exactmt.rerank.statistics import corpus_bleu
 NARROWEST = 1e-9
 """Intervals below this relative width are coinciding corners that rounding has pulled apart."""
 FURTHEST = 1e200
-"""Where lines cross that are so nearly parallel that the step would overflow."""
+"""The largest step. Lines that are nearly parallel would otherwise cross at infinity."""
 
 
 class Envelopes(NamedTuple):

@@ -9,7 +9,6 @@ import numpy as np
 from exactmt.arguments import expect
 from exactmt.model.weights import GivenWeights, Weights, as_weights
 from exactmt.rerank.lists.nbest import NBestList
-from exactmt.rerank.lists.parallel_text import check_references
 from exactmt.rerank.lists.sparse import Ints
 from exactmt.rerank.lists.weighting import (
     components,
@@ -47,16 +46,23 @@ def tune(
     *,
     fixed: Fixed = (),
 ) -> Tuning:
-    """Tunes from `start`, where a feature without a weight has 1, and a sparse one 0.
+    """Finds the weights under which the list's best candidates have the highest corpus BLEU.
 
-    What is `fixed` is not tuned.
+    Args:
+        nbest: The candidates, from `read_nbest`.
+        references: One or more sets, each with a reference for every sentence.
+        start: The weights to start from. A feature without one has 1, and a sparse one 0.
+        settings: The method, its seed and its effort.
+        fixed: Features that keep their starting weight, by name or as (name, component).
 
-    The tuned weights' magnitudes add up to what they did in `start`. Without a start they add up
-    to 1, as Moses's do, which keeps them in proportion to a decoder's own untuned weights.
+    Returns:
+        The weights, with the BLEU before and after. The tuned weights' magnitudes add up to what
+        they did in `start`. Without a start they add up to 1, as Moses's do, which keeps them in
+        proportion to a decoder's own untuned weights.
     """
     expect(nbest=(nbest, NBestList), settings=(settings, TuneSettings))
-    references, start = as_references(references), {} if start is None else as_weights(start)
-    check_references(references, len(nbest))
+    references = as_references(references, len(nbest))
+    start = {} if start is None else as_weights(start)
     vector = weight_vector(nbest, start)
     if not start:
         vector[nbest.values.shape[1] :] = 0

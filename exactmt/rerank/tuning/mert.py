@@ -8,7 +8,7 @@ from exactmt.rerank.tuning.problem import TuningProblem
 
 LEAST_GAIN = 1e-6
 MOST_SPARSE = 20
-"""Each tuned column costs two line searches a sweep, and rare ones are only overfitted."""
+"""The most sparse features to tune. Each costs two line searches a sweep, and rare ones overfit."""
 
 
 def mert(problem: TuningProblem, restarts: int, rng: np.random.Generator) -> Floats:

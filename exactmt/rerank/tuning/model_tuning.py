@@ -12,7 +12,7 @@ from exactmt.model.option import Derivation, target_words
 from exactmt.model.weights import Weights
 from exactmt.rerank.evaluation import bleu
 from exactmt.rerank.lists.nbest import Entry, NBestList
-from exactmt.rerank.lists.parallel_text import check_references, warn_about_spelling
+from exactmt.rerank.lists.parallel_text import warn_about_spelling
 from exactmt.rerank.settings import DEFAULT_SETTINGS, SECONDS_A_SENTENCE, TuneSettings
 from exactmt.rerank.statistics import GivenReferences, References, as_references
 from exactmt.rerank.tuning.list_tuning import tune
@@ -61,13 +61,24 @@ def tune_model(
     *,
     runner: Callable[[Model], AbstractContextManager[Runner]] = Runner,
 ) -> ModelTuning:
-    """Tunes from the model's weights. `runner` makes the Runner for each decoding.
+    """Decodes n-best lists and tunes on them by turns, until the lists stop growing.
 
-    Odd weights can make a proof very slow, so there is a time limit even if `limits` has none.
+    Args:
+        model: The model, whose weights are the start.
+        sources: The sentences to tune on.
+        references: One or more sets, each with a reference for every sentence.
+        settings: The method, the size of the lists, and the most iterations.
+        space: The options and orders that the decoder may use.
+        limits: For each sentence. Odd weights can make a proof very slow, so there is a time
+            limit even if this has none.
+        runner: Makes the Runner for each decoding from its model.
+
+    Returns:
+        Every decoding with its weights and BLEU. Its `best` has the weights to use.
     """
     expect(model=(model, Model), settings=(settings, TuneSettings), limits=(limits, Limits))
-    sources, references = as_sentences("sources", sources), as_references(references)
-    check_references(references, len(sources))
+    sources = as_sentences("sources", sources)
+    references = as_references(references, len(sources))
     limits = replace(limits, seconds=limits.seconds or SECONDS_A_SENTENCE)
     listing = SolveSettings(nbest=settings.nbest, distinct=True)
     pool = _Pool(model, len(sources))
