@@ -1,20 +1,23 @@
 """Reads sets of references, and lines them up with the sentences."""
 
 import logging
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from exactmt.corpus.forms.affixes import Doubt
+from exactmt.corpus.forms.choice import Evidence
+from exactmt.corpus.forms.doubt import Doubt
 from exactmt.corpus.forms.form import Form, FormFinder
-from exactmt.corpus.sentence_file import SentenceFile, read_sentence_file
+from exactmt.corpus.sentence_file import read_sentence_file
 from exactmt.errors import InputError
 from exactmt.text.lines import tokenize
 
 logger = logging.getLogger("exactmt")
 
+_PIECE = re.compile(r"\w+|^\W")
 _FEWEST_WORDS = 20
-_UNRELATED = 0.1
+_UNRELATED = 0.15
 """Two translations of a sentence share far more of their words than this."""
 
 
@@ -90,19 +93,25 @@ def read_references(
 
 
 def read_reference_file(
-    path: str | Path, sources: Sequence[str] = (), *, raw: bool = False
+    path: str | Path, sources: Sequence[str] = (), *, beside: Sequence[str] = (), raw: bool = False
 ) -> ReferenceFile:
+    """What might be an id or a score is text if the `sources`, or the lines `beside`, have it."""
     file = read_sentence_file(path, "reference file", raw)
-    form = _form(file, sources)
-    file.announce(form)
-    columns = [form.column(at) for at in range(form.width)]
+    others = sources or beside
+    evidence = Evidence(
+        lambda form: shared_words(form.texts, others), len(file.rows) / 2, Doubt.LITTLE
+    )
+    forms = file.forms(FormFinder(sources), evidence if others else None)
+    # Each column has its own affixes. The most doubtful stand for them all.
+    file.announce(max(forms, key=lambda form: form.doubt), is_alone=len(forms) == 1)
+    columns = [form.texts for form in forms]
     if len(columns) > 1:
         logger.info("%s holds %d sets of references, one in each column.", file.name, len(columns))
-        _warn_about_unrelated(columns, file.name)
+        _warn_about_unrelated(forms, file.name)
         # To BLEU an empty cell would be a reference of no words. A repeated one changes nothing.
         stand_ins = [max(cells, key=bool) for cells in zip(*columns, strict=True)]
         columns = [[a or b for a, b in zip(each, stand_ins, strict=True)] for each in columns]
-    return ReferenceFile(file.name, columns, [row.id for row in form.rows])
+    return ReferenceFile(file.name, columns, [row.id for row in forms[0].rows])
 
 
 def written_length(lines: Sequence[str]) -> int:
@@ -111,33 +120,24 @@ def written_length(lines: Sequence[str]) -> int:
 
 
 def shared_words(lines: Sequence[str], others: Sequence[str]) -> int:
-    """How many words of the lines are also in the other line at the same place."""
+    """How many runs of letters or digits the lines share with the others at the same place.
+
+    So `-3,5` counts for `-3.5`, and `x = 5` for `x=5`. A symbol counts if it opens the line.
+    """
     pairs = zip(lines, others, strict=False)
-    return sum(len(set(line.split()) & set(other.split())) for line, other in pairs)
+    return sum(
+        len(set(_PIECE.findall(a.lower())) & set(_PIECE.findall(b.lower()))) for a, b in pairs
+    )
 
 
-def _form(file: SentenceFile, sources: Sequence[str]) -> Form:
-    """What might be an id or a score is text if the source sentences have it too."""
-    finder = FormFinder(sources)
-    form = file.one_a_line(finder)
-    if sources and form.doubt > Doubt.NONE:
-        cautious = finder.whole(file.rows, Doubt.NONE)
-        lost = shared_words(cautious.column(0), sources) - shared_words(form.column(0), sources)
-        if lost > sum(map(bool, form.column(0))) / 2:
-            return cautious
-    return form
-
-
-def _warn_about_unrelated(columns: list[list[str]], name: str) -> None:
-    words = [
-        [" ".join(filter(str.isalpha, line.lower().split())) for line in lines] for lines in columns
-    ]
-    for at, lines in enumerate(words[1:], 2):
-        total = sum(len(line.split()) for line in lines)
-        if total >= _FEWEST_WORDS and shared_words(lines, words[0]) < _UNRELATED * total:
+def _warn_about_unrelated(forms: Sequence[Form], name: str) -> None:
+    first, *others = forms
+    for form in others:
+        total = sum(len(line.split()) for line in form.texts)
+        if total >= _FEWEST_WORDS and shared_words(form.texts, first.texts) < _UNRELATED * total:
             logger.warning(
-                "%s: its columns of text 1 and %d share almost no word, yet both count as "
-                "references; if one is the source, cut it out.",
-                *(name, at),
+                "%s: its columns %d and %d share almost no word, yet both count as references; "
+                "if one is the source, cut it out.",
+                *(name, first.column, form.column),
             )
             return

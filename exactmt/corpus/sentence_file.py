@@ -2,23 +2,30 @@
 
 import logging
 import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from exactmt.corpus.forms.affixes import Doubt
+from exactmt.corpus.forms.affixes import Part
+from exactmt.corpus.forms.choice import Evidence, choose_forms
 from exactmt.corpus.forms.columns import BARS
+from exactmt.corpus.forms.doubt import Doubt
 from exactmt.corpus.forms.foreign import refuse_foreign
-from exactmt.corpus.forms.form import Form, FormFinder, Row, describe
+from exactmt.corpus.forms.form import Form, FormFinder, Row, as_words
 from exactmt.corpus.forms.leftovers import common_leftover
 from exactmt.corpus.forms.own_json import Document, find_document
 from exactmt.errors import InputError
 from exactmt.text import limits
-from exactmt.text.lines import iter_blocks, normalize, quote, tokenize
+from exactmt.text.lines import iter_blocks, normalize, quote, tidy
 from exactmt.text.streams import display_name
 
 logger = logging.getLogger("exactmt")
 
 _LIST_ENTRY = re.compile(r"\s*([0-9]{1,18})\s*\|\|\|.*?\|\|\|")
+# tqdm ends its bar with the times and the rate, and with no line feed.
+_TEXT_AFTER_A_BAR = re.compile(
+    r" \[[0-9:]+(?:<[0-9:?]+)?, +[0-9.?]+\w*/\w+[^][]*\] *[^\r]*[^\s]\s*$"
+)
 _SHOWN = 3
 
 
@@ -34,93 +41,119 @@ class SentenceFile:
     """Whether the file was in NFC."""
     document: Document | None
     """Our own JSON, if the file holds that."""
-    raw: bool = False
+    raw: bool
     """Whether each line is its words, whatever it looks like."""
 
-    def words(self) -> Form:
-        """With nothing dropped."""
-        return Form([Row(row.number, " ".join(tokenize(row.text))) for row in self.rows])
-
-    def one_a_line(self, finder: FormFinder, allowed: Doubt = Doubt.SOME) -> Form:
-        """The form of a file that no decoder wrote, and that has no log lines."""
+    def forms(self, finder: FormFinder, evidence: Evidence | None = None) -> list[Form]:
+        """The file's columns of text. Only a decoder's file may have lines that are not theirs."""
         if self.raw:
-            return self.words()
-        if self.second_entry is not None:
-            raise InputError(
-                f"the {self.what} looks like an n-best list, with several lines for a sentence; "
-                "are two arguments swapped?",
-                *(self.name, self.second_entry),
-            )
-        if self.document is not None:
-            raise InputError(
-                f"the {self.what} is the JSON of an exactmt command; give one sentence a line",
-                *(self.name, self.document.line),
-            )
-        form = finder.whole(self.rows, allowed)
-        if not form.dropped and form.width == 1:
-            self._check_strays(finder, allowed)
-        return form
+            return [as_words(self.rows)]
+        forms = choose_forms(self.rows, finder, evidence)
+        if not finder.decoded:
+            self._refuse_output()
+            if len(forms) == 1 and not forms[0].dropped:
+                self._check_strays(finder)
+        return forms
 
-    def _check_strays(self, finder: FormFinder, allowed: Doubt) -> None:
-        """Names a line that lacks what nearly all the others carry."""
-        least = max(3, 0.7 * sum(bool(row.text.strip()) for row in self.rows))
-        for form in finder.parts(self.rows, least, allowed):
-            problem = f"most lines carry {describe(form, self.rows)}; but this line does not"
-            if form.doubt == Doubt.NONE:
-                fix = "give all lines one form, or remove this one if it is no sentence"
-                raise InputError(f"{problem}; {fix}", self.name, min(form.strays))
-            line = min(form.strays)
-            logger.warning("%s, line %d: %s, so all is read as text.", self.name, line, problem)
-            return
-
-    def refuse_columns(self, form: Form) -> None:
-        """Raises InputError if the lines hold several sentences each."""
-        if form.width == 1:
-            return
-        row = next(row for row in form.rows if row.more)
-        line = next(each.text for each in self.rows if each.number == row.number)
+    def only(self, forms: Sequence[Form]) -> Form:
+        """The one column of text. If there are more, an InputError names them by number."""
+        if len(forms) == 1:
+            return forms[0]
+        cells = max(zip(*(form.rows for form in forms), strict=True), key=lambda x: bool(x[1].text))
+        line = self.rows[0].text
+        shown = (
+            f"column {form.column} {quote(row.text, 30)}"
+            for form, row in zip(forms, cells, strict=True)
+        )
+        fix = "keep one of them"
         if line.count(BARS) > 1:
             fix = "if it is a phrase table, are two arguments swapped? If not, keep one field"
-        else:
-            fix = "keep one of them" + ", as in cut -f1 FILE" * ("\t" in line)
+        elif "\t" in line:
+            fix += ", with " + " or ".join(f"cut -f{form.column} FILE" for form in forms)
         raise InputError(
-            f"the lines of the {self.what} have {form.width} fields of text, here "
-            f"{quote(row.text, 30)} and {quote(row.more[0], 30)}; {fix}",
-            *(self.name, row.number),
+            f"the lines of the {self.what} have {len(forms)} fields of text, here "
+            f"{' and '.join(shown)}; {fix} (if each line is one sentence, add --raw)",
+            *(self.name, cells[0].number),
         )
 
-    def announce(self, form: Form, by_id: bool = False) -> None:
-        """Says what the form leaves out. That is a warning if it might have been text.
+    def refuse_progress_bar(self, rows: Iterable[Row]) -> None:
+        """Raises InputError if the sentence of one of these rows has run into a progress bar."""
+        numbers = set() if self.raw else {row.number for row in rows}
+        for row in self.rows:
+            if row.number in numbers and _TEXT_AFTER_A_BAR.search(row.text.rpartition("\r")[2]):
+                raise InputError(
+                    "this line has a progress bar, as tqdm writes it on stderr, mixed into its "
+                    "text; save the decoder's stdout alone, without 2>&1",
+                    *(self.name, row.number),
+                )
 
-        `by_id` is for a reader that takes only the first line of each id.
+    def announce(self, form: Form, is_alone: bool = True) -> None:
+        """Says what the form drops: with a warning, unless a delimiter sets that apart.
+
+        `is_alone` tells that the file has no other column of text.
         """
         if self.raw:
             return
-        numbered = (by_id and form.numeric_ids()) or []
-        if self.second_entry is not None or len(dict(numbered)) < len(numbered):
+        if self.second_entry is not None:
             logger.info("%s is an n-best list: taking the first entry of each sentence.", self.name)
+        elif form.doubt > Doubt.NONE:
+            fix = "If that is text, add --raw"
+            if form.dropped == (Part.ID,):
+                fix += ", or put an id and ||| before each line"
+            logger.warning("%s: dropped %s. %s.", self.name, self._describe(form), fix)
         elif form.dropped:
-            level = logging.INFO if form.doubt == Doubt.NONE else logging.WARNING
-            may_be_text = form.doubt > Doubt.NONE and form.dropped == ("an id",)
-            fix = " If that is text, put an id and ||| before each line." * may_be_text
-            logger.log(level, "%s: dropped %s.%s", self.name, describe(form, self.rows), fix)
-        elif form.width == 1 and _has_a_tab_in_each(self.rows):
+            logger.info("%s: dropped %s.", self.name, self._describe(form))
+        elif is_alone and _has_a_tab_in_each(self.rows):
             logger.warning(
                 "%s: each line has a tab, which is read as a space; if it divides fields, keep "
                 "the one with the sentence, as in cut -f2 FILE.",
                 self.name,
             )
-        if leftover := common_leftover(row.text for row in form.rows):
+        if leftover := common_leftover(form.texts):
             logger.warning(
                 "%s: %s, and that is read as words; if it is no part of the sentences, remove it.",
                 *(self.name, leftover),
             )
 
-    def announce_skipped(self, rows: list[Row]) -> None:
+    def announce_skipped(self, rows: Sequence[Row]) -> None:
         if rows:
             shown = ", ".join(f"line {row.number} {quote(row.text)}" for row in rows[:_SHOWN])
             more = f" and {len(rows) - _SHOWN} more" if len(rows) > _SHOWN else ""
-            logger.warning("%s: skipped as log output: %s%s.", self.name, shown, more)
+            logger.warning(
+                "%s: skipped as log output: %s%s. With --raw no line is skipped.",
+                *(self.name, shown, more),
+            )
+
+    def _refuse_output(self) -> None:
+        if self.second_entry is not None:
+            problem = "looks like an n-best list, with several lines for a sentence"
+            fix, line = "are two arguments swapped?", self.second_entry
+        elif self.document is not None:
+            problem = "is the JSON of an exactmt command"
+            fix, line = "give one sentence a line", self.document.line
+        else:
+            return
+        raise InputError(f"the {self.what} {problem}; {fix}", self.name, line)
+
+    def _check_strays(self, finder: FormFinder) -> None:
+        """Names a line that lacks what nearly all the others carry."""
+        least = max(3, 0.7 * sum(bool(row.text.strip()) for row in self.rows))
+        parts = (forms[0] for forms in finder.parts(self.rows, least, Doubt.SOME))
+        if form := next((form for form in parts if form.dropped), None):
+            problem = f"most lines carry {self._describe(form)}; but this line does not"
+            line = min(form.strays)
+            if form.doubt == Doubt.NONE:
+                fix = "give all lines one form, remove this one if it is no sentence, or add --raw"
+                raise InputError(f"{problem}; {fix}", self.name, line)
+            logger.warning("%s, line %d: %s, so all is read as text.", self.name, line, problem)
+
+    def _describe(self, form: Form) -> str:
+        """What was dropped, with the first line that shows it."""
+        *rest, last = dict.fromkeys(form.dropped)
+        written = {row.number: row.text for row in self.rows}
+        changed = (row for row in form.rows if row.text and row.text != tidy(written[row.number]))
+        shown = next((f": line {row.number} is read as {quote(row.text)}" for row in changed), "")
+        return f"{', '.join(rest)} and {last}{shown}" if rest else f"{last}{shown}"
 
 
 def _has_a_tab_in_each(rows: list[Row]) -> bool:
@@ -131,7 +164,7 @@ def _has_a_tab_in_each(rows: list[Row]) -> bool:
 
 
 def read_sentence_file(path: str | Path, what: str, raw: bool = False) -> SentenceFile:
-    """Refuses a file that is over a limit, or in a format that is known and not read."""
+    """Refuses a file that is over a limit or, unless `raw`, in a format that is not read."""
     name = display_name(path)
     rows: list[Row] = []
     size, is_composed, last_id, second_entry = 0, True, None, None
@@ -148,14 +181,9 @@ def read_sentence_file(path: str | Path, what: str, raw: bool = False) -> Senten
             size += len(text)
         limits.check_held(size, len(rows), path, what)
     document = None if raw else find_document(rows, name)
-    lines = rows if document is None else document.around
-    for row in lines:
-        if len(row.text) > limits.MAX_SENTENCE_CHARACTERS:
-            raise InputError(
-                f"this line of the {what} has {len(row.text):,} characters, and the limit is "
-                f"{limits.MAX_SENTENCE_CHARACTERS:,}; give one sentence a line",
-                *(name, row.number),
-            )
+    lines = {row.number: row.text for row in (rows if document is None else document.around)}
+    in_place = (lines.get(number, "") for number in range(1, rows[-1].number + 1))
+    limits.check_lengths(in_place, path, what, limits.MAX_SENTENCE_CHARACTERS)
     if document is None and not raw:
-        refuse_foreign([row[:2] for row in rows], what, name)
+        refuse_foreign(list(lines.items()), what, name)
     return SentenceFile(name, what, rows, second_entry, is_composed, document, raw)

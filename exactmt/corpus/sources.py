@@ -3,14 +3,15 @@
 import os
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
 from pathlib import Path
 
-from exactmt.corpus.forms.affixes import Doubt
+from exactmt.corpus.forms.affixes import Part
 from exactmt.corpus.forms.columns import BARS
-from exactmt.corpus.forms.form import Form, FormFinder
+from exactmt.corpus.forms.doubt import Doubt
+from exactmt.corpus.forms.form import Form, FormFinder, Row, as_words
+from exactmt.corpus.forms.marks import without_factors
 from exactmt.corpus.references import ReferenceFile
-from exactmt.corpus.sentence_file import read_sentence_file
+from exactmt.corpus.sentence_file import SentenceFile, read_sentence_file
 from exactmt.errors import InputError
 from exactmt.model.conventions import Conventions
 from exactmt.model.markup import read_line
@@ -22,17 +23,19 @@ from exactmt.settings import MAX_WORDS
 from exactmt.text.lines import NOT_NFC, iter_blocks, quote, warner
 from exactmt.text.streams import display_name
 
-_AMOUNT = re.compile("[1-9][0-9]*")
+_OPENING = 100
+"""A file of another kind shows within so many lines."""
 _XML_OPTION = re.compile(r'<\w+ [^<>]*translation="|<wall ?/>|<zone>')
 
 
 def read_source(
     path: str | Path, moses: MosesConfig | None = None, *, raw: bool = False
 ) -> list[str]:
-    """One sentence a line, with single spaces between words. An empty line stays empty.
+    """The sentences of a file, one for each line, with single spaces between their words.
 
-    What every line carries beside its sentence is dropped. For a `moses` model, so are the
-    factors of a word after its first. With `raw`, each line is its words and nothing is dropped.
+    `path` may be "-" for stdin. An empty line stays empty. What every line carries beside its
+    sentence is dropped and logged, and for the model of `moses` so are a word's further factors.
+    With `raw`, each line is its words and nothing is dropped.
     """
     return read_source_file(path, moses, raw=raw).sets[0]
 
@@ -45,57 +48,53 @@ def read_source_file(
     raw: bool = False,
 ) -> ReferenceFile:
     """`read_source`, with the ids. `table` is called only if it has to tell numbers from ids."""
-    if moses is not None and moses.conventions.markup is not None:
-        return _read_marked_up(path, moses.conventions)
-    file = read_sentence_file(path, "input", raw)
-    finder = FormFinder(factors=moses is None)
-    form = file.one_a_line(finder)
-    if table is not None and (numbers := _doubtful_ids(form)) and _translates(table(), numbers):
-        form = finder.whole(file.rows, Doubt.NONE)
-        warner(path)(
-            "the numbers that open its lines count up, and are read as text because the phrase "
-            "table translates them; if they are ids, put a tab after each"
-        )
-    file.refuse_columns(form)
-    for row in form.rows[:100]:
-        if row.text.count(BARS) > 1 and not raw:
-            raise InputError(
-                "this looks like a phrase table or an n-best list, not sentences to translate; "
-                "are two arguments swapped?",
-                *(file.name, row.number),
-            )
-    if moses is not None and moses.factor_delimiter and not raw:
-        form = _first_factors(form, moses.factor_delimiter)
-    file.announce(form)
+    # With markup, as in Moses, whatever is not markup is text.
+    markup = moses.conventions if moses and moses.conventions.markup is not None else None
+    file = read_sentence_file(path, "input", raw or markup is not None)
+    form = as_words(file.rows) if file.raw else _guessed(file, moses, table)
     if moses is not None and not file.is_composed:
         warner(path)(NOT_NFC)
-    if marked := next((row for row in form.rows if _XML_OPTION.search(row.text)), None):
+    lines = form.texts
+    if markup is not None:
+        lines = [_with_markup(row, markup, file.name) for row in form.rows]
+    elif marked := next((row for row in form.rows if _XML_OPTION.search(row.text)), None):
         warner(path)(
             f"line {marked.number} has Moses's XML markup, which is not obeyed but translated "
             'as words; remove it, or add --moses-flags "-xml-input exclusive" to a Moses model'
         )
-    return ReferenceFile(file.name, [form.column(0)], [row.id for row in form.rows])
+    return ReferenceFile(file.name, [lines], [row.id for row in form.rows])
 
 
-def _read_marked_up(path: str | Path, conventions: Conventions) -> ReferenceFile:
-    """Nothing is guessed: as in Moses, whatever is not markup is text."""
-    file = read_sentence_file(path, "input", raw=True)
-    lines: list[str] = []
-    for row in file.one_a_line(FormFinder()).rows:
-        try:
-            lines.append(read_line(row.text, conventions))
-        except InputError as error:
-            raise InputError(error.problem, file.name, row.number) from None
-    if not file.is_composed:
-        warner(path)(NOT_NFC)
-    return ReferenceFile(file.name, [lines], [None] * len(lines))
+def _guessed(
+    file: SentenceFile, moses: MosesConfig | None, table: Callable[[], Path] | None
+) -> Form:
+    finder = FormFinder(factors=moses is None)
+    form = file.only(file.forms(finder))
+    ids = {row.id for row in form.rows if row.id}
+    if form.doubt == Doubt.SOME and table is not None and _translates(table(), ids):
+        form = file.only(finder.whole(file.rows, Doubt.LITTLE))
+        warner(file.name)(
+            "the numbers that open its lines count up, and are read as text because the phrase "
+            "table translates them; if they are ids, put a tab after each, and if not, add --raw"
+        )
+    if entry := next((row for row in form.rows[:_OPENING] if row.text.count(BARS) > 1), None):
+        raise InputError(
+            "this looks like a phrase table or an n-best list, not sentences to translate; "
+            "are two arguments swapped? (if it is text, add --raw)",
+            *(file.name, entry.number),
+        )
+    if moses is not None and moses.factor_delimiter:
+        firsts = [without_factors(text, moses.factor_delimiter) for text in form.texts]
+        form = form if firsts == form.texts else form.without(Part.FACTORS, firsts)
+    file.announce(form)
+    return form
 
 
-def _doubtful_ids(form: Form) -> set[str]:
-    """A few bare numbers that count from 1 or more. Ten in a row are not chance."""
-    ids = {row.id for row in form.rows if row.id is not None}
-    is_bare = form.doubt > Doubt.NONE and form.dropped == ("an id",)
-    return ids if is_bare and len(ids) < 10 and all(map(_AMOUNT.fullmatch, ids)) else set()
+def _with_markup(row: Row, conventions: Conventions, name: str) -> str:
+    try:
+        return read_line(row.text, conventions)
+    except InputError as error:
+        raise InputError(error.problem, name, row.number) from None
 
 
 def _translates(table: Path, words: set[str]) -> bool:
@@ -110,16 +109,6 @@ def _translates(table: Path, words: set[str]) -> bool:
         if not missing:
             return True
     return False
-
-
-def _first_factors(form: Form, delimiter: str) -> Form:
-    def first(text: str) -> str:
-        return " ".join(word.partition(delimiter)[0] or word for word in text.split(" "))
-
-    rows = [row._replace(text=first(row.text)) for row in form.rows]
-    if rows == form.rows:
-        return form
-    return replace(form, rows=rows, dropped=(*form.dropped, "all but the first factor of a word"))
 
 
 def check_length(lines: Sequence[str], numbers: Iterable[int], path: str | Path) -> None:

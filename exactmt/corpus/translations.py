@@ -2,13 +2,12 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from exactmt.corpus.forms.affixes import Doubt
-from exactmt.corpus.forms.columns import is_annotation
-from exactmt.corpus.forms.edges import without_edges
+from exactmt.corpus.forms.choice import Evidence
+from exactmt.corpus.forms.doubt import Doubt
 from exactmt.corpus.forms.form import Form, FormFinder, Row
 from exactmt.corpus.references import (
     ReferenceFile,
@@ -31,93 +30,56 @@ class Translations(NamedTuple):
 def read_with_references(
     path: str | Path, references: Sequence[str | Path], *, raw: bool = False
 ) -> tuple[Translations, list[ReferenceFile]]:
-    files = [read_reference_file(each, raw=raw) for each in references]
-    return read_translations(path, "translation file", files[0], raw=raw), files
+    """Reads the two together, since a few numbers that open the lines of both are text."""
+    file = read_sentence_file(path, "translation file", raw)
+    beside = FormFinder(decoded=True).whole(file.rows, Doubt.LITTLE)[0].texts
+    files = [read_reference_file(each, beside=beside, raw=raw) for each in references]
+    return _translations(file, files[0]), files
 
 
 def read_translations(
     path: str | Path, what: str, references: ReferenceFile, *, raw: bool = False
 ) -> Translations:
     """In the order of the sentences. The references tell translations from other text."""
-    file = read_sentence_file(path, what, raw)
-    if raw:
-        return Translations(file.name, file.words().column(0), [])
-    expected = references.sets[0][: written_length(references.sets[0])]
+    return _translations(read_sentence_file(path, what, raw), references)
+
+
+def _translations(file: SentenceFile, references: ReferenceFile) -> Translations:
+    count = written_length(expected := references.sets[0])
     if file.document is not None:
         file.announce_skipped(file.document.around)
         found = file.document.translations(file.name)
-        return Translations(file.name, _in_order(found, len(expected), [1], file.name), [])
-    form = _one_column(file, _form(file, expected), expected)
-    form = _without_edges(form, expected)
-    file.announce(form, by_id=True)
+        return Translations(file.name, _in_order(found, count, [1], file.name), [])
+    evidence = Evidence(partial(_fit, expected[:count]), count / 2, Doubt.MUCH, count)
+    form = file.only(file.forms(FormFinder(decoded=True), evidence))
+    rows = _carriers(form)
+    file.refuse_progress_bar(rows)
+    file.announce(form)
     file.announce_skipped([row for row in form.rows if row.number in form.strays])
-    if (numbered := form.numeric_ids()) is None:
-        rows = _carriers(form)
-        ids = [row.id or "" for row in rows]
-        return Translations(file.name, [row.text for row in rows], ids if all(ids) else [])
-    first: dict[int, Row] = {}
-    for number, row in numbered:
-        first.setdefault(number, row)
-    if {row.id for row in first.values()} == set(references.ids) - {None}:
-        rows = list(first.values())
-        return Translations(file.name, [row.text for row in rows], [row.id or "" for row in rows])
-    texts = {number: row.text for number, row in first.items()}
-    if len(texts) == len(numbered) < len(expected) <= len(rows := _carriers(form)):
-        return Translations(file.name, [row.text for row in rows], [])  # Blank lines have no id.
-    return Translations(file.name, _in_order(texts, len(expected), [0, 1], file.name), [])
+    texts = {number: row.text for number, row in form.entries.items()}
+    # Blank lines have no id, and keep the place of a sentence.
+    is_in_place = len(texts) == sum(row.id is not None for row in rows) < count <= len(rows)
+    if texts and {row.id for row in form.entries.values()} == set(references.ids) - {None}:
+        rows = list(form.entries.values())
+    elif texts and not is_in_place:
+        return Translations(file.name, _in_order(texts, count, [0, 1], file.name), [])
+    ids = [row.id or "" for row in rows]
+    return Translations(file.name, [row.text for row in rows], ids if all(ids) else [])
 
 
 def _carriers(form: Form) -> list[Row]:
-    return [row for row in form.rows if row.number not in form.strays]
+    """The translations. Among a log's lines, the blank ones are the log's too."""
+    rows = [row for row in form.rows if row.number not in form.strays]
+    return [row for row in rows if row.text or row.id] if form.strays else rows
 
 
-def _fit(form: Form, expected: Sequence[str]) -> int:
-    by_id = [row for _, row in sorted(dict(reversed(form.numeric_ids() or [])).items())]
-    return max(
-        shared_words([row.text for row in rows], expected) for rows in (_carriers(form), by_id)
-    )
-
-
-def _form(file: SentenceFile, expected: Sequence[str]) -> Form:
-    finder = FormFinder(decoded=True)
-    form = finder.whole(file.rows)
-    if form.doubt > Doubt.NONE:
-        cautious = finder.whole(file.rows, Doubt.NONE)
-        lost = _fit(cautious, expected) - _fit(form, expected)
-        form = cautious if lost > len(expected) / 2 else form
-    if form.numeric_ids() or written_length(form.column(0)) <= len(expected):
-        return form
-    # There are too many lines, so some are a log's. Only their look can tell which.
-    figures = [row for row in form.rows if row.text and is_annotation(row.text)]
-    forms = [replace(form, strays=frozenset(row.number for row in figures))]
-    forms += finder.parts(file.rows, len(expected), Doubt.SOME)
-    fitting = []
-    for part in forms:
-        written = replace(part, rows=[row for row in part.rows if row.text or row.id])
-        count = len(dict(written.numeric_ids() or ())) or len(_carriers(written))
-        if count == len(expected) <= _fit(written, expected):
-            fitting.append(written)
-    return max(fitting, key=lambda each: _fit(each, expected), default=form)
-
-
-def _without_edges(form: Form, expected: Sequence[str]) -> Form:
-    if written_length([row.text for row in _carriers(form)]) > len(expected):
-        return form
-    # A reference may be untokenised, or in another letter case.
-    pairs = zip(_carriers(form), expected, strict=False)
-    texts = {row.number: reference.casefold() for row, reference in pairs}
-    return without_edges(form, list(texts), lambda line, word: word in texts[line])
-
-
-def _one_column(file: SentenceFile, form: Form, expected: Sequence[str]) -> Form:
-    """Of a source and its translation, only one is like the references."""
-    if form.width == 1:
-        return form
-    forms = [form.only(at) for at in range(form.width)]
-    fits = [_fit(each, expected) for each in forms]
-    if 2 * sorted(fits)[-2] >= max(fits):
-        file.refuse_columns(form)
-    return forms[fits.index(max(fits))]
+def _fit(expected: Sequence[str], form: Form) -> int:
+    """The words shared with the references. Lines without ids have to be as many as those."""
+    texts = [row.text for row in _carriers(form)]
+    by_id = [row.text for _, row in sorted(form.entries.items())]
+    if not by_id and written_length(texts) > len(expected):
+        return 0
+    return max(shared_words(texts, expected), shared_words(by_id, expected))
 
 
 def _in_order(texts: dict[int, str], count: int, starts: Sequence[int], name: str) -> list[str]:

@@ -35,12 +35,14 @@ def check_held(characters: int, lines: int, path: str | Path, what: str) -> None
         )
 
 
-def check_lengths(lines: Iterable[str], path: str | Path, what: str) -> None:
+def check_lengths(
+    lines: Iterable[str], path: str | Path, what: str, limit: int = MAX_SETTING_CHARACTERS
+) -> None:
     for number, line in enumerate(lines, 1):
-        if len(line) > MAX_SETTING_CHARACTERS:
+        if len(line) > limit:
             raise InputError(
                 f"this line of the {what} has {len(line):,} characters, and the limit is "
-                f"{MAX_SETTING_CHARACTERS:,}; check that it is the right file, or split the line",
+                f"{limit:,}; check that it is the right file, or split the line",
                 *(display_name(path), number),
             )
 

@@ -39,6 +39,12 @@ def tokenize(line: str) -> tuple[str, ...]:
     return tuple(_WORD.findall(normalize(line)))
 
 
+def tidy(line: str) -> str:
+    """A line that is in NFC, with single spaces between its words."""
+    is_tidy = "  " not in line and line.isprintable()
+    return line.strip(" ") if is_tidy else " ".join(tokenize(line))
+
+
 def quote(text: str, limit: int = 60) -> str:
     """File text for a message: short, and with its control characters visible."""
     return repr(text if len(text) <= limit else text[:limit] + "…")

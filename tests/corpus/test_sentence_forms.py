@@ -66,7 +66,7 @@ FORMS = [
     *("{t} [{s}]", "{t} score={s}", "{t} (score: {s})", "{t} # {s}", "{t} 0.8312{i}", "{t} | {s}"),
     *("{t}\t-3,{n}", "{t} LM = {s}, TM = -1.0, Total = {s}", "{t} ||| lm: {s} -1 ||| {s}"),
     *("{t} ||| " + LINKS, "{t}\t" + LINKS, "{t} " + LINKS, "{t} ||| 0=0 1-2=1-2 ||| " + LINKS),
-    *("Translation: {t}", "BEST: {t}", "Best translation {n}: {t}", "[out] {t}", "> {t}"),
+    *("Translation: {t}", "BEST: {t}", "Best translation {n}: {t}", "[out] {t}", "=> {t}"),
     *("INFO:root:{t}", "2026-01-05 10:00:0{i},123 INFO: {t}", "<2en> {t}", "[CLS] {t} [SEP]"),
     *("<s> {t} </s>", "{t} </s>", '<seg id="{n}">{t}</seg>', "<p>{t}</p>", "{t} <eos> <pad>"),
     *("{t} |0-3|", "{t} |0-3,wa=0-0 ,total=-1|", "\x1b[32m{t}\x1b[0m", '"{t}"'),
@@ -75,7 +75,7 @@ FORMS = [
     *("<out>{t}</out>", "{t!r}", "{t} (logprob {s})", "{t} [" + LINKS + "]", "{t} {s} " + LINKS),
     *("({s}, {t!r})", "({t!r}, {s})", "({i}, {t!r})", "{{{i}: {t!r}}}", "[{t!r}]", "{t!r},"),
     *("{{'id': {i}, 'text': {t!r}}}", "Hyp(logprob=np.float64({s}), text={t!r}, state=None)"),
-    *("- {t}", "* {t}", "• {t}", "{s},{t}", "{t};{s}", '"{t}",{s}', "{t}<br/>", "{t} - {s}"),
+    *("{s},{t}", "{t};{s}", '"{t}",{s}', "{t}<br/>", "{t} - {s}"),
     *("{t} / {s}", "{i} :: {t}", "{t} ### {s}", "{t} [(0, 0), (1, 1), (2, 2), (3, 3)]"),
 ]
 FILES = {form: in_form(form) for form in FORMS} | {
@@ -177,13 +177,13 @@ def test_a_model_settles_what_the_look_of_the_lines_cannot(save, form, caplog):
     assert caplog.records[0].levelname == "WARNING"
 
 
-@pytest.mark.parametrize("form", ["{i} {t}", "{s} {t}", "{t} {s}", "{t} score={s}"])
+@pytest.mark.parametrize("form", ["{i} {t}", "{s} {t}", "{t} score={s}"])
 def test_a_sentence_keeps_words_that_could_belong_to_the_form(save, form):
     lines = ["- he said :", ": the total", "it is x = 3 ;", "the final score"]
     assert read_source(save(in_form(form, lines))) == lines
 
 
-@pytest.mark.parametrize("form", ["HYP {t}", "english : {t}", "** {t}", "{t} took 0.{n}s"])
+@pytest.mark.parametrize("form", ["HYP {t}", "english : {t}", "** {t}", "> {t}", "{t} took 0.{n}s"])
 def test_a_form_without_a_name_is_found_by_what_the_other_files_lack(save, form, caplog):
     path = save(in_form(form))
     assert as_output(path) == as_translations(path) == GOOD

@@ -43,19 +43,14 @@ _JSON_FIX = "JSON that exactmt did not write; cut out the sentences, as in jq -r
 def refuse_foreign(lines: Sequence[tuple[int, str]], what: str, name: str) -> None:
     """Raises InputError if these numbered lines are in a format that is known and not read."""
     written = [(number, text[:_OPENING]) for number, text in lines[:_OPENING] if text.strip()]
-    found = [
-        (number, description)
-        for pattern, description in _FORMATS
-        for match in [re.compile(pattern).match]
-        for number in [next((number for number, text in written if match(text)), None)]
-        if number is not None
-    ]
+    found = [(at, kind) for form, kind in _FORMATS for at, text in written if re.match(form, text)]
     if _is_json([text for _, text in written]):
         found.append((written[0][0], _JSON_FIX))
     if line := _moses_log_line(lines):
         found.append((line, _MOSES_LOG))
     if found:
-        raise InputError(f"the {what} looks like {found[0][1]}", name, found[0][0])
+        line, kind = found[0]
+        raise InputError(f"the {what} looks like {kind} (if it is text, add --raw)", name, line)
 
 
 def _is_json(texts: Sequence[str]) -> bool:

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from exactmt.corpus.forms.affixes import template
+from exactmt.corpus.forms.doubt import template
 from exactmt.text.lines import quote
 
 _FEWEST_LINES = 4

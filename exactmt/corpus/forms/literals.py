@@ -5,12 +5,18 @@ import re
 from exactmt.text.numerals import NUMBER
 
 STRING = r"""[ub]?(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
-WORD_LIST = re.compile(rf"[\[(](?:{STRING}, ?)*(?:{STRING},?)?[\])]")
+WORD_LIST = rf"[\[(](?:{STRING}, ?)*(?:{STRING},?)?[\])]"
+QUOTED = r'"(?! )(?:[^"]|"")*"'
+"""A cell as a spreadsheet quotes it."""
 
 _RECORD = re.compile(r"(?:[A-Za-z_][\w.]*\(|[(\[{])(?! )(.*)[)\]}],?")
 _NAME = rf"(?:{STRING}: ?|[A-Za-z_]\w*=)?"
 _NUMBERS = rf"[\w.]+\(({NUMBER})\)|({NUMBER})|None|null"
-_FIELD = re.compile(rf"{_NAME}(?:({STRING}|{WORD_LIST.pattern})|{_NUMBERS})(?:[,:] ?|$)")
+_FIELD = re.compile(rf"{_NAME}(?:({STRING}|{WORD_LIST})|{_NUMBERS})(?:[,:] ?|$)")
+
+
+def unquoted(cell: str) -> str:
+    return cell[1:-1].replace('""', '"') if re.fullmatch(QUOTED, cell) else cell
 
 
 def words_of(text: str) -> str:

@@ -45,8 +45,8 @@ def are_factored(lines: Sequence[str], keep: Container[str] = ()) -> bool:
     return len(counts) == 1 and any(" " in line for line in lines)
 
 
-def without_factors(line: str) -> str:
-    return re.sub(r"\|[^ ]*", "", line)
+def without_factors(line: str, delimiter: str = "|") -> str:
+    return " ".join(word.partition(delimiter)[0] or word for word in line.split(" "))
 
 
 def _without_unknown_mark(word: str) -> str:

@@ -1,14 +1,15 @@
 """Read any decoder's output file as one translation for each sentence."""
 
 import logging
+import math
 from collections.abc import Sequence
 from numbers import Integral
 from pathlib import Path
 from typing import NamedTuple
 
 from exactmt.arguments import as_sentences, as_series, expect, refuse
-from exactmt.corpus.forms.affixes import Doubt
-from exactmt.corpus.forms.edges import without_edges
+from exactmt.corpus.forms.choice import Evidence
+from exactmt.corpus.forms.doubt import Doubt
 from exactmt.corpus.forms.form import Form, FormFinder, Row
 from exactmt.corpus.outputs import mojibake
 from exactmt.corpus.outputs.line_matching import Line, Reading, match_lines, pair_up
@@ -22,7 +23,6 @@ from exactmt.text.lines import tokenize
 
 logger = logging.getLogger("exactmt")
 
-_MOST_COLUMNS = 4
 _FORM_LEAD = 0.4
 """What it takes to overrule a form: about one more line that fits its sentence in full."""
 
@@ -130,84 +130,59 @@ def _read_lines(
             "that it is the right file, and remove the decoder's log from it",
             file.name,
         )
-    form, reading = _choose_form(resemblance, file, numbers)
-    file.refuse_columns(form)
+    form, reading = _form_and_reading(resemblance, file, numbers)
     if reading is None:
         raise InputError(
-            f"it has {len(dict(form.numeric_ids() or ()))} sentences by its ids, but the input has "
+            f"it has {len(form.entries)} sentences by its ids, but the input has "
             f"{len(resemblance.sources)}; give the input that it translates with -i",
             file.name,
         )
     used = {line.number for line in reading.lines.values()}
-    has_ids = form.numeric_ids() is not None
-    skipped = [
-        row
-        for row in form.rows
-        if row.text and row.number not in used and not (has_ids and row.id is not None)
-    ]
-    if not _is_faultless(reading, skipped):
+    # Where ids place the lines, one with an id is a translation, if not of a chosen sentence.
+    others = (row for row in form.rows if row.number not in used and not (form.entries and row.id))
+    skipped = [row for row in others if row.text]
+    is_complete = reading.lines.keys() >= set(numbers)
+    file.refuse_progress_bar(row for row in form.rows if row.number in used or not is_complete)
+    if skipped or not _is_faultless(reading):
         check_reading(resemblance, reading, list(map(_line, skipped)), file.name)
-    file.announce(form, by_id=True)
+    file.announce(form)
     file.announce_skipped(skipped)
     return reading.lines, skipped
 
 
-def _choose_form(
+def _form_and_reading(
     resemblance: Resemblance, file: SentenceFile, numbers: Sequence[int]
 ) -> tuple[Form, Reading | None]:
     """The form that any command would take, unless the model shows another to fit better."""
-    finder = FormFinder(resemblance.sources, decoded=True)
-    form = _one_column(resemblance, finder.whole(file.rows), numbers)
-    reading = _read(resemblance, form, numbers)
-    if reading is not None and _is_faultless(reading, []):
-        return form, reading
-    least = min(len(numbers) / 2, sum(bool(row.text) for row in form.rows) / 4)
-    others = [
-        finder.plain(file.rows),
-        *(finder.whole(file.rows, allowed) for allowed in (Doubt.NONE, Doubt.MUCH)),
-        *(
-            each
-            for doubt in (Doubt.SOME, Doubt.MUCH)
-            for each in finder.parts(file.rows, least, doubt)
-        ),
-    ]
-    tried = [form.rows]
-    for other in (_one_column(resemblance, each, numbers) for each in others):
-        if other.rows in tried or (reading is None and not other.numeric_ids()):
-            continue
-        tried.append(other.rows)
-        rival = _read(resemblance, other, numbers)
-        if rival and (reading is None or _overrules(other, rival, reading)):
-            form, reading = other, rival
-    if reading is not None:
-        places = {line.number: at for at, line in reading.lines.items()}
-        other = without_edges(
-            form, list(places), lambda line, word: resemblance.is_likely(word, places[line])
-        )
-        rival = None if other is form else _read(resemblance, other, numbers)
-        if rival and _overrules(other, rival, reading):
-            return other, rival
-    return form, reading
+    readings: dict[tuple[Row, ...], Reading | None] = {}
+
+    def read(form: Form) -> Reading | None:
+        if (rows := tuple(form.rows)) not in readings:
+            readings[rows] = _read(resemblance, form, numbers)
+        return readings[rows]
+
+    def is_settled(form: Form) -> bool:
+        return (reading := read(form)) is None or _is_faultless(reading)
+
+    def fit(form: Form) -> float:
+        if (reading := read(form)) is None:
+            return -math.inf
+        # What only some lines carry is dropped if they are the translations, and the rest a log.
+        if (
+            sum(line.number in form.strays for line in reading.lines.values())
+            > len(reading.lines) / 4
+        ):
+            return -math.inf
+        return reading.evidence
+
+    least = min(len(numbers) / 2, sum(bool(row.text.strip()) for row in file.rows) / 4)
+    evidence = Evidence(fit, _FORM_LEAD, Doubt.MOST, least, is_settled)
+    form = file.only(file.forms(FormFinder(resemblance.sources, decoded=True), evidence))
+    return form, read(form)
 
 
-def _one_column(resemblance: Resemblance, form: Form, numbers: Sequence[int]) -> Form:
-    """Of several columns of text, the one that fits the sentences twice as well as any other."""
-    if not 1 < form.width <= _MOST_COLUMNS:
-        return form
-    forms = [form.only(at) for at in range(form.width)]
-    readings = (_read(resemblance, each, numbers) for each in forms)
-    fits = [reading.evidence if reading else 0.0 for reading in readings]
-    return forms[fits.index(max(fits))] if max(fits) > 2 * max(0, sorted(fits)[-2]) else form
-
-
-def _overrules(form: Form, rival: Reading, reading: Reading) -> bool:
-    """What only some lines carry is dropped if they are the translations, and the rest a log."""
-    strays = sum(line.number in form.strays for line in rival.lines.values())
-    return rival.evidence > reading.evidence + _FORM_LEAD and strays <= len(rival.lines) / 4
-
-
-def _is_faultless(reading: Reading, skipped: Sequence[Row]) -> bool:
-    return reading.counts_agree and reading.evidence == len(reading.lines) and not skipped
+def _is_faultless(reading: Reading) -> bool:
+    return reading.counts_agree and reading.evidence == len(reading.lines)
 
 
 def _line(row: Row) -> Line:
@@ -218,10 +193,7 @@ def _read(resemblance: Resemblance, form: Form, numbers: Sequence[int]) -> Readi
     """None if the lines have more ids than there are sentences."""
     everything = range(1, len(resemblance.sources) + 1)
     layouts = [everything] if list(numbers) == list(everything) else [everything, numbers]
-    if numbered := form.numeric_ids():
-        entries: dict[int, Line] = {}
-        for key, row in numbered:
-            entries.setdefault(key, _line(row))
+    if entries := {key: _line(row) for key, row in form.entries.items()}:
         return _read_by_id(resemblance, entries, layouts)
     lines = list(map(_line, form.rows))
     for layout in layouts:
