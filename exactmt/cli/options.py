@@ -165,7 +165,6 @@ class SharedOptions:
         int | None,
         option(
             "-n",
-            "--num_sentences",
             "--num-sentences",
             metavar="N",
             help="Only the first N sentences.",
