@@ -19,6 +19,7 @@ from exactmt import (
 )
 from exactmt.run.store import format as store_format
 from exactmt.run.store.result_store import Store
+from tests.support.samples import MOSES_TABLE, save_moses
 from tests.support.tiny_model import ENTRIES, tiny_model
 
 MODEL, SOURCE = tiny_model(), "le chat noir"
@@ -111,6 +112,17 @@ def test_an_old_program_that_was_just_the_answer_names_no_solver(cache):
         read_back(replace(best, proof=Proof("cpsat", variables, 7)))
         as_revision_1(cache)
         assert Store.of(MODEL, FREE, LATTICE).get(SOURCE).proof == proof
+
+
+def test_an_old_proof_that_scored_the_end_after_an_empty_phrase_is_not_used(tmp_path, monkeypatch):
+    model = load_moses(save_moses(tmp_path, table=MOSES_TABLE + "thé |||  ||| 0.01 0.01\n"))
+    monkeypatch.setattr(store_format, "PROVER", 2)
+    assert read_back(solve(model, "le", settings=LATTICE), model) is not None
+    # The empty phrase is not last in the optimum, so the stored score is still the model's.
+    result = solve(model, "thé le", SearchSpace("monotone"), LATTICE)
+    assert read_back(result, model, SearchSpace("monotone")) is None
+    monkeypatch.setattr(store_format, "PROVER", 3)
+    assert read_back(result, model, SearchSpace("monotone")) is not None
 
 
 def test_an_old_proof_under_another_ranking_is_proven_again(cache, tmp_path):

@@ -1,6 +1,16 @@
 """Checks a stored result against the model, and against the faults of the prover that wrote it.
 
 This needs no search, so a run that the store answers loads no kernels.
+
+    Revision  Results that are proven again          The fault
+    1         By CBC or SCIP at `_LARGE_COSTS`, and  The bound did not allow for rounding.
+              any score beyond 4e11
+    1         Those that IRSTLM's ranking of the     IRSTLM and KENLM models shared a fingerprint,
+              options could have given               so the proof may be the other's.
+    1, 2      Of a Moses model, where an option has  </s> was scored after an empty last phrase.
+              an empty target
+
+A misread file needs no row: its model gets another fingerprint, so its results are not found.
 """
 
 import math
@@ -43,6 +53,7 @@ class Audit:
             _require(result.derivation is None and result.score is None, "it is damaged")
             return result
         _require(result.status == "optimal", "the sentence has a derivation")
+        _require(revision >= 3 or not problem.skips_end, "it scored </s> after an empty phrase")
         if revision < 2:
             result = self._from_revision_1(result, problem)
         options = _ModelOptions(problem)

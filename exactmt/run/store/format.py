@@ -14,7 +14,7 @@ from exactmt.version import __version__
 
 FORMAT = 1
 
-PROVER = 2
+PROVER = 3
 """The prover's revision; an entry without one is of revision 1. Raise it with each mended false
 proof, and have `Audit` refuse the earlier entries that the fault could have spoilt."""
 
