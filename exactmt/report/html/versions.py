@@ -31,21 +31,24 @@ def versions(comparison: Comparison, at: int) -> list[Version]:
             if remark and remark not in version.remarks:
                 version.remarks.append(remark)
 
+    ruled = [within for system in comparison.systems if (within := system.lines[at].within)]
+    for each in ruled:
+        label = "optimum" if each.proven else "best known"
+        add(each.optimum, f"{label} within the limits", "optimal" if each.proven else "undecided")
+    label = examples.optimum_label(sentence)
     kind = "optimal" if sentence.status == "optimal" else "undecided"
-    needs = examples.optimum_needs(sentence)
-    add(sentence.optimum, examples.optimum_label(sentence), kind, needs)
+    if ruled:
+        label, kind = f"{label} without them", "plain"
+    add(sentence.optimum, label, kind, examples.optimum_needs(sentence))
     for system in comparison.systems:
         line = system.lines[at]
         within, remark = line.within, examples.remark(line)
-        if within and within.optimum and sentence.optimum and within.optimum != sentence.optimum:
-            label = "optimum" if within.proven else "best known"
-            add(within.optimum, f"{label} within the limits", "optimal" if within.proven else kind)
         if within and within.outside:
             remark = remark or "it is outside the limits"
         elif line.verdict == "search_error" and not within and len(comparison.systems) == 1:
             remark = f"remedy: {examples.remedy(system, line)}"
         graded = line.as_ruled
-        shown = graded.translation if graded.loss is not None else line.translation
+        shown = line.translation if graded.loss is None else graded.translation
         add(shown, system.name, graded.verdict, remark)
         if shown and graded.verdict == "search_error":
             found[shown.text].better = (within or sentence).optimum

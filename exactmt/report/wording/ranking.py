@@ -146,7 +146,7 @@ def key(comparison: Comparison, shown: list[str]) -> list[Note]:
     meanings = {
         "missed": "Graded lines that are not the model's best translation (the optimum).",
         "optimal": "Lines that are the model's best translation within the stated limits.",
-        "lost": f"Model score below {'those' if rule else 'the optima'}.",
+        "lost": f"Model score below the optima's{' within the limits' if rule else ''}.",
         "cause": _causes(comparison),
         "score": "Its total model score.",
         "summed": _summed(comparison),
