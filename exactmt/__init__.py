@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from exactmt.model.model import Model
     from exactmt.model.option import Option
     from exactmt.model.weights import read_weights, write_weights
+    from exactmt.report.formats.gradescope import write_gradescope
+    from exactmt.report.html.page import write_page
     from exactmt.rerank.evaluation import bleu
     from exactmt.rerank.lists.nbest_file import read_nbest
     from exactmt.rerank.reranking import rerank_linear, rerank_mbr, rerank_oracle
@@ -52,6 +54,8 @@ _HOMES = {
     "model.option": ["Option"],
     "corpus.sources": ["read_source"],
     "model.weights": ["read_weights", "write_weights"],
+    "report.formats.gradescope": ["write_gradescope"],
+    "report.html.page": ["write_page"],
     "rerank.evaluation": ["bleu"],
     "rerank.tuning.model_tuning": ["tune_model"],
     "rerank.lists.nbest_file": ["read_nbest"],
@@ -107,6 +111,8 @@ __all__ = [
     "tune",
     "tune_model",
     "verify_result",
+    "write_gradescope",
+    "write_page",
     "write_weights",
 ]
 
