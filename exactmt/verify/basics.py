@@ -22,6 +22,10 @@ class Refusal(Exception):
     """Why a claim is not accepted."""
 
 
+class OutOfRoom(Refusal):
+    """The memory limit, which another way of checking may keep to."""
+
+
 def need(condition: object, reason: str) -> None:
     if not condition:
         raise Refusal(reason)
@@ -46,7 +50,8 @@ class Meter:
 
     def allow(self, items: float) -> None:
         need(time.monotonic() < self._deadline, "the check reached the time limit")
-        need(items * _BYTES_PER_ITEM < self._bytes, "the check reached the memory limit")
+        if items * _BYTES_PER_ITEM >= self._bytes:
+            raise OutOfRoom("the check reached the memory limit")
 
     def ranges(self, firsts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Every number of each range from `firsts[i]` to before `ends[i]`: (i, the number)."""

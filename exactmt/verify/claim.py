@@ -1,20 +1,25 @@
 """Checks that a derivation is the model's, and replays the script that shows it to be the best."""
 
+import contextlib
 import math
 from collections.abc import Mapping
 from typing import Any
+
+import numpy as np
 
 from exactmt.errors import InputError
 from exactmt.model.model import Model
 from exactmt.model.option import Derivation, Option, target_words, total_jump
 from exactmt.settings import MAX_WORDS, SearchSpace
 from exactmt.text.lines import quote, tokenize
-from exactmt.verify.basics import SCALE, Meter, Refusal, need
+from exactmt.verify.basics import SCALE, Meter, OutOfRoom, Refusal, need
 from exactmt.verify.graph import Graph
-from exactmt.verify.lattice import prune, split
+from exactmt.verify.lattice import Lattice, prune, split
+from exactmt.verify.lazy import LazyRelaxation
 from exactmt.verify.relaxation import Relaxation
 from exactmt.verify.rules import Slots, build_layers, obeys, parse_rule
 from exactmt.verify.script import Script, is_number, read_script
+from exactmt.verify.steps import Steps
 
 CLAIM_TOLERANCE = 1e-6
 """If a claim holds, no derivation beats it by this much."""
@@ -92,9 +97,8 @@ def replay(
 ) -> int:
     """How many arcs the script leaves. Each derivation that reaches `floor` is a path of them."""
     slots, multipliers = Slots(model, options, script, rule, walls), script.multipliers
-    graph, layers = Graph(model, options, slots, meter), build_layers(slots, script.counted, meter)
-    price, priced_floor = slots.priced(multipliers, floor)
-    lattice = Relaxation(graph, layers, price).unfold(priced_floor)
+    steps, layers = Steps(model, options, slots, meter), build_layers(slots, script.counted, meter)
+    lattice = _first_lattice(steps, layers, *slots.priced(multipliers, floor))
     for step in script.steps:
         meter.allow(0)
         if not len(lattice.tail):
@@ -106,3 +110,11 @@ def replay(
             multipliers = step
         lattice = prune(lattice, *slots.priced(multipliers, floor))
     return len(lattice.tail)
+
+
+def _first_lattice(steps: Steps, layers: Lattice, price: np.ndarray, floor: int) -> Lattice:
+    """From the whole graph, unless that is expected to be too large or turns out to be."""
+    if not steps.is_dense:
+        with contextlib.suppress(OutOfRoom):
+            return Relaxation(Graph(steps), layers, price).unfold(floor)
+    return LazyRelaxation(steps, layers, price).unfold(floor)

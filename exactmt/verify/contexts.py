@@ -1,5 +1,9 @@
 """The language model over one sentence's target words, as an automaton with integer scores."""
 
+from bisect import bisect_left
+from functools import cached_property
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from exactmt.model.lm.language_model import TrieModel
@@ -19,9 +23,8 @@ class Contexts:
         lm: TrieModel,
         weight: float,
         vocabulary: np.ndarray,
-        most_words: int,
         meter: Meter,
-        prepay: bool = True,
+        prepay: bool,
     ) -> None:
         self.words = len(vocabulary)
         local = np.full(lm.first_child[1], -1)
@@ -43,8 +46,8 @@ class Contexts:
         omitted = np.isnan(logprob)
         logprob[omitted] = 0
         # A word can bring a back-off weight for each order, and leave one more to be paid later.
-        largest = abs(logprob).max() + (lm.order + 1) * abs(backoff).max()
-        need(most_words * largest <= LARGEST / 2, "the LM's scores are too large to add exactly")
+        self._largest = abs(logprob).max() + (lm.order + 1) * abs(backoff).max()
+        self.need_room_for(1)
         self.score, self.backoff = up(logprob), up(backoff)
         self.suffix, self.context, self.arrival = np.zeros((3, len(origin)), np.int64)
         for length in range(1, len(origins)):
@@ -56,6 +59,35 @@ class Contexts:
             leaf &= prepay | (self.backoff[node] == 0)
             self.context[node] = np.where(leaf, self.context[suffix], node)
             self.arrival[node] = leaf * (self.backoff[node] + self.arrival[suffix])
+        self.fallback = self.context[self.suffix]
+        """The next shorter context."""
+        # A memoryview gives Python's own integers, and several times as fast as an array.
+        columns = self.first_child, self.word, self.score, self.backoff, self.suffix
+        self._views = [column.data for column in columns]
+
+    def need_room_for(self, words: int) -> None:
+        need(words * self._largest <= LARGEST / 2, "the LM's scores are too large to add exactly")
+
+    @cached_property
+    def headroom(self) -> np.ndarray:
+        """Per node: the most that any words score after it beyond what they do after node 0.
+
+        Over its suffix, a node gains nothing if no word follows, and its back-off weight if the
+        first word does not extend it. Any other first word gains the difference of its two scores,
+        and leads to a child and that child's suffix, which is the same question one word on.
+        """
+        # Each step of a fallback adds a difference for each word, of at most twice the largest.
+        self.need_room_for(2 * (int(self.length[-1]) + 1) ** 2)
+        levels = [np.flatnonzero(self.length == each) for each in range(self.length[-1] + 1)]
+        gain = np.maximum(self.backoff, 0)
+        for child in reversed(levels[2:]):
+            parent = self._keys[child] // self.words
+            _, shorter = self.match(self.suffix[parent], self.word[child])
+            np.maximum.at(gain, parent, self.score[child] - shorter + gain[child])
+        gain[0] = 0
+        for node in levels[1:]:
+            gain[node] += gain[self.suffix[node]]
+        return gain
 
     def child(self, node: np.ndarray, word: np.ndarray) -> np.ndarray:
         """The n-gram that extends each node by its word, or -1."""
@@ -74,3 +106,31 @@ class Contexts:
             node = self.suffix[node]
             todo, node = todo[node > 0], node[node > 0]
         return found, paid + self.score[found]
+
+    def match_one(self, node: int, word: int) -> tuple[int, int]:
+        """As `match`, for one node."""
+        first_child, words, score, backoff, suffix = self._views
+        paid = 0
+        while node:
+            end = first_child[node + 1]
+            child = bisect_left(words, word, first_child[node], end)
+            if child < end and words[child] == word:
+                return child, paid + score[child]
+            node, paid = suffix[node], paid + backoff[node]
+        return word + 1, paid + score[word + 1]
+
+    def read(self, context: int, word: int) -> tuple[int, int]:
+        """The context after a word, and the word's score with what it pays on arrival."""
+        node, score = self.match_one(context, word)
+        return self.context.item(node), score + self.arrival.item(node)
+
+
+_whole: WeakKeyDictionary[TrieModel, tuple[tuple[float, bool], Contexts]] = WeakKeyDictionary()
+
+
+def whole_contexts(lm: TrieModel, weight: float, meter: Meter, prepay: bool) -> Contexts:
+    """The contexts over all the model's words, which are kept for the next sentence."""
+    if lm not in _whole or _whole[lm][0] != (weight, prepay):
+        vocabulary = np.arange(len(lm.vocabulary))
+        _whole[lm] = (weight, prepay), Contexts(lm, weight, vocabulary, meter, prepay)
+    return _whole[lm][1]

@@ -14,12 +14,23 @@ from exactmt.run.certificates.claims import verify_result
 from exactmt.search.bounds.refinement import Refinement
 from exactmt.search.parameters import Parameters
 from exactmt.search.presolve import Presolve
+from exactmt.verify import claim as claim_module
+from exactmt.verify import steps as steps_module
+from exactmt.verify.basics import OutOfRoom
 from exactmt.verify.claim import CLAIM_TOLERANCE
 from exactmt.verify.rules import obeys, parse_rule
 from tests import brute_force
 from tests.brute_force import REORDERING_TYPES, RULES, lexicalised_case, random_case
 
 CERTIFIED = SolveSettings("lattice", certificate=True)
+
+
+@pytest.fixture(params=["graph", "lazy"])
+def each_way(request, monkeypatch):
+    """Small models get a graph, unless the checker takes them to be dense."""
+    if request.param == "lazy":
+        monkeypatch.setattr(steps_module, "is_dense", lambda *_: True)
+        monkeypatch.setattr(claim_module, "Graph", lambda _: pytest.fail("a graph was built"))
 
 
 def cases(name, rule, count):
@@ -81,6 +92,16 @@ def test_every_true_certificate_is_accepted(rule):
     assert scripted >= 20
 
 
+def test_a_graph_that_does_not_fit_gives_way_to_the_lazy_check(monkeypatch):
+    def overflow(_):
+        raise OutOfRoom("the check reached the memory limit")
+
+    monkeypatch.setattr(claim_module, "Graph", overflow)
+    for case in cases("overflow", "distortion:2", 20):
+        result = solve(case.model, case.source, case.space, CERTIFIED)
+        assert verify_result(case.model, result, case.space).reason is None
+
+
 def test_a_proof_that_branched_is_certified_by_splitting(monkeypatch):
     eager = Parameters(branch_from=0, branch_growth=0, pricing_rounds=0, reprice_steps=1)
     monkeypatch.setattr(certification, "Presolve", partial(Presolve, parameters=eager))
@@ -93,6 +114,7 @@ def test_a_proof_that_branched_is_certified_by_splitting(monkeypatch):
 
 
 @pytest.mark.parametrize("rule", RULES)
+@pytest.mark.usefixtures("each_way")
 def test_no_script_gets_a_worse_derivation_accepted(rule):
     rng, refused = random.Random(rule), 0
     for case in cases("false", rule, 30):
@@ -113,6 +135,7 @@ def test_no_script_gets_a_worse_derivation_accepted(rule):
 
 
 @pytest.mark.parametrize("rule", RULES)
+@pytest.mark.usefixtures("each_way")
 def test_any_script_that_splits_on_every_word_proves_the_optimum(rule):
     """So the checker's lattice has no path that is not a derivation, and overrates none."""
     rng = random.Random(rule)
