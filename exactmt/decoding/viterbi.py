@@ -43,7 +43,8 @@ def start_presolve(state: Attempt, parameters: Parameters = DEFAULTS) -> Presolv
 
 
 def prove(state: Attempt, presolve: Presolve, settings: SolveSettings) -> None:
-    solver, whole = settings.solver, estimate_variables(presolve.encoding)
+    solver = settings.solver
+    whole = None if presolve.is_lazy else estimate_variables(presolve.encoding)
     state.proof = Proof(solver if solver == "lattice" else "presolve", 0, 0, None, whole)
     try:
         presolve.find_prices()
@@ -74,7 +75,7 @@ def _choose(state: Attempt, encoding: Encoding, core: Core, solver: str) -> None
     claimed, unaided, program = record.upper_bound, state.proof, formulation.program
     assert unaided is not None
     variables, rows = len(program.variables), len(program.rows)
-    whole = max(unaided.whole_variables or 0, variables)
+    whole = unaided.whole_variables and max(unaided.whole_variables, variables)
     state.proof = Proof(solver, variables, rows, core.floor, whole)
     record.adopt(choice, coverage, _TIE)
     core.refinement.narrow(record, core.floor)

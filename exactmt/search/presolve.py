@@ -1,16 +1,17 @@
 """The exact presolve: bound, prune and split until what is left of the search is small."""
 
+import contextlib
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from exactmt.search.bounds.pricing import Pricing
+from exactmt.search.bounds.pricing import PricedRelaxation, Pricing
 from exactmt.search.bounds.refinement import Refinement, Step
-from exactmt.search.bounds.unfold import unfold
-from exactmt.search.budget import Budget
+from exactmt.search.budget import Budget, OutOfMemory
 from exactmt.search.heuristics.beam import beam_search
+from exactmt.search.lazy.pricing import LazyPricing
 from exactmt.search.parameters import DEFAULTS, Parameters
 from exactmt.search.record import Record
 from exactmt.search.space.coverage import Coverage
@@ -35,11 +36,24 @@ class Presolve:
     ) -> None:
         self.parameters = parameters
         self.encoding, self.record, self._budget = encoding, record, budget
-        self.pricing = Pricing(encoding, budget, parameters)
+        self.pricing = self._choose_pricing()
         record.bound(self.pricing.bound)
+
+    def _choose_pricing(self) -> PricedRelaxation:
+        """The whole graph, unless it is expected to be too large or turns out to be."""
+        if not self.encoding.is_dense:
+            with contextlib.suppress(OutOfMemory):
+                return Pricing(self.encoding, self._budget, self.parameters)
+        return LazyPricing(self.encoding, self.record, self._budget, self.parameters)
+
+    @property
+    def is_lazy(self) -> bool:
+        return isinstance(self.pricing, LazyPricing)
 
     def search(self, width: int) -> None:
         """Looks for a better derivation with a beam that the current prices guide."""
+        if not isinstance(self.pricing, Pricing):
+            return  # The beam walks the graph.
         settings = BeamSettings(width, heuristic="dual")
         floor = self.record.path_score
         path = beam_search(self.encoding, settings, self._budget, self.pricing.guide, floor)
@@ -60,11 +74,9 @@ class Presolve:
             self.search(parameters.main_beam)
 
     def refinement(self, floor: float) -> Refinement:
-        """Of the lattice that holds every derivation which reaches `floor`."""
-        encoding, pricing, budget = self.encoding, self.pricing, self._budget
-        priced = pricing.prices.priced(floor)
-        lattice = unfold(encoding.graph, pricing.relaxation, pricing.guide.price, priced, budget)
-        bundle = pricing.bundle.copy()
+        """Starts a refinement from a lattice that holds every derivation which reaches `floor`."""
+        encoding, budget = self.encoding, self._budget
+        lattice, bundle = self.pricing.lattice(floor), self.pricing.bundle.copy()
         return Refinement(
             lattice, encoding.coverage, encoding.problem.reordering, bundle, budget, self.parameters
         )
