@@ -1,7 +1,7 @@
 """Feature values as decoders write them: `a=1 b=2`, `A0= 1 2`, `lm: 1 2` or bare numbers."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 from exactmt.errors import InputError
 from exactmt.text.lines import quote
@@ -22,23 +22,28 @@ def is_unnamed(name: str) -> bool:
     return isinstance(name, _Unnamed)
 
 
-def parse_features(text: str) -> dict[str, tuple[float, ...]]:
-    """The values of each name. Numbers before the first name are called f1, f2 and so on."""
+def parse_features(
+    text: str, noun: str = "value", split: Callable[[str], list[str]] = str.split
+) -> dict[str, tuple[float, ...]]:
+    """The values of each name. Numbers before the first name are called f1, f2 and so on.
+
+    `noun` is what a message calls a number, and `split` cuts the text into tokens.
+    """
     features: dict[str, tuple[float, ...]] = {}
     name = None
-    for token in (_JOINED.sub(r"\1 ", text) if ";" in text else text).split():
+    for token in split(_JOINED.sub(r"\1 ", text) if ";" in text else text):
         if is_number(token):
             key = name or _Unnamed(f"f{len(features) + 1}")
             features[key] = (*features.get(key, ()), _number(token))
             continue
-        name, values = _split_name(token)
+        name, values = _split_name(token, noun)
         # Old versions of Moses repeat a label such as `lm:` to go on with its values.
         if name in features and not token.endswith(":"):
             raise InputError(f"the feature {name} appears twice; give each feature its own name")
         features[name] = (*features.get(name, ()), *map(_number, values))
     for name, numbers in features.items():
         if not numbers:
-            raise InputError(f"the feature {name} has no value; write a number after it")
+            raise InputError(f"the feature {name} has no {noun}; write a number after it")
     return features
 
 
@@ -55,14 +60,14 @@ def some_names(names: Collection[str]) -> str:
     return ", ".join(list(names)[:_LISTED_NAMES]) + (f" and {more:,} more" if more > 0 else "")
 
 
-def _split_name(token: str) -> tuple[str, list[str]]:
+def _split_name(token: str, noun: str) -> tuple[str, list[str]]:
     # The last separator counts, since names such as `p(e=f|x)` may hold one too.
     cut = max(token.rfind("="), token.rfind(":"))
     if cut < 1:
         if has_decimal_comma(token):
-            raise InputError(f"the value {quote(token)} has a decimal comma; write a point")
+            raise InputError(f"the {noun} {quote(token)} has a decimal comma; use a decimal point")
         raise InputError(
-            f"{token[:40]!r} is neither a number nor a feature name; write name=1 or name= 1 2"
+            f"the {noun} {token[:40]!r} is no number, nor a feature name; write name=1 or name= 1 2"
         )
     values = token[cut + 1 :]
     return token[:cut], values.split(",") if values else []
@@ -71,5 +76,5 @@ def _split_name(token: str) -> tuple[str, list[str]]:
 def _number(token: str) -> float:
     value = parse_number(token)
     if not abs(value) < _LARGEST:
-        raise InputError(f"the value {token[:40]!r} is unusable; write a finite number")
+        raise InputError(f"the value {token[:40]!r} is not a usable number; write a finite one")
     return value
