@@ -9,7 +9,7 @@ from functools import cached_property, wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from exactmt.cli.options import SharedOptions
+from exactmt.cli.options import SharedOptions, check_stdin
 from exactmt.errors import InputError
 from exactmt.machine import memory_share, usable_cores, usable_gigabytes
 from exactmt.report.console import show_log
@@ -74,8 +74,9 @@ class Job:
         from exactmt.corpus.sources import read_source_file
 
         given = self.options
-        if "-" in map(str, (given.table, given.lm, given.moses_ini, given.weights)):
-            self.reserve_stdin("a file of the model")
+        self.reserve_stdin(
+            "a file of the model", given.table, given.lm, given.moses_ini, given.weights
+        )
         try:
             return read_source_file(self.input, self._moses, self._table, raw=self.raw).sets[0]
         except InputError as error:
@@ -108,8 +109,8 @@ class Job:
         """Each set of references in these files, for the chosen sentences."""
         from exactmt.corpus.references import read_references
 
-        if "-" in map(str, paths):
-            self.reserve_stdin("the references")
+        if paths:
+            self.reserve_stdin("the references", *paths)
         sources, numbers = self.all_sources, self.numbers
         return read_references(
             paths,
@@ -166,9 +167,10 @@ class Job:
 
         return Output(self.model, self.signature, self.json, self.quiet, self.options.verbose)
 
-    def reserve_stdin(self, what: str) -> None:
-        """Refuses to read `what` from stdin if the source text is read from there."""
-        if self._reads_stdin:
+    def reserve_stdin(self, what: str, *files: object) -> None:
+        """Refuses to read `what`, which is in these files, from stdin if another file is."""
+        check_stdin(*files)
+        if self._reads_stdin and "-" in map(str, files or "-"):
             fix = "name one as a file" if self.options.input else "give the input with -i FILE"
             raise InputError(f"stdin cannot hold both the input and {what}; {fix}")
 

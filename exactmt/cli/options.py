@@ -46,6 +46,11 @@ Presolve = Annotated[
 ]
 
 
+def check_stdin(*files: object) -> None:
+    if list(map(str, files)).count("-") > 1:
+        raise InputError("only one file can be read from stdin; name the others")
+
+
 def is_on(flag: str, value: str) -> bool:
     if value not in ("on", "off"):
         raise InputError(f"{flag} is {value!r}; choose on or off")
@@ -214,9 +219,7 @@ class SharedOptions:
                 raise InputError(f"{flag} is {value}; give 1 or more")
         if self.moses_flags and self.moses_ini is None:
             raise InputError("--moses-flags are laid over a moses.ini; add -f FILE")
-        files = (self.input, self.table, self.lm, self.moses_ini, self.weights)
-        if [str(file) for file in files].count("-") > 1:
-            raise InputError("only one file can be read from stdin; name the others")
+        check_stdin(self.input, self.table, self.lm, self.moses_ini, self.weights)
 
     def space(self) -> SearchSpace:
         bases = {None: None, "10": 10.0, "e": math.e}

@@ -21,8 +21,7 @@ def score(
     """Score given translations: LM, best derivation, and the sum over derivations."""
     from exactmt.corpus.outputs.decoder_output import read_decoder_output
 
-    if file == "-":
-        job.reserve_stdin("the translations")
+    job.reserve_stdin("the translations", file)
     lines = read_decoder_output(file, job.all_sources, job.numbers, job.model, raw=job.raw)
     sources = [source for source, line in zip(job.sources, lines, strict=True) if line is not None]
     translations = [line for line in lines if line is not None]

@@ -37,8 +37,8 @@ def verify(
     from exactmt.run.certificates.claim_file import open_claims
 
     started, job = time.monotonic(), job.chosen_only()
-    if str(file) == "-" and job.options.input is not None:
-        job.reserve_stdin("the certificates")
+    if job.options.input is not None:
+        job.reserve_stdin("the certificates", file)
     with open_claims(file, job.options.limits().gigabytes) as claims:
         objections, unclaimed = _match_input(job, claims, file)
         verdicts = _check(job, claims, objections)

@@ -16,7 +16,7 @@ from exactmt.corpus.forms.leftovers import common_leftover
 from exactmt.corpus.forms.own_json import Document, find_document
 from exactmt.errors import InputError
 from exactmt.text import limits
-from exactmt.text.lines import iter_blocks, normalize, quote, tidy
+from exactmt.text.lines import iter_blocks, normalize, quote, tidy, warner
 from exactmt.text.streams import display_name
 
 logger = logging.getLogger("exactmt")
@@ -59,33 +59,25 @@ class SentenceFile:
         """The one column of text. If there are more, an InputError names them by number."""
         if len(forms) == 1:
             return forms[0]
-        cells = max(zip(*(form.rows for form in forms), strict=True), key=lambda x: bool(x[1].text))
-        line = self.rows[0].text
-        shown = (
-            f"column {form.column} {quote(row.text, 30)}"
-            for form, row in zip(forms, cells, strict=True)
-        )
-        fix = "keep one of them"
+        at = next((at for at, row in enumerate(forms[1].rows) if row.text), 0)
+        shown = (f"column {form.column} {quote(form.rows[at].text, 30)}" for form in forms)
+        line, fix = self.rows[at].text, "keep one of them"
         if line.count(BARS) > 1:
             fix = "if it is a phrase table, are two arguments swapped? If not, keep one field"
         elif "\t" in line:
             fix += ", with " + " or ".join(f"cut -f{form.column} FILE" for form in forms)
-        raise InputError(
-            f"the lines of the {self.what} have {len(forms)} fields of text, here "
-            f"{' and '.join(shown)}; {fix} (if each line is one sentence, add --raw)",
-            *(self.name, cells[0].number),
-        )
+        problem = f"the lines of the {self.what} have {len(forms)} fields of text, here"
+        problem += f" {' and '.join(shown)}; {fix} (if each line is one sentence, add --raw)"
+        raise InputError(problem, self.name, forms[1].rows[at].number)
 
     def refuse_progress_bar(self, rows: Iterable[Row]) -> None:
         """Raises InputError if the sentence of one of these rows has run into a progress bar."""
         numbers = set() if self.raw else {row.number for row in rows}
         for row in self.rows:
             if row.number in numbers and _TEXT_AFTER_A_BAR.search(row.text.rpartition("\r")[2]):
-                raise InputError(
-                    "this line has a progress bar, as tqdm writes it on stderr, mixed into its "
-                    "text; save the decoder's stdout alone, without 2>&1",
-                    *(self.name, row.number),
-                )
+                problem = "this line has a progress bar, as tqdm writes it on stderr, in its text"
+                fix = "save the decoder's stdout alone, without 2>&1"
+                raise InputError(f"{problem}; {fix}", self.name, row.number)
 
     def announce(self, form: Form, is_alone: bool = True) -> None:
         """Says what the form drops: with a warning, unless a delimiter sets that apart.
@@ -94,46 +86,35 @@ class SentenceFile:
         """
         if self.raw:
             return
+        warn = warner(self.name)
         if self.second_entry is not None:
             logger.info("%s is an n-best list: taking the first entry of each sentence.", self.name)
         elif form.doubt > Doubt.NONE:
-            fix = "If that is text, add --raw"
-            if form.dropped == (Part.ID,):
-                fix += ", or put an id and ||| before each line"
-            logger.warning("%s: dropped %s. %s.", self.name, self._describe(form), fix)
+            fix = ", or put an id and ||| before each line" if form.dropped == (Part.ID,) else ""
+            warn(f"dropped {self._describe(form)}. If that is text, add --raw{fix}.")
         elif form.dropped:
             logger.info("%s: dropped %s.", self.name, self._describe(form))
         elif is_alone and _has_a_tab_in_each(self.rows):
-            logger.warning(
-                "%s: each line has a tab, which is read as a space; if it divides fields, keep "
-                "the one with the sentence, as in cut -f2 FILE.",
-                self.name,
+            warn(
+                "each line has a tab, which is read as a space; if it divides fields, keep the one "
+                "with the sentence, as in cut -f2 FILE."
             )
         if leftover := common_leftover(form.texts):
-            logger.warning(
-                "%s: %s, and that is read as words; if it is no part of the sentences, remove it.",
-                *(self.name, leftover),
-            )
+            warn(f"{leftover}, and that is read as words; if it is not text, remove it.")
 
     def announce_skipped(self, rows: Sequence[Row]) -> None:
         if rows:
             shown = ", ".join(f"line {row.number} {quote(row.text)}" for row in rows[:_SHOWN])
             more = f" and {len(rows) - _SHOWN} more" if len(rows) > _SHOWN else ""
-            logger.warning(
-                "%s: skipped as log output: %s%s. With --raw no line is skipped.",
-                *(self.name, shown, more),
-            )
+            warner(self.name)(f"skipped as log output: {shown}{more}. --raw skips no line.")
 
     def _refuse_output(self) -> None:
         if self.second_entry is not None:
-            problem = "looks like an n-best list, with several lines for a sentence"
-            fix, line = "are two arguments swapped?", self.second_entry
-        elif self.document is not None:
-            problem = "is the JSON of an exactmt command"
-            fix, line = "give one sentence a line", self.document.line
-        else:
-            return
-        raise InputError(f"the {self.what} {problem}; {fix}", self.name, line)
+            problem = f"the {self.what} looks like an n-best list, with several lines to an id"
+            raise InputError(f"{problem}; are two arguments swapped?", self.name, self.second_entry)
+        if self.document is not None:
+            problem = f"the {self.what} is the JSON of an exactmt command; give one sentence a line"
+            raise InputError(problem, self.name, self.document.line)
 
     def _check_strays(self, finder: FormFinder) -> None:
         """Names a line that lacks what nearly all the others carry."""

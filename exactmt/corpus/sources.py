@@ -14,13 +14,14 @@ from exactmt.corpus.references import ReferenceFile
 from exactmt.corpus.sentence_file import SentenceFile, read_sentence_file
 from exactmt.errors import InputError
 from exactmt.model.conventions import Conventions
+from exactmt.model.fit import examples
 from exactmt.model.markup import read_line
 from exactmt.model.model import Model
 from exactmt.model.moses.ini import MosesConfig
 from exactmt.model.source_line import SourceLine, source_words
 from exactmt.model.table.spellings import RESPELLINGS
 from exactmt.settings import MAX_WORDS
-from exactmt.text.lines import NOT_NFC, iter_blocks, quote, warner
+from exactmt.text.lines import NOT_NFC, iter_blocks, warner
 from exactmt.text.streams import display_name
 
 _OPENING = 100
@@ -78,11 +79,9 @@ def _guessed(
             "table translates them; if they are ids, put a tab after each, and if not, add --raw"
         )
     if entry := next((row for row in form.rows[:_OPENING] if row.text.count(BARS) > 1), None):
-        raise InputError(
-            "this looks like a phrase table or an n-best list, not sentences to translate; "
-            "are two arguments swapped? (if it is text, add --raw)",
-            *(file.name, entry.number),
-        )
+        problem = "this looks like a phrase table or an n-best list, not sentences to translate"
+        fix = "are two arguments swapped? (if it is text, add --raw)"
+        raise InputError(f"{problem}; {fix}", file.name, entry.number)
     if moses is not None and moses.factor_delimiter:
         firsts = [without_factors(text, moses.factor_delimiter) for text in form.texts]
         form = form if firsts == form.texts else form.without(Part.FACTORS, firsts)
@@ -115,12 +114,9 @@ def check_length(lines: Sequence[str], numbers: Iterable[int], path: str | Path)
     """Refuses any chosen sentence that is too long. `numbers` count all of `lines` from 1."""
     for number in numbers:
         if (length := len(source_words(lines[number - 1]))) > MAX_WORDS:
-            raise InputError(
-                f"the sentence has {length} words, and the limit is {MAX_WORDS}; "
-                "split it, with one sentence on a line",
-                display_name(path),
-                number,
-            )
+            problem = f"the sentence has {length} words, and the limit is {MAX_WORDS}"
+            fix = "split it, with one sentence on a line"
+            raise InputError(f"{problem}; {fix}", display_name(path), number)
 
 
 def _looked_up(line: SourceLine) -> list[str]:
@@ -142,11 +138,10 @@ def warn_about_unknown_words(model: Model, lines: Iterable[str], path: str | Pat
     enough = max(1, len(unknown) / 20) if mostly_unknown else max(3, len(words) / 10)
     causes = [advice for advice, cases in explained.items() if len(cases) >= enough]
     if mostly_unknown or causes:
-        examples = ", ".join(quote(word, 20) for word in list(dict.fromkeys(unknown))[:3])
         advice = "; ".join(causes) or (
             "check that the input is in the table's source language, tokenised and cased as it is"
         )
         warner(path)(
             f"{len(unknown)} of the {len(words)} input words are unknown to the phrase table, "
-            f"such as {examples}; {advice}"
+            f"such as {examples(unknown)}; {advice}"
         )

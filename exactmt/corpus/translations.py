@@ -28,28 +28,40 @@ class Translations(NamedTuple):
 
 
 def read_with_references(
-    path: str | Path, references: Sequence[str | Path], *, raw: bool = False
+    path: str | Path,
+    references: Sequence[str | Path],
+    *,
+    first: int | None = None,
+    raw: bool = False,
 ) -> tuple[Translations, list[ReferenceFile]]:
     """Reads the two together, since a few numbers that open the lines of both are text."""
     file = read_sentence_file(path, "translation file", raw)
     beside = FormFinder(decoded=True).whole(file.rows, Doubt.LITTLE)[0].texts
     files = [read_reference_file(each, beside=beside, raw=raw) for each in references]
-    return _translations(file, files[0]), files
+    return _translations(file, files[0], first), files
 
 
 def read_translations(
-    path: str | Path, what: str, references: ReferenceFile, *, raw: bool = False
+    path: str | Path,
+    what: str,
+    references: ReferenceFile,
+    *,
+    first: int | None = None,
+    raw: bool = False,
 ) -> Translations:
-    """In the order of the sentences. The references tell translations from other text."""
-    return _translations(read_sentence_file(path, what, raw), references)
+    """In the order of the sentences. The references tell translations from other text.
+
+    If only the `first` sentences are wanted, the absence of later ones gets no warning.
+    """
+    return _translations(read_sentence_file(path, what, raw), references, first)
 
 
-def _translations(file: SentenceFile, references: ReferenceFile) -> Translations:
+def _translations(file: SentenceFile, references: ReferenceFile, first: int | None) -> Translations:
     count = written_length(expected := references.sets[0])
     if file.document is not None:
         file.announce_skipped(file.document.around)
         found = file.document.translations(file.name)
-        return Translations(file.name, _in_order(found, count, [1], file.name), [])
+        return Translations(file.name, _in_order(found, count, [1], file.name, first), [])
     evidence = Evidence(partial(_fit, expected[:count]), count / 2, Doubt.MUCH, count)
     form = file.only(file.forms(FormFinder(decoded=True), evidence))
     rows = _carriers(form)
@@ -62,7 +74,7 @@ def _translations(file: SentenceFile, references: ReferenceFile) -> Translations
     if texts and {row.id for row in form.entries.values()} == set(references.ids) - {None}:
         rows = list(form.entries.values())
     elif texts and not is_in_place:
-        return Translations(file.name, _in_order(texts, count, [0, 1], file.name), [])
+        return Translations(file.name, _in_order(texts, count, [0, 1], file.name, first), [])
     ids = [row.id or "" for row in rows]
     return Translations(file.name, [row.text for row in rows], ids if all(ids) else [])
 
@@ -82,17 +94,19 @@ def _fit(expected: Sequence[str], form: Form) -> int:
     return max(shared_words(texts, expected), shared_words(by_id, expected))
 
 
-def _in_order(texts: dict[int, str], count: int, starts: Sequence[int], name: str) -> list[str]:
+def _in_order(
+    texts: dict[int, str], count: int, starts: Sequence[int], name: str, first: int | None
+) -> list[str]:
     """By id. An absent id gets an empty line, if just one of the `starts` fits `count` lines."""
     low, high = min(texts, default=0), max(texts, default=0)
     fitting = [start for start in starts if start <= low and high < start + count]
     if len(texts) < count and len(fitting) == 1:
         ids = range(fitting[0], fitting[0] + count)
-        logger.warning(
-            "%s has no line for %d of %d sentences, the first of them with the id %d; "
-            "they count as empty translations.",
-            *(name, count - len(texts), count, min(set(ids) - set(texts))),
-        )
+        if absent := [number for number in ids[:first] if number not in texts]:
+            logger.warning(
+                f"{name} has no line for {len(absent)} of {len(ids[:first])} sentences, the first "
+                f"of them with the id {absent[0]}; they count as empty translations."
+            )
         return [texts.get(number, "") for number in ids]
     is_complete = high - low + 1 == len(texts)
     return [texts[number] for number in (sorted(texts) if is_complete else texts)]

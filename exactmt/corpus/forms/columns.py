@@ -184,7 +184,7 @@ def _other_text(texts: dict[int, list[str]], has_fields: bool, sources: Sources)
     lengths = {at: fmean(len(cell.split()) for cell in cells) for at, cells in texts.items()}
     # A short column is a stray word of the sentence, unless the lines clearly are a table.
     is_table = has_fields or sum(length > 2 for length in lengths.values()) > 1
-    others = {}
+    others: dict[int, Part] = {}
     for at, cells in sorted(texts.items()):
         if len(texts) - len(others) == 1:
             break

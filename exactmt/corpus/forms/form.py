@@ -33,7 +33,7 @@ class Row(NamedTuple):
     id: str | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Form:
     """One way to read a file, or one of its columns of text."""
 

@@ -41,6 +41,11 @@ class Reading:
     doubt: tuple[Line, Line] | None = None
     """Two lines that fit about as well in one place."""
 
+    @property
+    def is_faultless(self) -> bool:
+        """Whether each sentence has a line that fits it in full."""
+        return self.counts_agree and self.evidence == len(self.lines)
+
 
 def evidence(resemblance: Resemblance, line: Line, number: int) -> float:
     """How much speaks for this line being the sentence's translation."""

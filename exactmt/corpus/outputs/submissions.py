@@ -1,8 +1,10 @@
 """Read the outputs of many decoders, so that one bad file does not stop the others."""
 
 import logging
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
+from logging.handlers import BufferingHandler
 from pathlib import Path
 
 from exactmt.arguments import Sentence, as_series
@@ -28,15 +30,6 @@ class Submission:
     """Where the translations stand in the file, and what stands beside them."""
 
 
-class _Warnings(logging.Handler):
-    def __init__(self) -> None:
-        super().__init__(logging.WARNING)
-        self.messages: list[str] = []
-
-    def emit(self, record: logging.LogRecord) -> None:
-        self.messages.append(record.getMessage())
-
-
 def read_submissions(
     paths: Sequence[str | Path],
     all_sources: Sequence[str],
@@ -45,19 +38,23 @@ def read_submissions(
     *,
     raw: bool = False,
 ) -> dict[str, Submission]:
-    """What `read_decoder_output` makes of each file, by a short name that tells it apart."""
+    """What `read_decoder_output` makes of each of the `paths`, by a short name of its own.
+
+    The other arguments are those of that function. A file that it refuses has an `error`.
+    """
     as_series("paths", paths, "files")
     log, found = logging.getLogger("exactmt"), {}
     resemblance = Resemblance(model, all_sources)
     for name, path in zip(short_names(list(map(str, paths))), paths, strict=True):
-        log.addHandler(warnings := _Warnings())
+        log.addHandler(kept := BufferingHandler(sys.maxsize))
         try:
             output = read_output(path, resemblance, numbers, raw)
-            found[name] = Submission(output.translations, tuple(warnings.messages), output=output)
+            said = (each.getMessage() for each in kept.buffer if each.levelno >= logging.WARNING)
+            found[name] = Submission(output.translations, tuple(said), output=output)
         except InputError as error:
             found[name] = Submission([None] * len(numbers), error=error)
         finally:
-            log.removeHandler(warnings)
+            log.removeHandler(kept)
     return found
 
 
