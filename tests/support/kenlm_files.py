@@ -24,28 +24,40 @@ def closed_ngrams(random, order, words="abcd"):
     }
 
 
-def to_kenlm(ngrams, layout, lists_words=True, spell=str.encode):
+class _Repeat(tuple):
+    """A key that a dict keeps beside its equal."""
+
+    def __hash__(self):
+        return id(self)
+
+
+def to_kenlm(
+    ngrams, layout, lists_words=True, spell=str.encode, *, room=1.5, dropped=(), repeats=()
+):
+    """`room` is -p. `dropped` contexts are marked as none. `repeats` are (n-gram, values)."""
     order, kind = max(map(len, ngrams)), LAYOUTS[layout]
     hashes = {gram[0]: word_hash(spell(gram[0])) for gram in ngrams if gram != ("<unk>",)}
     hashes.pop("<unk>", None)
     words = ["<unk>", *(sorted(hashes, key=hashes.get) if kind else hashes)]
     # Each order maps word ids, the last word first, to the values.
     orders = [{} for _ in range(order)]
-    contexts = {ngram[:-1] for ngram in ngrams}
+    contexts = {ngram[:-1] for ngram in ngrams} - set(dropped)
     for ngram, (logprob, backoff) in ngrams.items():
         zero = 0.0 if ngram in contexts else -0.0
         orders[len(ngram) - 1][tuple(map(words.index, ngram[::-1]))] = logprob, backoff or zero
+    for ngram, values in repeats:
+        orders[len(ngram) - 1][_Repeat(map(words.index, ngram[::-1]))] = values
     orders = [dict(sorted(entries.items())) for entries in orders]
     magic = b"mmap lm http://kheafield.com/code format version 5\n"
     data = struct.pack("<56s3f3IQ", magic, 0, 1, -0.5, 1, 2**32 - 1, 0, 1)
-    data += struct.pack("<B3xfI?3xI", order, 1.5, kind, lists_words, kind > 0)
+    data += struct.pack("<B3xfI?3xI", order, room, kind, lists_words, kind > 0)
     data += struct.pack(f"<{order}Q4x", *map(len, orders))
     keys = [hashes[word] for word in words[1:]]
-    data += _trie(keys, orders, kind, len(data)) if kind else _probing(keys, orders)
+    data += _trie(keys, orders, kind, len(data)) if kind else _probing(keys, orders, room)
     return data + b"".join(spell(word) + b"\0" for word in words) * lists_words
 
 
-def _probing(hashes, orders):
+def _probing(hashes, orders, room):
     suffixes = {ids[:-1] for entries in orders for ids in entries}
 
     def key(ids):
@@ -59,7 +71,7 @@ def _probing(hashes, orders):
         return packed[:4] if len(ids) == len(orders) else packed
 
     def table(entries, count, width):
-        buckets = [None] * max(count + 1, int(1.5 * count))
+        buckets = [None] * max(count + 1, int(_float32(_float32(room) * count)))
         for hashed, value in entries:
             place = hashed % len(buckets)
             while buckets[place]:
@@ -75,6 +87,10 @@ def _probing(hashes, orders):
         width = 12 if entries is orders[-1] else 16
         data += table([(key(ids), values(ids)) for ids in entries], len(entries), width)
     return data
+
+
+def _float32(number):
+    return struct.unpack("<f", struct.pack("<f", number))[0]
 
 
 def _trie(hashes, orders, kind, offset):
