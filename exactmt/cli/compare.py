@@ -151,7 +151,7 @@ def compare(
     if gradescope is not None and len(files) > 1:
         raise InputError("--gradescope takes one student's file; for a class, use --csv")
     failing = _verdicts(fail_on or ()) + (["search_error"] if fail_on_search_error else [])
-    _check_stdin(job, [*files, *ref])
+    job.reserve_stdin("translations", *files, *ref)
     if not ref and not no_ref and job.ref is not None:
         ref = [str(job.ref)]
     reports = ReportFiles(html, csv, pages, gradescope)
@@ -218,10 +218,3 @@ def _verdicts(lists: Sequence[str]) -> list[str]:
                 f"--fail-on has {verdict!r}; give some of {', '.join(_FAULTS)}, with commas"
             )
     return verdicts
-
-
-def _check_stdin(job: Job, files: Sequence[str]) -> None:
-    if files.count("-") > 1:
-        raise InputError("only one file can be read from stdin; name the others")
-    if "-" in files:
-        job.reserve_stdin("translations")
