@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from exactmt.cli import nbest_options as shared
-from exactmt.cli.options import JsonFlag, QuietFlag, RawFlag, option
+from exactmt.cli.options import JsonFlag, QuietFlag, RawFlag, check_stdin, option
 from exactmt.errors import InputError
 from exactmt.report.console import print_line, show_log
 from exactmt.report.formats.json_output import print_json
@@ -47,18 +47,16 @@ def bleu(
     show_log(quiet)
     if not ref:
         raise InputError("BLEU needs references; add --ref FILE")
-    shared.check_stdin(file, baseline, *ref)
+    check_stdin(file, baseline, *ref)
     if first is not None:
         check_at_least("-n", first, 1)
-    (name, lines, ids), files = read_with_references(file, ref, raw=raw)
+    (name, lines, ids), files = read_with_references(file, ref, raw=raw, first=first)
     # Blank lines at the end are translations only as far as the references go.
     translations = lines[: max(min(len(lines), len(files[0].ids)), written_length(lines))][:first]
 
     def lined_up(other: ReferenceFile) -> list[list[str]]:
         if len(translations) == first and not other.by_id(ids[:first]):
-            other = ReferenceFile(
-                other.name, [each[:first] for each in other.sets], other.ids[:first]
-            )
+            other = other._replace(sets=[one[:first] for one in other.sets], ids=other.ids[:first])
         return other.by_id(ids[: len(translations)]) or other.fitted(len(translations), name)
 
     references = [each for other in files for each in lined_up(other)]
@@ -73,7 +71,7 @@ def bleu(
         )
         report.append(f"95% confidence interval: {low:.2f} to {high:.2f}")
     if baseline is not None:
-        other = read_translations(baseline, "baseline file", files[0], raw=raw)
+        other = read_translations(baseline, "baseline file", files[0], raw=raw, first=first)
         as_set = ReferenceFile(other.name, [other.lines], [*other.ids] or [None] * len(other.lines))
         (others,) = lined_up(as_set)
         paired = evaluation.bleu_difference(

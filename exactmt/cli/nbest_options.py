@@ -3,7 +3,6 @@
 from typing import Annotated
 
 from exactmt.cli.options import option
-from exactmt.errors import InputError
 
 References = Annotated[
     list[str] | None,
@@ -28,8 +27,3 @@ UntranslatedFlag = Annotated[
         help="Add the feature UntranslatedPenalty: minus the words that are in the source (-i).",
     ),
 ]
-
-
-def check_stdin(*files: object) -> None:
-    if [str(file) for file in files].count("-") > 1:
-        raise InputError("only one file can be read from stdin; name the others")

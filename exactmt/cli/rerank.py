@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from exactmt.cli import nbest_options as shared
-from exactmt.cli.options import JsonFlag, QuietFlag, RawFlag, option
+from exactmt.cli.options import JsonFlag, QuietFlag, RawFlag, check_stdin, option
 from exactmt.errors import InputError
 from exactmt.report.console import print_line, show_log
 from exactmt.report.formats.json_output import print_json
@@ -58,7 +58,7 @@ def rerank(
         raise InputError("the oracle needs references; add --ref FILE")
     if scale is not None and not mbr:
         raise InputError("--scale applies to minimum Bayes risk; add --mbr")
-    shared.check_stdin(file, weights_file, source, *(ref or ()))
+    check_stdin(file, weights_file, source, *(ref or ()))
     options = loading.ListOptions(
         file, [weights_file], weight_text, length, untranslated, source, ref, first, raw
     )

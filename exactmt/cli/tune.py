@@ -8,7 +8,7 @@ import typer
 
 from exactmt.cli import nbest_options as shared
 from exactmt.cli.job import Job, model_command
-from exactmt.cli.options import choice, option
+from exactmt.cli.options import check_stdin, choice, option
 from exactmt.cli.output_file import FileKind, check_output_path
 from exactmt.errors import InputError
 from exactmt.report.formats.json_output import print_json
@@ -83,7 +83,7 @@ def tune(
     given: dict[str, Any] = {name: value for name, value in loop.items() if value is not None}
     optimiser: Any = method
     settings = TuneSettings(optimiser, seed, restarts, lowercase, **given)
-    shared.check_stdin(file, job.options.input, *(ref or ()), job.options.weights, job.moses_ini)
+    check_stdin(file, job.options.input, *(ref or ()), job.options.weights, job.moses_ini)
     if tuned_ini is not None and job.moses_ini is None:
         raise InputError("--tuned-ini copies a moses.ini; name that with -f")
     if (length or untranslated) and (file is None or tuned_ini is not None):

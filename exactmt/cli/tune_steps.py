@@ -27,6 +27,7 @@ _DECODING_FLAGS = {
     "data": "-d",
     "table": "-t",
     "lm": "-l",
+    "moses_flags": "--moses-flags",
     "k": "-k",
     "reordering": "--reordering",
     "sentence": "--sentence",
@@ -39,7 +40,7 @@ def on_list(
 ) -> tuple[Weights, dict[str, Any]]:
     """The tuned weights, and the figures for the JSON document."""
     for name, flag in _DECODING_FLAGS.items():
-        if getattr(job.options, name) is not None:
+        if getattr(job.options, name) not in (None, ""):
             raise InputError(f"{flag} applies to decoding; drop it, or drop the n-best list")
     nbest, start, spare, fixed, references = load_list(options)
     if writes_ini:

@@ -44,6 +44,11 @@ def test_bleu_scores_the_first_lines_of_each_file(written):
     assert (found["bleu"], found["paired"]["difference"]) == pytest.approx((100, 0))
 
 
+def test_bleu_misses_no_id_past_the_first_sentences():
+    ended = exactmt("bleu", write_list(range(3)), "--ref", "ref", "-n", 3, "--json", "-q")
+    assert (ended.json["bleu"], ended.err) == (pytest.approx(100), "")
+
+
 def test_bleu_refuses_too_few_lines_for_n():
     ended = exactmt("bleu", write("out", *REFERENCES[:2]), "--ref", "ref", "-n", 3)
     assert "it has 6 lines, but out has 2" in ended.err

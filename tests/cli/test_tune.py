@@ -61,6 +61,7 @@ def test_starts_from_the_given_weights():
         (["list", "--ref", "ref", "--tuned-ini", "tuned"], "name that with -f"),
         (["list", "--ref", "ref", "--iterations", "2"], "--iterations applies to decoding"),
         (["--length"], "a decoder cannot use"),
+        (["list", "--ref", "ref", "-f", "list", "--moses-flags", "-dl 0"], "applies to decoding"),
         (["-i", "source"], "add --ref"),
         (["--ref", "ref"], "ref: it has 2 lines, but the input has 30"),
     ],
