@@ -17,6 +17,6 @@ def same_program(path, model, source, space):
 
 
 def test_random_sentences_have_the_same_floor_and_arcs(tmp_path):
-    cases = [random_case(f"floor{seed}", "free") for seed in range(30)]
+    cases = [random_case(f"floor{seed}", "free" if seed % 2 else None) for seed in range(30)]
     path = tmp_path / "sentence.lp"
     assert sum(same_program(path, case.model, case.source, case.space) for case in cases) > 10
