@@ -1,6 +1,5 @@
 """Feature weights, as text and as files."""
 
-import math
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -10,17 +9,11 @@ from typing import Literal, NamedTuple
 
 from exactmt.arguments import expect_path, refuse
 from exactmt.errors import InputError
+from exactmt.text.feature_text import is_unnamed, parse_features
 from exactmt.text.files import write_atomically
 from exactmt.text.limits import check_lengths
 from exactmt.text.lines import BLANKS, iter_blocks, quote, read_lines, tokenize
-from exactmt.text.numerals import (
-    MAX_MAGNITUDE,
-    NUMBER,
-    has_decimal_comma,
-    is_number,
-    number_advice,
-    parse_number,
-)
+from exactmt.text.numerals import MAX_MAGNITUDE, has_decimal_comma, is_number
 from exactmt.text.streams import display_name
 
 Weights = dict[str, tuple[float, ...]]
@@ -33,8 +26,6 @@ _EXAMPLE = "write weights as 'LM=0.5 TM= 0.2 0.3'"
 _SECTION = re.compile(r"\[[\w-]+\]")
 # The sections of an old moses.ini, and how that Moses labels their features in a list.
 _OLD_LABELS = {"[weight-d]": "d", "[weight-l]": "lm", "[weight-t]": "tm", "[weight-w]": "w"}
-# How Phrasal prints its weights.
-_JOINED_PAIR = re.compile(f"(\\S+):({NUMBER})")
 _OLD_JOSHUA = re.compile(r"phrasemodel\s+\S+\s+[0-9]+\s+\S+")
 _JOSHUA_SETTING = re.compile(
     r"(tm(?=\s*=\s*[a-z]+\s)|feature[-_]?function|[lt]m[-_]file|weights[-_]file|output[-_]format)"
@@ -66,27 +57,14 @@ def as_weights(weights: object) -> Weights:
 
 
 def parse_weights(text: str) -> Weights:
-    """Reads `name=1 other= 2 3`. A name is all that stands before its last `=`."""
-    lists: dict[str, list[float]] = {}
-    values = None
-    for token in tokenize(" ".join(tokenize(text)).replace(" =", "=")):
-        name, equals, number = token.rpartition("=")
-        if name in lists:
-            raise InputError(f"the feature {quote(name)} is weighted twice; keep one")
-        if name:
-            values = lists[name] = []
-        elif equals or values is None:
-            raise InputError(f"{quote(token)} follows no feature name; {_EXAMPLE}")
-        if number:
-            if not math.isfinite(value := parse_number(number)):
-                raise InputError(
-                    f"the weight {quote(number)} is not a usable number; {number_advice(number)}"
-                )
-            values.append(value)
-    for name, values in lists.items():
-        if not values:
-            raise InputError(f"the feature {quote(name)} has no weight; {_EXAMPLE}")
-    return {name: tuple(values) for name, values in lists.items()}
+    """Reads one line of a weights file, or the text of `-w`.
+
+    The grammar is that of an n-best list's features, with free spacing around `=`, or `name 1 2`.
+    """
+    text = " ".join(tokenize(text)).replace(" =", "=")
+    if re.match(r"[^=: ]+ ", text) and _is_pair(text):
+        text = text.replace(" ", "= ", 1)
+    return parse_features(text, "weight", tokenize)
 
 
 def add_weights(weights: Weights, text: str, path: object, line: int) -> None:
@@ -95,6 +73,8 @@ def add_weights(weights: Weights, text: str, path: object, line: int) -> None:
         found = parse_weights(text)
     except InputError as error:
         raise InputError(error.problem, path, line) from None
+    if found and all(map(is_unnamed, found)):
+        raise InputError(f"{quote(text)} follows no feature name; {_EXAMPLE}", path, line)
     for name in found:
         if name in weights:
             raise InputError(f"the feature {quote(name)} is weighted twice; keep one", path, line)
@@ -118,11 +98,10 @@ def read_weight_file(path: str | Path) -> WeightFile:
     if all(_is_value(token) for text in lines.values() for token in tokenize(text)):
         for line, text in lines.items():
             for token in tokenize(text):
-                add_weights(weights, f"f{len(weights) + 1}={token}", name, line)
+                add_weights(weights, f"f{len(weights) + 1}= {token}", name, line)
         return WeightFile(weights, "bare")
-    if all(joined := [_JOINED_PAIR.fullmatch(text) for text in lines.values()]):
-        lines = {line: " ".join(m.groups()) for line, m in zip(lines, joined, strict=True) if m}
-    has_pairs = any("=" not in text and _is_pair(text) for text in lines.values())
+    # In such a file the first word of a line is its name, whatever signs it holds.
+    has_pairs = any("=" not in text and (_is_pair(text) or ":" in text) for text in lines.values())
     for line, text in lines.items():
         if "|||" in text:
             problem = f"this line has fields, as an n-best list or a table has; {_EXAMPLE}"

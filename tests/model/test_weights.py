@@ -25,6 +25,14 @@ def test_spacing_is_free(text):
     assert parse_weights(text) == {"a": (1.0,), "b": (2.0, -3.0)}
 
 
+@pytest.mark.parametrize(
+    "text", ["a = 1 2", "a=1,2", "a: 1 2", "a 1 2", "a: 1 b: 3 a: 2", "b=3;a=1 2", "0.5 a=1 2"]
+)
+def test_a_file_and_the_command_line_have_one_grammar(tmp_path, text):
+    assert read_weights(save(tmp_path, text)) == parse_weights(text)
+    assert parse_weights(text)["a"] == (1, 2)
+
+
 @pytest.mark.parametrize("form", FORMS)
 def test_plain_moses_lines_are_read(tmp_path, form):
     text = "# réglé\nLM0= 0.5 # tuned\n\nTM0= 1 -2\n"
@@ -40,7 +48,7 @@ def test_a_moses_ini_gives_its_weight_section(tmp_path):
     ("text", "cause", "line"),
     [
         ("a= 1\n2\n", "follows no feature name", 2),
-        ("a= 1\nb=\n", "'b' has no weight", 2),
+        ("a= 1\nb=\n", "b has no weight", 2),
         ("a= 1\na= 2\n", "twice", 2),
         ("a=1 a=2\n", "twice", 1),
         ("a= nan\n", "not a usable number", 1),
