@@ -34,8 +34,23 @@ class OutOfTime(LimitReached):
 
 
 class OutOfMemory(LimitReached):
+    """Without a text, it stands for a `MemoryError`."""
+
     def __str__(self) -> str:
-        return "the memory limit was reached"
+        return super().__str__() or "the system refused more memory"
+
+
+class TooLarge(OutOfMemory):
+    """There are more of some things than the search can number, whatever the memory limit.
+
+    Its argument names them, in the plural.
+    """
+
+    def __str__(self) -> str:
+        return (
+            f"the search has too many {self.args[0]} to number, whatever the memory limit; "
+            "split the sentence or lower -k"
+        )
 
 
 class Budget:
@@ -45,8 +60,7 @@ class Budget:
         self._started = time.perf_counter()
         self._seconds = math.inf if limits.seconds is None else _SEARCH_SHARE * limits.seconds
         machine = _machine_gigabytes()
-        gigabytes = limits.gigabytes or memory_share(machine, workers=1)
-        self._share = 1e9 * min(gigabytes, machine) / _LARGE_STRUCTURES
+        self._gigabytes = min(limits.gigabytes or memory_share(machine, workers=1), machine)
         self.stop = np.zeros(1, np.uint8)
         self._timer: threading.Timer | None = None
 
@@ -83,16 +97,24 @@ class Budget:
     def within(self, gigabytes: float) -> Self:
         """A budget on the same clock with at most this memory, for a search that may give up."""
         smaller = copy.copy(self)
-        smaller._share = min(self._share, 1e9 * gigabytes / _LARGE_STRUCTURES)
+        smaller._gigabytes = min(self._gigabytes, gigabytes)
         return smaller
 
     def room(self, item_bytes: float) -> int:
         """How many items one structure may hold."""
-        return min(int(self._share / item_bytes), _LARGEST_INDEX)
+        return min(int(1e9 * self._gigabytes / _LARGE_STRUCTURES / item_bytes), _LARGEST_INDEX)
 
     def require(self, size_bytes: float) -> None:
-        if size_bytes > self._share:
-            raise OutOfMemory
+        """Raises `OutOfMemory` unless one structure may take so much."""
+        needed = _LARGE_STRUCTURES * size_bytes / 1e9
+        if needed > self._gigabytes:
+            raise OutOfMemory(_shortage(self._gigabytes, needed))
+
+    def hold(self, items: int, item_bytes: float) -> None:
+        """Raises a `LimitReached` unless `room` allows so many items."""
+        if items > _LARGEST_INDEX:
+            raise TooLarge("nodes or arcs")
+        self.require(items * item_bytes)
 
     def grow(self, build: Callable[[int], Built | None], guess: int, item_bytes: float) -> Built:
         """Calls `build(capacity)`, which returns None on overflow, with ever more room."""
@@ -105,5 +127,17 @@ class Budget:
             if built is not None:
                 return built
             if capacity == most:
-                raise OutOfMemory
+                self.hold(most + 2, item_bytes)  # One more could pass by rounding.
             capacity = min(4 * capacity, most)
+
+
+def _shortage(gigabytes: float, needed: float) -> str:
+    """Names what was too small, and says whether a higher limit can help."""
+    machine = _machine_gigabytes()
+    if needed > machine:
+        return (
+            f"the memory limit was reached, and this machine's {machine:.3g} GB allow none that is "
+            "high enough; split the sentence or lower -k"
+        )
+    wanted = f" to at least {math.ceil(10 * needed) / 10:g}" if needed > 1.1 * gigabytes else ""
+    return f"the memory limit was reached at {gigabytes:.3g} GB; raise --memory-limit{wanted}"

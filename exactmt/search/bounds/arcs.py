@@ -9,7 +9,8 @@ from exactmt.model.lm.language_model import MAX_ORDER
 from exactmt.search.sorting import group_by
 from exactmt.search.space.graph import Graph
 
-_LANES = MAX_ORDER  # Each length of a back-off chain needs a lane of its own.
+# The kinds of arc that stay in their layer: words, back-offs by the length of their chain, turns.
+_WORD, _TURN = 0, MAX_ORDER
 _STAGES = MAX_ORDER + 2  # exits, states by the length of their back-off chain, and openings
 
 
@@ -78,14 +79,13 @@ def flatten(graph: Graph, slots: int) -> Arcs:
         forward=blank,
         first_of_position=blank,
     )
-    cursor = np.zeros((positions, slots + 3, _LANES), np.uint32)
-    stage = np.empty(nodes, np.uint32)
-    _deal(graph, arcs, cursor, stage, False)
-    sizes = cursor.sum(axis=2, dtype=np.int64)
-    cursor = np.cumsum(cursor, dtype=np.uint32).reshape(cursor.shape) - cursor
-    first_of_block = np.unique(np.append(cursor[:, : slots + 1, 0], np.uint32(size)))
-    _deal(graph, arcs, cursor, stage, True)
-    slot = np.minimum(np.arange(slots + 3), slots).astype(np.uint16)
+    sizes = np.zeros((positions, slots + _TURN + 1), np.uint32)
+    stage, depth = np.empty(nodes, np.uint32), np.empty(len(graph.context), np.uint8)
+    _count(graph, position, sizes, depth, stage)
+    cursor = np.cumsum(sizes, dtype=np.uint32).reshape(sizes.shape) - sizes
+    first_of_block = np.unique(np.append(cursor[:, : slots + 1], np.uint32(size)))
+    _deal(graph, arcs, cursor, depth)
+    slot = np.minimum(np.arange(sizes.shape[1]), slots).astype(np.uint16)
     forward, first = group_by(stage, positions * _STAGES)
     return arcs._replace(
         slot=np.repeat(np.tile(slot, positions), sizes.ravel()),
@@ -95,46 +95,63 @@ def flatten(graph: Graph, slots: int) -> Arcs:
     )
 
 
+@kernel
+def _count(
+    graph: Graph, position: np.ndarray, sizes: np.ndarray, depth: np.ndarray, stage: np.ndarray
+) -> None:
+    """Counts the arcs by position and kind.
+
+    `depth` gets the length of each state's back-off chain, and `stage` each node's key for
+    `forward`.
+    """
+    states, slots = len(graph.context), sizes.shape[1] - _TURN - 1
+    for node in range(states):
+        size, turns = sizes[position[node]], graph.first_turn[node + 1] - graph.first_turn[node]
+        chain, shorter = 0, graph.fallback[node]
+        while shorter >= 0:
+            chain, shorter = chain + 1, graph.fallback[np.uint32(shorter)]
+        size[slots + _WORD] += graph.first_word_arc[node + 1] - graph.first_word_arc[node]
+        size[slots + chain] += chain > 0
+        size[slots + _TURN] += turns
+        depth[node] = chain
+        stage[node] = position[node] * _STAGES + (0 if turns else MAX_ORDER - chain)
+    for opening in range(len(graph.opening_place)):
+        size = sizes[position[states + opening]]
+        for arc in range(graph.first_option_arc[opening], graph.first_option_arc[opening + 1]):
+            size[graph.option_slot[arc]] += 1
+        stage[states + opening] = position[states + opening] * _STAGES + MAX_ORDER + 1
+
+
 @inline
 def _put(
-    arcs: Arcs, cursor: np.ndarray, write: bool, count: int, kind: int, lane: int, tail: int,
-    head: int, score: float,
-) -> int:  # fmt: skip
-    at = cursor[kind, lane % _LANES]
-    cursor[kind, lane % _LANES] = at + 1
-    if write:
-        arcs.tail[at], arcs.head[at], arcs.score[at], arcs.by_tail[count] = tail, head, score, at
+    arcs: Arcs, cursor: np.ndarray, count: int, kind: int, tail: int, head: int, score: float
+) -> int:
+    at = cursor[np.uint32(kind)]
+    cursor[np.uint32(kind)] = at + 1
+    arcs.tail[at], arcs.head[at], arcs.score[at] = tail, head, score
+    arcs.by_tail[np.uint32(count)] = at
     return count + 1
 
 
 @kernel
-def _deal(graph: Graph, arcs: Arcs, cursors: np.ndarray, stage: np.ndarray, write: bool) -> None:
-    """A counting sort by [position, kind, lane], where a kind is a slot, word, back-off or turn.
-
-    Lanes part the arcs of one tail, which would wait for each other in a sweep. The lane of a
-    back-off arc is the length of its chain. `stage` gets each node's key for `forward`.
-    """
-    states, slots, count = len(graph.context), cursors.shape[1] - 3, 0
+def _deal(graph: Graph, arcs: Arcs, cursors: np.ndarray, depth: np.ndarray) -> None:
+    """A counting sort by position and kind. `cursors` holds where each such group begins."""
+    states, slots, count = len(graph.context), cursors.shape[1] - _TURN - 1, 0
     for node in range(states):
         cursor, arcs.first_of_tail[node] = cursors[arcs.position[node]], count
         for arc in range(graph.first_word_arc[node], graph.first_word_arc[node + 1]):
             head, score = states + graph.word_opening[arc], graph.word_score[arc]
-            count = _put(arcs, cursor, write, count, slots, head, node, head, score)
-        depth, shorter = 0, graph.fallback[node]
-        while shorter >= 0:
-            depth, shorter = depth + 1, graph.fallback[shorter]
-        if depth:
+            count = _put(arcs, cursor, count, slots + _WORD, node, head, score)
+        if depth[node]:
             head, score = graph.fallback[node], graph.fallback_score[node]
-            count = _put(arcs, cursor, write, count, slots + 1, depth, node, head, score)
+            count = _put(arcs, cursor, count, slots + depth[node], node, head, score)
         for arc in range(graph.first_turn[node], graph.first_turn[node + 1]):
-            head, score, depth = graph.turn_state[arc], graph.turn_score[arc], MAX_ORDER
-            count = _put(arcs, cursor, write, count, slots + 2, 0, node, head, score)
-        stage[node] = arcs.position[node] * _STAGES + MAX_ORDER - depth
+            head, score = graph.turn_state[arc], graph.turn_score[arc]
+            count = _put(arcs, cursor, count, slots + _TURN, node, head, score)
     for opening in range(len(graph.opening_place)):
         node = states + opening
         cursor, arcs.first_of_tail[node] = cursors[arcs.position[node]], count
         for arc in range(graph.first_option_arc[opening], graph.first_option_arc[opening + 1]):
             head, score = graph.option_state[arc], graph.option_score[arc]
-            count = _put(arcs, cursor, write, count, graph.option_slot[arc], arc, node, head, score)
-        stage[node] = arcs.position[node] * _STAGES + MAX_ORDER + 1
+            count = _put(arcs, cursor, count, graph.option_slot[arc], node, head, score)
     arcs.first_of_tail[-1] = count
