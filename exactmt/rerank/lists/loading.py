@@ -6,14 +6,14 @@ from typing import NamedTuple
 from exactmt.corpus.references import read_reference_file
 from exactmt.errors import InputError
 from exactmt.model.moses.contents import IniContents
-from exactmt.model.weights import WeightFile, Weights, is_moses_ini, read_weight_file
+from exactmt.model.weights import WeightFile, Weights, is_moses_ini, parse_weights, read_weight_file
 from exactmt.rerank.lists import numbering, totals, weighting
 from exactmt.rerank.lists.added_features import LENGTH, UNTRANSLATED, add_length, add_untranslated
 from exactmt.rerank.lists.nbest import NBestList
 from exactmt.rerank.lists.nbest_file import read_nbest
 from exactmt.rerank.lists.parallel_text import matching_sets, read_sources
 from exactmt.rerank.settings import check_at_least
-from exactmt.text.feature_text import parse_features, some_names
+from exactmt.text.feature_text import some_names
 
 log = logging.getLogger("exactmt")
 
@@ -21,7 +21,7 @@ log = logging.getLogger("exactmt")
 def typed_weights(texts: list[str] | None) -> Weights:
     """The weights of `-w`; later ones win."""
     try:
-        return {name: row for text in texts or () for name, row in parse_features(text).items()}
+        return {name: row for text in texts or () for name, row in parse_weights(text).items()}
     except InputError as error:
         raise InputError(error.problem, "-w") from None
 
