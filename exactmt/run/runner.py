@@ -17,7 +17,7 @@ from exactmt.results import Result, Score
 from exactmt.run import sentence_jobs
 from exactmt.run.workers.batch import Batch, Work
 from exactmt.run.workers.inline import Inline
-from exactmt.run.workers.standing import ShowsSearches
+from exactmt.run.workers.standing import Reporting, ShowsSearches
 from exactmt.run.workers.tasks import Workers
 from exactmt.settings import BeamSettings, Limits, SearchSpace, SolveSettings
 
@@ -121,7 +121,7 @@ class Runner:
         limits = self.share(limits, sources)
         given: dict[str, Any] = {"space": space, "settings": settings, "limits": limits}
         work = Work(
-            partial(sentence_jobs.solve, **given),
+            Reporting(sentence_jobs.solve, **given),
             _text_length,
             rescue=partial(sentence_jobs.solve_after_crash, **given),
             prepare=partial(self._warm_up, sentence_jobs.solve_kernels(settings)),

@@ -5,13 +5,14 @@ not count against the sentence's time limit.
 """
 
 import tempfile
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from exactmt.results import Proof, Result, Score
-from exactmt.run.workers.standing import Standing, latest
+from exactmt.run.workers.standing import Standing
 from exactmt.settings import BeamSettings, Limits, SearchSpace, SolveSettings
 
 if TYPE_CHECKING:
@@ -31,13 +32,18 @@ def solve_kernels(settings: SolveSettings) -> str:
 
 
 def solve(
-    model: "Model", source: str, space: SearchSpace, settings: SolveSettings, limits: Limits
+    model: "Model",
+    source: str,
+    space: SearchSpace,
+    settings: SolveSettings,
+    limits: Limits,
+    report: Callable[[Standing], None] = lambda standing: None,
 ) -> Result:
     from exactmt import decoding
     from exactmt.search.record import observer
 
     warm_up(solve_kernels(settings))
-    before = observer.set(lambda *news: latest.append(Standing(source, *news)))
+    before = observer.set(lambda *news: report(Standing(source, *news)))
     try:
         return decoding.solve(model, source, space, settings, limits)
     finally:

@@ -1,7 +1,7 @@
 """Where a search that is still running stands."""
 
+import functools
 import math
-from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol, runtime_checkable
 
@@ -22,8 +22,8 @@ class Standing(NamedTuple):
         return Result(self.source, "feasible", self.derivation, score, bound, note=note)
 
 
-latest: deque[Standing] = deque(maxlen=1)
-"""The search in this process puts its news here, and a pool's worker sends it on."""
+class Reporting(functools.partial):
+    """Marks a task's function as one that takes `report=`, and calls that with each `Standing`."""
 
 
 @runtime_checkable

@@ -11,11 +11,13 @@ import sys
 import tempfile
 import threading
 import time
+from collections import deque
 from collections.abc import Iterator
+from functools import partial
 from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING
 
-from exactmt.run.workers import standing
+from exactmt.run.workers.standing import Reporting, Standing
 from exactmt.run.workers.tasks import Outcome, attempt
 
 if TYPE_CHECKING:
@@ -46,6 +48,8 @@ def serve(model: "Model", connection: Connection, lifeline: Connection, scratch:
     with contextlib.suppress(EOFError, ConnectionError):
         while True:
             function, item = connection.recv()
+            if isinstance(function, Reporting):
+                function = partial(function, report=outbox.latest.append)
             outbox.send_outcome(attempt(function, model, item))
 
 
@@ -109,7 +113,7 @@ class _Outbox(logging.Handler):
         super().__init__()
         self._connection = connection
         self._sending = threading.Lock()
-        standing.latest.clear()  # It may be inherited.
+        self.latest: deque[Standing] = deque(maxlen=1)
 
     def emit(self, record: logging.LogRecord) -> None:
         with self._sending:
@@ -117,7 +121,7 @@ class _Outbox(logging.Handler):
 
     def send_outcome(self, outcome: Outcome) -> None:
         with self._sending:
-            standing.latest.clear()
+            self.latest.clear()
             self._connection.send_bytes(_pickled(outcome))
 
     def send_standings(self) -> None:
@@ -126,8 +130,8 @@ class _Outbox(logging.Handler):
             while True:
                 time.sleep(_STANDING_SECONDS)
                 with self._sending:
-                    if standing.latest:
-                        self._connection.send(standing.latest.pop())
+                    if self.latest:
+                        self._connection.send(self.latest.pop())
 
 
 def _keep_freed_memory() -> None:
