@@ -109,8 +109,7 @@ class Job:
         """Each set of references in these files, for the chosen sentences."""
         from exactmt.corpus.references import read_references
 
-        if paths:
-            self.reserve_stdin("the references", *paths)
+        self.reserve_stdin("the references", *paths)
         sources, numbers = self.all_sources, self.numbers
         return read_references(
             paths,
@@ -170,7 +169,7 @@ class Job:
     def reserve_stdin(self, what: str, *files: object) -> None:
         """Refuses to read `what`, which is in these files, from stdin if another file is."""
         check_stdin(*files)
-        if self._reads_stdin and "-" in map(str, files or "-"):
+        if self._reads_stdin and "-" in map(str, files):
             fix = "name one as a file" if self.options.input else "give the input with -i FILE"
             raise InputError(f"stdin cannot hold both the input and {what}; {fix}")
 

@@ -23,10 +23,10 @@ logger = logging.getLogger("exactmt")
 
 _LIST_ENTRY = re.compile(r"\s*([0-9]{1,18})\s*\|\|\|.*?\|\|\|")
 # tqdm ends its bar with the times and the rate, and with no line feed.
-_TEXT_AFTER_A_BAR = re.compile(
-    r" \[[0-9:]+(?:<[0-9:?]+)?, +[0-9.?]+\w*/\w+[^][]*\] *[^\r]*[^\s]\s*$"
-)
+_TEXT_AFTER_A_BAR = re.compile(r" \[[0-9:]+(?:<[0-9:?]+)?, +[0-9.?]+[a-zA-Z]*/[^][]+\]\s*\S")
 _SHOWN = 3
+_MOST = 0.6
+"""The share of the lines that give a file its form."""
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,7 @@ class SentenceFile:
 
     def _check_strays(self, finder: FormFinder) -> None:
         """Names a line that lacks what nearly all the others carry."""
-        least = max(3, 0.7 * sum(bool(row.text.strip()) for row in self.rows))
+        least = max(3, _MOST * sum(bool(row.text.strip()) for row in self.rows))
         parts = (forms[0] for forms in finder.parts(self.rows, least, Doubt.SOME))
         if form := next((form for form in parts if form.dropped), None):
             problem = f"most lines carry {self._describe(form)}; but this line does not"

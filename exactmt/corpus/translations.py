@@ -1,6 +1,7 @@
 """Reads a decoder's translations where no model is at hand, and lines them up with references."""
 
 import logging
+import math
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
@@ -62,7 +63,9 @@ def _translations(file: SentenceFile, references: ReferenceFile, first: int | No
         file.announce_skipped(file.document.around)
         found = file.document.translations(file.name)
         return Translations(file.name, _in_order(found, count, [1], file.name, first), [])
-    evidence = Evidence(partial(_fit, expected[:count]), count / 2, Doubt.MUCH, count)
+    # Only a file with too many lines has a log among them.
+    least_lines = count if written_length([row.text for row in file.rows]) > count else math.inf
+    evidence = Evidence(partial(_fit, expected[:count]), count / 2, Doubt.MUCH, least_lines)
     form = file.only(file.forms(FormFinder(decoded=True), evidence))
     rows = _carriers(form)
     file.refuse_progress_bar(rows)

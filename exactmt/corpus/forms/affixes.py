@@ -47,6 +47,7 @@ class Affix(NamedTuple):
 _REACH = 3000
 """How far from a line's end an affix may start."""
 _MOST_LAST_WORDS = 6
+_FIGURE = re.compile(r"[0-9](?:[^0-9.,:/% -]|(?<=[^0-9.,:/% -].))")
 
 
 def _front(pattern: str) -> Cutter:
@@ -79,9 +80,9 @@ def _last_words(count: int) -> Cutter:
 
     def cut(text: str) -> Cut | None:
         rest, *words = text.rsplit(" ", count)
-        has_figure = any(re.match(r"(?=.*[0-9]).*[^0-9.,:/%-]", word) for word in words)
-        is_apart = len(words) == count and {".", "?", "!"}.isdisjoint(words)
-        return Cut(" ".join(words), rest) if has_figure and is_apart else None
+        if len(words) < count or not _FIGURE.search(affix := " ".join(words)):
+            return None
+        return Cut(affix, rest) if {".", "?", "!"}.isdisjoint(words) else None
 
     return cut
 

@@ -115,7 +115,8 @@ class FormFinder:
     def parts(self, rows: Sequence[Row], least: float, allowed: Doubt) -> Iterator[list[Form]]:
         """`whole` for each group of at least `least` lines that look alike, as among a log's."""
         written = sum(bool(row.text.strip()) for row in rows)
-        groups = {tuple(group): None for group in _groups(rows) if least <= len(group) < written}
+        found = _groups(rows) if least < written else []
+        groups = {tuple(group): None for group in found if least <= len(group) < written}
         for group in sorted(groups, key=len, reverse=True)[:_MOST_GROUPS]:
             members = set(group)
             others = self.plain(row for row in rows if row not in members).rows
