@@ -24,8 +24,7 @@ from exactmt.search.presolve import Presolve
 from exactmt.search.record import Record
 from exactmt.search.space.lattice import best_path
 from tests.brute_force import lexicalised_case, random_case
-from tests.decoding.test_solve import assert_proven
-from tests.search.test_margins import BUDGET, cases, encode
+from tests.support.search_cases import BUDGET, assert_proven, cases, encode
 
 EAGER = Parameters(branch_from=0, branch_growth=0, fork_steps=3, reprice_steps=1, first_depth=3)
 
