@@ -19,7 +19,7 @@ from exactmt.model.markup import read_line
 from exactmt.model.model import Model
 from exactmt.model.moses.ini import MosesConfig
 from exactmt.model.source_line import SourceLine, source_words
-from exactmt.model.table.spellings import RESPELLINGS
+from exactmt.model.table.spellings import RESPELLINGS, other_escapes
 from exactmt.settings import MAX_WORDS
 from exactmt.text.lines import NOT_NFC, iter_blocks, warner
 from exactmt.text.streams import display_name
@@ -130,13 +130,15 @@ def warn_about_unknown_words(model: Model, lines: Iterable[str], path: str | Pat
     words = [word for line in lines for word in _looked_up(model.read(line))]
     known = {word for source in model.table.sources for word in source.split(" ")}
     unknown = [word for word in words if word not in known]
-    explained = {
-        advice: [word for word in unknown if respell(word) & known]
-        for respell, advice in RESPELLINGS
-    }
     mostly_unknown = len(unknown) > len(words) / 2
     enough = max(1, len(unknown) / 20) if mostly_unknown else max(3, len(words) / 10)
-    causes = [advice for advice, cases in explained.items() if len(cases) >= enough]
+    causes = [
+        advice
+        for respell, advice in RESPELLINGS
+        # A word may be a known one in another case by chance, but not with other escapes.
+        if sum(bool(respell(word) & known) for word in unknown)
+        >= (1 if respell is other_escapes else enough)
+    ]
     if mostly_unknown or causes:
         advice = "; ".join(causes) or (
             "check that the input is in the table's source language, tokenised and cased as it is"

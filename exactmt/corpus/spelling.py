@@ -1,6 +1,6 @@
 """Checks that references are spelled as the phrase table's target words are."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from exactmt.corpus.forms.leftovers import one_sided_word
@@ -8,9 +8,6 @@ from exactmt.model.fit import examples
 from exactmt.model.model import Model
 from exactmt.model.table.spellings import RESPELLINGS
 from exactmt.text.lines import quote, tokenize, warner
-
-_ESCAPES = {"'": "&apos;", '"': "&quot;", "&": "&amp;", "[": "&#91;", "]": "&#93;"}
-_ESCAPE = str.maketrans(_ESCAPES)
 
 
 def warn_about_references(
@@ -32,15 +29,11 @@ def _misfit(sentences: Sequence[Sequence[str]], known: set[str], model: Model) -
     words = [word for sentence in sentences for word in sentence]
     # A spelling that the LM knows is the model's own, even if no entry at hand has it.
     unknown = [w for w in words if w not in known and model.lm.index(w) == model.lm.unk]
-    respellings: list[tuple[Callable[[str], set[str]], str]] = [
-        *RESPELLINGS,
-        (lambda word: {word.translate(_ESCAPE)}, "the table has &apos; and the like: escape them"),
-    ]
     # A missed convention shows about once a sentence; a stray name or abbreviation far less often.
     enough = max(min(2, len(sentences)), len(sentences) / 4, 1)
     causes = {
         advice: cases
-        for respell, advice in respellings
+        for respell, advice in RESPELLINGS
         if len(cases := [word for word in unknown if respell(word) & known]) >= enough
     }
     if not causes:

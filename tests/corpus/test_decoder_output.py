@@ -223,3 +223,16 @@ def test_source_words_that_look_like_mojibake_or_markup_stay(read, source, caplo
 
 def test_a_number_with_a_score_is_no_nbest_entry(read):
     assert read(["1993 ||| -4.2"], sources=["1993"]) == ["1993"]
+
+
+ESCAPED = ["&quot; it doesn &apos;t &quot;", "R&amp;D &#91; x &#124; y &#93;"]
+UNESCAPED = ['" it doesn \'t "', "R&D [ x | y ]"]
+
+
+@pytest.mark.parametrize(("table", "output"), [(ESCAPED, UNESCAPED), (UNESCAPED, ESCAPED)])
+def test_words_are_escaped_as_the_table_has_them_with_a_warning(read, table, output, caplog):
+    model = Model.from_entries([("un", table[0], 0.0), ("deux", table[1], 0.0)], LM)
+    assert read(table, sources=["un", "deux"], model=model) == table
+    assert not caplog.text
+    assert read(["Loading", *output], sources=["un", "deux"], model=model) == table
+    assert "not escaped as the phrase table" in caplog.text and "and 6 more" in caplog.text

@@ -47,3 +47,14 @@ def test_unknown_words_are_warned_of_with_their_cause(tmp_path, caplog, sentence
     warn_about_unknown_words(model, [sentence], "input")
     assert [known for known in CAUSES if known in caplog.text] == ([cause] if cause else [])
     assert len(caplog.messages) == bool(cause)
+
+
+@pytest.mark.parametrize(("known", "given"), [("l&apos;", "l'"), ("l'", "l&apos;")])
+def test_one_word_that_is_not_escaped_as_in_the_table_is_named(tmp_path, caplog, known, given):
+    table, sentence = (
+        save(tmp_path, f"{TABLE}{known} ||| the ||| 0\n", "tm"),
+        f"le café {given} café",
+    )
+    model = load_model(table, save(tmp_path, ARPA, "lm"), sentences=[sentence])
+    warn_about_unknown_words(model, [sentence], "input")
+    assert "not escaped as the table is" in caplog.text

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from exactmt.arguments import as_sentences, as_series, expect, refuse
 from exactmt.corpus.forms.form import Row
-from exactmt.corpus.outputs import mojibake
 from exactmt.corpus.outputs.line_matching import Line
 from exactmt.corpus.outputs.placing import in_file_order, place_lines
+from exactmt.corpus.outputs.repairs import repaired
 from exactmt.corpus.outputs.resemblance import Resemblance
 from exactmt.corpus.sentence_file import read_sentence_file
 from exactmt.model.model import Model
@@ -81,7 +81,7 @@ def read_output(
     words = (
         {at: line.words for at, line in chosen.items()}
         if raw
-        else _repaired(resemblance, chosen, name)
+        else repaired(resemblance, chosen, name)
     )
     translations = [
         " ".join(words.get(at, ())) or (None if tokenize(all_sources[at - 1]) else "")
@@ -96,29 +96,3 @@ def _checked(number: object, count: int) -> int:
     if not isinstance(number, Integral) or not 1 <= int(number) <= count:
         refuse("numbers[…]", number, f"give the numbers of sentences, from 1 to {count}")
     return int(number)
-
-
-def _repaired(
-    resemblance: Resemblance, lines: dict[int, Line], name: str
-) -> dict[int, tuple[str, ...]]:
-    """Each line's words, with mojibake undone where the sentence's options confirm the guess."""
-    result, repairs, garbled = {}, [], []
-    for number, line in lines.items():
-        # All the options of a sentence take long to list.
-        if all(word.isascii() or resemblance.is_likely(word, number) for word in line.words):
-            result[number] = line.words
-            continue
-        known = resemblance.vocabulary(number)
-        result[number] = tuple(mojibake.repair(word, known) for word in line.words)
-        for old, new in zip(line.words, result[number], strict=True):
-            if old != new:
-                repairs.append(f"{old!r} as {new!r} (line {line.number})")
-            elif old not in known and mojibake.looks_garbled(old):
-                garbled.append(f"{old!r} (line {line.number})")
-    if repairs:
-        more = f" and {len(repairs) - 1} more" if len(repairs) > 1 else ""
-        logger.warning("%s: repaired a wrong encoding (mojibake): %s%s.", name, repairs[0], more)
-    if garbled:
-        problem = f"{garbled[0]} looks like a wrong encoding (mojibake) and could not be repaired"
-        logger.warning("%s: %s; save the decoder's output as UTF-8.", name, problem)
-    return result

@@ -1,5 +1,6 @@
 """A quick measure, without any search, of whether a line could translate a sentence."""
 
+import html
 from collections.abc import Sequence
 
 from exactmt.model.model import Model
@@ -51,11 +52,11 @@ def _weight(words: Words, bits: int) -> float:
 
 
 def _fold(words: Words) -> Words:
-    return tuple(map(str.casefold, words))
+    return tuple(html.unescape(word).casefold() for word in words)
 
 
 class Resemblance:
-    """Holds lines against sentences, which are counted from 1. Letter case is ignored.
+    """Holds lines against sentences, which are counted from 1. Case and escapes are ignored.
 
     It ignores the search space too: the decoder may have searched a wider one.
     """
@@ -77,8 +78,8 @@ class Resemblance:
         return self._lexicon(number).words
 
     def is_likely(self, word: str, number: int) -> bool:
-        """Whether one of the sentence's better options has the word, in any letter case."""
-        return word.casefold() in self._lexicon(number, _LIKELY_OPTIONS).folded
+        """Whether one of the sentence's better options has the word."""
+        return word in self._lexicon(number, _LIKELY_OPTIONS).words
 
     def share(self, line: Words, number: int) -> float:
         """From 0 to 1. Every reachable translation gets 1: it fits in full.
