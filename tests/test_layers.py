@@ -51,6 +51,13 @@ def test_the_checker_shares_no_code_with_the_search():
     assert used <= {"verify", "model", "text", *LAYERS[0]}
 
 
+def test_the_model_and_the_checker_import_nothing_that_guesses():
+    """What a line carries beside its sentence is guessed in corpus/ alone."""
+    users = {user for _, user, used in imports() if used == "corpus"}
+    assert "cli" in users
+    assert users.isdisjoint({"text", "model", "verify", "search", "ilp", "decoding"})
+
+
 def test_reading_a_model_needs_no_numba():
     script = "import sys, exactmt.model.loading; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], cwd=ROOT).returncode == 0

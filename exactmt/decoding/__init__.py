@@ -59,7 +59,20 @@ def solve(
     settings: SolveSettings = _SOLVE_DEFAULTS,
     limits: Limits = _NO_LIMITS,
 ) -> Result:
-    """The best translation with its proof or, at a limit, the best so far with a bound."""
+    """Finds the best translation of one sentence, and proves that it is the best.
+
+    Args:
+        model: The phrase table, language model and weights.
+        source: A sentence, as a str or a list of words. Under `-xml-input` it may hold markup.
+        space: Which derivations exist. Default: the model's own.
+        settings: The solver and the objective, and whether an n-best list or a certificate is
+            wanted.
+        limits: The time and memory for the sentence. Default: no time limit, and half the memory.
+
+    Returns:
+        An `optimal` result with its proof; at a limit, a `feasible` one with the best translation
+        so far and a bound; or an `infeasible` one whose note says why.
+    """
     problem = build_problem(model, source, space)
     expect(settings=(settings, SolveSettings), limits=(limits, Limits))
     if settings.objective == "marginal":
@@ -86,7 +99,18 @@ def beam(
     settings: BeamSettings = _BEAM_DEFAULTS,
     limits: Limits = _NO_LIMITS,
 ) -> Result:
-    """A stack decoder's translation. Only the dual heuristic gives an upper bound."""
+    """Translates one sentence with a stack decoder, which is quick and proves little.
+
+    Args:
+        model: The phrase table, language model and weights.
+        source: A sentence, as a str or a list of words. Under `-xml-input` it may hold markup.
+        space: Which derivations exist. Default: the model's own.
+        settings: The stack size, the threshold, and how hypotheses are grouped and ranked.
+        limits: The time and memory for the sentence. Default: no time limit, and half the memory.
+
+    Returns:
+        The translation. Only the dual heuristic gives an upper bound too.
+    """
     from exactmt.decoding.approximation import approximate
 
     problem = build_problem(model, source, space)
@@ -101,7 +125,18 @@ def score(
     space: SearchSpace = _MODEL_DEFAULTS,
     limits: Limits = _NO_LIMITS,
 ) -> Score:
-    """The LM score of a translation, its best derivation, and the sum over its derivations."""
+    """Finds what the model makes of a given translation.
+
+    Args:
+        model: The phrase table, language model and weights.
+        source: A sentence, as a str or a list of words. Under `-xml-input` it may hold markup.
+        translation: Its translation, as a str or a list of words.
+        space: Which derivations exist. Default: the model's own.
+        limits: The time and memory for the sentence. Default: no time limit, and half the memory.
+
+    Returns:
+        The LM score, the best derivation and the sum over all derivations, or why there is none.
+    """
     from exactmt.decoding.scoring import score_translation
 
     problem = build_problem(model, source, space)
@@ -152,7 +187,19 @@ def export_ilp(
     presolve: bool = True,
     limits: Limits = _NO_LIMITS,
 ) -> Proof:
-    """Writes an ILP whose optimum is the sentence's, as `.lp` or `.mps`. Returns its size."""
+    """Writes an ILP whose optimum is the sentence's, for any solver to read.
+
+    Args:
+        model: The phrase table, language model and weights.
+        source: A sentence, as a str or a list of words. Under `-xml-input` it may hold markup.
+        path: The file to write. Its ending, `.lp` or `.mps`, chooses the format.
+        space: Which derivations exist. Default: the model's own.
+        presolve: Whether to write the presolved program, and not the whole one.
+        limits: The time and memory for the sentence. Default: no time limit, and half the memory.
+
+    Returns:
+        The program's size.
+    """
     from exactmt.decoding.export import export_problem
 
     problem = build_problem(model, source, space)

@@ -34,9 +34,16 @@ _SPACE, _SOLVE, _BEAM, _LIMITS = SearchSpace(), SolveSettings(), BeamSettings(),
 class Runner:
     """Runs a function of the model over many items, and gives the results in input order.
 
-    Use it in a `with` block: leaving the block ends every worker at once. One job runs in this
-    process unless `isolate` is set, which lets Ctrl-C stop a kernel and a run outlive a solver's
-    crash. `cluster` is the address of a Dask scheduler, and takes the place of `jobs`.
+    Use it in a `with` block: leaving the block ends every worker at once.
+
+    Args:
+        model: What each job is given.
+        jobs: The number of worker processes. A single job runs in this process.
+        cluster: The address of a Dask scheduler, in place of `jobs`.
+        store: Whether `solve` keeps its proofs between runs.
+        progress: Makes a display from a label and a total.
+        isolate: Whether a single job gets a process too, so that Ctrl-C can stop a kernel and a run
+            outlives a solver's crash.
     """
 
     def __init__(
@@ -111,10 +118,17 @@ class Runner:
         *,
         cross_check: bool = False,
     ) -> Iterator[Result]:
-        """The optimum of each sentence: a `StoredResult` if it was proven before.
+        """The optimum of each sentence, in order: a `StoredResult` if it was proven before.
 
-        The default solver accepts any solver's stored proof, unless `cross_check` is set. Where
-        the solver crashes, the result is the beam's translation, marked `feasible`.
+        Where the solver crashes, the result is the beam's translation, marked `feasible`.
+
+        Args:
+            sources: The sentences. They are read as they are needed.
+            space: Which derivations exist. Default: the model's own.
+            settings: As for `exactmt.solve`.
+            limits: The time and memory for each sentence. Default: a worker's share of the memory.
+            cross_check: Whether only the default solver's own stored proofs count for it, and not
+                those of any solver.
         """
         sources = _sentences("sources", sources)
         self._expect(space, settings=(settings, SolveSettings))
@@ -142,6 +156,14 @@ class Runner:
         settings: BeamSettings = _BEAM,
         limits: Limits = _LIMITS,
     ) -> Iterator[Result]:
+        """A stack decoder's translation of each sentence, in order.
+
+        Args:
+            sources: The sentences. They are read as they are needed.
+            space: Which derivations exist. Default: the model's own.
+            settings: As for `exactmt.beam`.
+            limits: The time and memory for each sentence. Default: a worker's share of the memory.
+        """
         sources = _sentences("sources", sources)
         self._expect(space, settings=(settings, BeamSettings))
         limits = self.share(limits, sources)
@@ -155,6 +177,14 @@ class Runner:
         space: SearchSpace = _SPACE,
         limits: Limits = _LIMITS,
     ) -> Iterator[Score]:
+        """The model's view of each translation, in order.
+
+        Args:
+            sources: The sentences. They are read as they are needed.
+            translations: One for each sentence.
+            space: Which derivations exist. Default: the model's own.
+            limits: The time and memory for each sentence. Default: a worker's share of the memory.
+        """
         sources = _sentences("sources", sources)
         self._expect(space)
         function = partial(sentence_jobs.score, space=space, limits=self.share(limits, sources))

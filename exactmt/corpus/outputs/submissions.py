@@ -38,9 +38,17 @@ def read_submissions(
     *,
     raw: bool = False,
 ) -> dict[str, Submission]:
-    """What `read_decoder_output` makes of each of the `paths`, by a short name of its own.
+    """Reads the files of many decoders. One that is unreadable does not stop the others.
 
-    The other arguments are those of that function. A file that it refuses has an `error`.
+    Args:
+        paths: The files.
+        all_sources: Every sentence of the input, chosen or not.
+        numbers: The chosen sentences, counted from 1.
+        model: Tells translations from log lines, so it must hold the phrases of all the sentences.
+        raw: Whether each line is the words of one translation, with nothing skipped or repaired.
+
+    Returns:
+        The `systems` of `compare`: each file as it was read, by a short name that tells it apart.
     """
     as_series("paths", paths, "files")
     log, found = logging.getLogger("exactmt"), {}

@@ -33,7 +33,17 @@ def verify_result(
     space: SearchSpace = _MODEL_DEFAULTS,
     limits: Limits = _NO_LIMITS,
 ) -> Verdict:
-    """Checks what `solve` returned with a certificate, or one of the `sentences` of its JSON."""
+    """Checks a proof without the search that made it.
+
+    Args:
+        model: The model that the proof is about.
+        result: What `solve` returned with a certificate, or one of the `sentences` of its JSON.
+        space: The search space that `solve` was given.
+        limits: The time and memory for the check.
+
+    Returns:
+        Whether the claim holds, and if not, why it is refused.
+    """
     expect(model=(model, Model), space=(space, SearchSpace), limits=(limits, Limits))
     if isinstance(result, Result):
         steps = [
