@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 from exactmt.errors import ExactMTError, InputError, SolverError
 from exactmt.version import __version__
 
-if TYPE_CHECKING:
+# ruff: noqa: F401
+if TYPE_CHECKING:  # For editors and type checkers.
     from exactmt.analysis.compare import compare
     from exactmt.analysis.comparison import Comparison
     from exactmt.analysis.explain import explain
@@ -68,53 +69,8 @@ _HOMES = {
     "settings": ["BeamSettings", "Limits", "SearchSpace", "SolveSettings"],
 }
 
-__all__ = [
-    "BeamSettings",
-    "Candidate",
-    "Comparison",
-    "ExactMTError",
-    "Explanation",
-    "InputError",
-    "Limits",
-    "Model",
-    "Option",
-    "Proof",
-    "Result",
-    "Runner",
-    "Score",
-    "SearchSpace",
-    "SolveSettings",
-    "SolverError",
-    "Sweep",
-    "TuneSettings",
-    "Verdict",
-    "__version__",
-    "beam",
-    "bleu",
-    "compare",
-    "explain",
-    "export_ilp",
-    "find_data",
-    "load_model",
-    "load_moses",
-    "read_decoder_output",
-    "read_nbest",
-    "read_source",
-    "read_submissions",
-    "read_weights",
-    "rerank_linear",
-    "rerank_mbr",
-    "rerank_oracle",
-    "score",
-    "solve",
-    "sweep",
-    "tune",
-    "tune_model",
-    "verify_result",
-    "write_gradescope",
-    "write_page",
-    "write_weights",
-]
+__all__ = ["ExactMTError", "InputError", "SolverError", "__version__"]
+__all__ += [name for names in _HOMES.values() for name in names]
 
 
 def __getattr__(name: str) -> Any:
@@ -125,4 +81,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return list(__all__)
+    return sorted(__all__)
