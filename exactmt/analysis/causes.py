@@ -13,7 +13,7 @@ from exactmt.analysis import reorderings
 from exactmt.analysis.lines import Needs, Obstacle
 from exactmt.analysis.system import DecoderLimits
 from exactmt.model.model import Model
-from exactmt.model.option import Derivation, Option
+from exactmt.model.option import Derivation, Option, total_jump
 from exactmt.results import TOLERANCE
 from exactmt.search.space.reordering import Reordering
 from exactmt.settings import Limits, SearchSpace
@@ -21,6 +21,9 @@ from exactmt.text.lines import tokenize
 
 _PROBE_SECONDS = 2.0
 """An explanation is not worth an open-ended search."""
+_LONG_SENTENCES = 5
+_ROOM = 3
+"""A jump limit is inferred if `_LONG_SENTENCES` are this many times as long as the longest jump."""
 
 Setting = TypeVar("Setting")
 
@@ -72,7 +75,22 @@ class _Prober:
         rules = _rules(space, [case.source for case in cases])
         for case in cases:
             rules = rules[rules.index(self.least_reordering(case, space, rules)) :]
-        return rules[0]
+        return self._jump_limit(cases, space) if rules[0] == "free" else rules[0]
+
+    def _jump_limit(self, cases: Sequence[Case], space: SearchSpace) -> str:
+        """`free`, unless several sentences leave room for far longer jumps than any line makes."""
+        lengths = sorted(len(self.model.read(case.source).words) for case in cases)
+        if space.reordering != "free" or len(lengths) < _LONG_SENTENCES:
+            return "free"
+        limited = replace(space, reordering=f"distortion:{lengths[-_LONG_SENTENCES] // _ROOM}")
+        within = []
+        for case in sorted(cases, key=lambda case: -total_jump(case.derivation)):
+            if not lies_in(case.derivation, limited):
+                if (derivation := self.derive(case.source, case.text, limited)) is None:
+                    return "free"
+                case = case._replace(derivation=derivation)
+            within.append(case)
+        return self.tightest(within, limited)
 
 
 def _allows(rule: str, derivation: Derivation) -> bool:

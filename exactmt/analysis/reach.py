@@ -93,7 +93,10 @@ def with_needs(
 def with_limits(
     grader: Grader, systems: list[System], k: int | None, reordering: str | None
 ) -> list[System]:
-    """Adds what each erring system's lines use, and its limits: as stated, or else as used."""
+    """Adds what each erring system's lines use, and its limits.
+
+    A limit that is not stated is the moses.ini's, if the lines keep to that, or else as used.
+    """
     is_stated = k is not None or reordering is not None
     # A file without a search error may still break its stated limits.
     erring = [each for each in systems if each.search_errors or (is_stated and not each.error)]
@@ -106,12 +109,39 @@ def with_limits(
         for system in erring
     ]
     uses = grader.probe(causes.needs_of_lines, files, "Inferring settings")
-    limits = [DecoderLimits(each.k, each.reordering, True, True) for each in uses]
+    limits: dict[int, DecoderLimits] = {}
+    if (k is None or reordering is None) and (own := _limits_of_ini(grader)):
+        found = _checked(grader, files, own.k if k is None else k, reordering or own.reordering)
+        limits = {
+            at: replace(each, from_model=True)
+            for at, each in enumerate(found)
+            if not each.lines_beyond
+        }
+    others = [at for at in range(len(files)) if at not in limits]
     if is_stated:
-        check = partial(causes.limits_of_lines, k=k, reordering=reordering)
-        limits = grader.probe(check, files, "Checking the stated limits")
+        found = _checked(grader, [files[at] for at in others], k, reordering)
+    else:
+        found = [DecoderLimits(uses[at].k, uses[at].reordering, True, True) for at in others]
+    limits.update(zip(others, found, strict=True))
     done = {
-        system.name: replace(system, uses=used, limits=own)
-        for system, used, own in zip(erring, uses, limits, strict=True)
+        system.name: replace(system, uses=uses[at], limits=limits[at])
+        for at, system in enumerate(erring)
     }
     return [done.get(system.name, system) for system in systems]
+
+
+def _checked(
+    grader: Grader, files: list[list[Case]], k: int | None, reordering: str | None
+) -> list[DecoderLimits]:
+    check = partial(causes.limits_of_lines, k=k, reordering=reordering)
+    return grader.probe(check, files, "Checking the limits")
+
+
+def _limits_of_ini(grader: Grader) -> SearchSpace | None:
+    """A Moses model's own search space, cut down to the one in which lines are graded."""
+    ini, space = grader.model.conventions, grader.space
+    if not ini.is_moses:
+        return None
+    k = min(ini.k or space.k or 0, space.k or ini.k)
+    is_inside = reorderings.contains(space.reordering or "free", ini.reordering)
+    return replace(space, k=k, reordering=ini.reordering if is_inside else space.reordering)

@@ -1,10 +1,12 @@
 """One run of the stack decoder, as a result."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from exactmt.decoding.attempt import Attempt, attempt
 from exactmt.results import Result
 from exactmt.search.bounds.pricing import Pricing
+from exactmt.search.budget import Budget, LimitReached
 from exactmt.search.heuristics.beam import Guide, beam_search
 from exactmt.search.parameters import DEFAULTS
 from exactmt.search.space.coverage import Merge, build_coverage
@@ -35,6 +37,20 @@ def approximate(problem: Problem, settings: BeamSettings, limits: Limits) -> Res
     if result.status == "feasible" and result.note is not None:
         return replace(result, note=f"{result.note}, so this is a rougher search's translation")
     return result
+
+
+def beam_scores(
+    problem: Problem, runs: Sequence[BeamSettings], limits: Limits
+) -> list[float] | None:
+    """The score that each run reaches, on one graph. None if a limit or a dead end stops any."""
+    with Budget(limits) as budget:
+        try:
+            encoding = Encoding(problem, build_coverage(problem, "none"), budget)
+            paths = [beam_search(encoding, settings, budget) for settings in runs]
+        except (LimitReached, MemoryError):
+            return None
+    scores = [float(path.score.sum()) for path in paths if path is not None]
+    return scores if len(scores) == len(runs) else None
 
 
 def _dual_guide(encoding: Encoding, state: Attempt) -> Guide:

@@ -1,12 +1,24 @@
 """Weigh the evidence on each decoder, from the strongest down."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
-from exactmt.analysis.diagnosis.findings import Diagnosis, Example, Finding
+from exactmt.analysis import causes, reorderings, within
+from exactmt.analysis.diagnosis import rules
+from exactmt.analysis.diagnosis.derivations import Deriver, Line, Request, lines_of
+from exactmt.analysis.diagnosis.findings import Diagnosis
+from exactmt.analysis.diagnosis.optimality import Judged, suspect_model
+from exactmt.analysis.diagnosis.scorer import Scorer
+from exactmt.analysis.diagnosis.scores import ScoreCheck
+from exactmt.analysis.diagnosis.yardstick import SoundDecoders
 from exactmt.analysis.grading import Grader
 from exactmt.analysis.lines import SolvedSentence
 from exactmt.analysis.system import System
+from exactmt.corpus.outputs.decoder_output import DecoderOutput
 from exactmt.corpus.outputs.submissions import Submission
+from exactmt.model.option import total_jump
+from exactmt.results import Candidate
+from exactmt.settings import SearchSpace
 
 
 def diagnose(
@@ -20,24 +32,102 @@ def diagnose(
 
     `files` has what was read for each system's name, and `stack` is the decoders' stack size.
     """
-    return [Diagnosis(_broken_rule(sentences, system)) for system in systems]
-
-
-def _broken_rule(sentences: Sequence[SolvedSentence], system: System) -> tuple[Finding, ...]:
-    outside = [
-        (sentence, line.translation.text)
-        for sentence, line in zip(sentences, system.lines, strict=True)
-        if line.translation and line.within and line.within.outside
+    examiner = _Examiner(grader, stack)
+    return [
+        examiner.diagnose(
+            system, lines_of(grader, sentences, system.lines), files[system.name].output
+        )
+        for system in systems
     ]
-    if not outside:
-        return ()
-    shortest, text = min(outside, key=lambda pair: pair[0].length)
-    finding = Finding(
-        "rule_broken",
-        proven=True,
-        sentences=tuple(sentence.number for sentence, _ in outside),
-        cause=f"The stated limits cannot produce {len(outside)} of its lines.",
-        fix="Check which phrases it lets follow each other, and how many options it keeps.",
-        example=Example(shortest.number, text, "no derivation of it keeps the limits"),
-    )
-    return (finding,)
+
+
+class _Examiner:
+    """Keeps what one file's searches found for the next."""
+
+    def __init__(self, grader: Grader, stack: int | None) -> None:
+        self._grader, self._stack = grader, stack
+        self._scorer, self._derive = Scorer(grader.model), Deriver(grader)
+        self._scores = ScoreCheck(self._scorer, self._derive, grader.space)
+        self._sound = SoundDecoders(grader)
+
+    def diagnose(
+        self, system: System, lines: list[Line], output: DecoderOutput | None
+    ) -> Diagnosis:
+        grader, seems_monotone = self._grader, self._seems_monotone(system)
+        space = grader.space
+        if limits := system.limits:
+            rule = "monotone" if seems_monotone else limits.reordering
+            space = replace(space, k=limits.k, reordering=rule)
+        broken = rules.broken_rule(lines, system, output)
+        dropped = rules.dropped_unknowns(grader, self._derive, lines)
+        if dropped:
+            lines = [line for line in lines if not rules.has_unknown_word(grader, line)]
+        checked = self._scores.check(lines, output, space) if output else None
+        fault = checked.finding if checked else None
+        # The optima within the limits say nothing of a decoder that has other limits or aims.
+        is_astray = broken or dropped or grader.model.conventions.other_aim
+        yardstick = search = None
+        if system.search_errors and not fault and not is_astray:
+            judged = self._judged(lines, space)
+            if any(each.loss for each in judged):
+                if checked is None:
+                    fault = suspect_model(
+                        grader, self._scorer, self._in_order(judged, space), space
+                    )
+                if not fault:
+                    yardstick, search = self._sound.measure(judged, space, self._stack)
+        findings = tuple(each for each in (dropped, fault, broken, search) if each)
+        printed = checked.printed if checked else None
+        return Diagnosis(findings, printed, yardstick, seems_monotone)
+
+    def _seems_monotone(self, system: System) -> bool:
+        limits, uses = system.limits, system.uses
+        if not (limits and limits.from_model and uses and uses.reordering == "monotone"):
+            return False
+        if reorderings.contains("monotone", limits.reordering):
+            return False
+        optima = zip(system.lines, self._grader.optima, strict=True)
+        return limits.reordering == self._grader.model.conventions.reordering and any(
+            total_jump(best.derivation or ()) for line, best in optima if line.loss
+        )
+
+    def _judged(self, lines: Sequence[Line], space: SearchSpace) -> list[Judged]:
+        """The lines that the space holds, where its optimum is proven."""
+        optima = within.narrowed(self._grader, space).optima
+        best: dict[int, list[Candidate]] = {}
+        for line in lines:
+            for own in (
+                line.graded.translation,
+                line.graded.within and line.graded.within.translation,
+            ):
+                if (
+                    own
+                    and own.derivation
+                    and own.score is not None
+                    and causes.lies_in(own.derivation, space)
+                ):
+                    best[line.at] = [Candidate(own.derivation, own.score)]
+        others = [line for line in lines if line.at not in best and line.graded.is_graded]
+        answers = self._derive([Request(line.source, line.text, space) for line in others])
+        best.update((line.at, answer.found) for line, answer in zip(others, answers, strict=True))
+        return [
+            Judged(line, best[line.at], Candidate(optimum.derivation, optimum.score))
+            for line in lines
+            if best.get(line.at) and (optimum := optima[line.at]).status == "optimal"
+            if optimum.derivation is not None and optimum.score is not None
+        ]
+
+    def _in_order(self, judged: Sequence[Judged], space: SearchSpace) -> list[Judged]:
+        """Adds the derivation that a decoder would take if jumps cost it something."""
+        requests = {
+            each.line.at: Request(each.line.source, each.line.text, space, prefers_order=True)
+            for each in judged
+            if total_jump(each.derivations[0].derivation)
+        }
+        found = dict(zip(requests, self._derive(list(requests.values())), strict=True))
+        return [
+            each._replace(derivations=[*each.derivations, *found[each.line.at].found])
+            if each.line.at in found
+            else each
+            for each in judged
+        ]

@@ -81,6 +81,11 @@ class Yardstick:
     stack: int | None
     """Its stack size, if that was stated."""
     runs: tuple[SoundRun, ...]
+    """Without a future cost and with one: at that size or a usual one, and perhaps at a larger."""
+    goal: SoundRun | None
+    """The first run that loses clearly less, among those that the decoder could be made into."""
+    lacks_future_cost: bool
+    """Whether it is the future cost that makes `goal` better, and not its stack size."""
 
 
 @dataclass(frozen=True)
@@ -91,6 +96,8 @@ class Diagnosis:
     """None if the file has no scores."""
     yardstick: Yardstick | None = None
     """Worked out if it loses within its limits, and no finding says that it has another model."""
+    seems_monotone: bool = False
+    """Whether no line reorders, though its moses.ini lets it and a missed optimum needs it."""
 
     @property
     def other_model(self) -> Finding | None:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from exactmt.analysis.comparison import Comparison
+from exactmt.analysis.diagnosis.findings import Yardstick
 from exactmt.analysis.lines import GradedLine, Loss
 from exactmt.analysis.system import System
 from exactmt.report.console import count
@@ -52,30 +53,77 @@ def _to_try(part: Part) -> str:
 
 
 def in_words(comparison: Comparison, system: System) -> str:
+    """Its loss by remedy. Each figure follows its remedy, so that none reads as a count."""
     if not system.search_errors:
         return ""
-    clauses: list[str] = []
     found = [part for part in parts(system.loss) if part.lost]
+    clauses: list[str] = []
     for part in found:
         if system.split_proven:
             figure = amount(part.lost) if len(found) > 1 else "all of it"
         else:
             figure = f"{'at least' if part.kind == 'pruning' else 'about'} {amount(part.lost)}"
-        clauses.append(f"{figure} {'' if clauses else 'needs '}{_to_try(part)}")
+        clauses.append(f"{_to_try(part)} {'' if clauses else 'can win back '}{figure}")
     text = listed(clauses)
     if not system.loss.pruning and system.split_proven:
         text = f"{', '.join(clauses)}, and a larger beam would gain nothing"
+    elif system.diagnosis.seems_monotone:
+        text += ", unless it ran with -dl 0"
     lost = ("" if comparison.loss_proven(system) else "at least ") + amount(system.score_lost)
     unsure = "" if system.split_proven else " A time or memory limit left this split unproven."
     return f"Of {lost} lost in model score, {text}.{unsure}"
 
 
 def next_step(system: System) -> str:
-    """What to change in the decoder, for the largest part of its loss."""
-    if not system.search_errors:
+    """What to change in the decoder: within any stated limits, or else what gains most."""
+    diagnosis = system.diagnosis
+    if not system.search_errors or diagnosis.other_model:
         return ""
-    step = _STEPS[parts(system.loss)[0].kind]
+    if diagnosis.seems_monotone:
+        return (
+            "None of its lines reorders, so it likely ran with -dl 0. To grade it so, add "
+            '--moses-flags "-dl 0". To gain score, decode without that flag.'
+        )
+    kind = "pruning" if system.within else parts(system.loss)[0].kind
+    if kind == "pruning" and diagnosis.yardstick:
+        return _against_sound_decoders(system, diagnosis.yardstick)
+    step = _STEPS[kind]
     return step if system.split_proven else f"{step} That is a guess, since the split is unproven."
+
+
+def _against_sound_decoders(system: System, yardstick: Yardstick) -> str:
+    goal, first = yardstick.goal, yardstick.runs[0].stack
+    size = goal.stack if goal else yardstick.runs[-1].stack
+    plain, future = (run for run in yardstick.runs if run.stack == size)
+    if goal is None:
+        step = f"Only a stack size (-s) far above {size:,} would gain much."
+    elif yardstick.lacks_future_cost:
+        step = "Rank each hypothesis with a future cost, an estimate for the words left."
+    elif size == first and yardstick.stack:
+        step = "Check how it ranks and recombines hypotheses."
+    elif size == first:
+        step = (
+            f"Raise the stack size (-s) to {size:,}; if it is that large, check its recombination."
+        )
+    else:
+        step = f"Raise the stack size (-s) to {size:,}."
+    is_all = yardstick.sentences == system.graded
+    subject = "It" if is_all else f"On {count(yardstick.sentences, 'sentence')} it"
+    return (
+        f"{step} {subject} loses "
+        f"{amount(yardstick.lost)} within its limits. At stack size {size:,}, a sound decoder "
+        f"loses {amount(plain.lost)} without a future cost and {amount(future.lost)} with one."
+    )
+
+
+def scores_hint(system: System) -> str:
+    """How a decoder that loses within its limits, and printed no scores, can have them checked."""
+    loses = system.within.search_errors if system.within else system.loss.pruning
+    if system.diagnosis.printed is not None or not loses:
+        return ""
+    if system.limits and system.limits.from_model:
+        return "No scores. To have them checked, give the file of Moses's -n-best-list."
+    return 'No scores. To have them checked, decode with -v 2>&1, or end each line in "||| total".'
 
 
 def of_line(line: GradedLine) -> str:
@@ -99,21 +147,20 @@ def limits_in_words(system: System) -> str:
     limits = system.limits
     if limits is None:
         return ""
-    text = f"This assumes a decoder with {settings_in_words(limits.k, limits.reordering)}"
-    flags = ["--decoder-k"] * limits.k_inferred
-    flags += ["--decoder-reordering"] * limits.reordering_inferred
-    if not flags:
-        text += ", as you stated."
-    else:
+    text = f"This assumes {settings_in_words(limits.k, limits.reordering)}"
+    inferred = {
+        "--decoder-k": limits.k_inferred,
+        "--decoder-reordering": limits.reordering_inferred,
+    }
+    flags = [flag for flag, is_inferred in inferred.items() if is_inferred]
+    if flags:
         one = "The number of options" if limits.k_inferred else "The reordering"
         text += (
-            f". {'Both were' if len(flags) == 2 else f'{one} was'} inferred from its lines. "
-            f"Other limits give another split, so state the real one{'s' * (len(flags) > 1)} with "
-            f"{listed(flags)}"
+            f". {'Both were' if len(flags) == 2 else f'{one} was'} inferred from its lines: "
+            f"give {listed(flags)}."
         )
-        # No jump limit is inferred under free reordering, so its cost shows as pruning.
-        unseen = limits.reordering_inferred and limits.reordering == "free"
-        text += " (distortion:N if it jumps at most N words)." if unseen else "."
+    else:
+        text += ", as in the moses.ini." if limits.from_model else ", as you stated."
     if limits.lines_beyond:
         text += (
             f" But what you stated cannot produce {limits.lines_beyond:,} of its lines: "

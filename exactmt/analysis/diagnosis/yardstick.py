@@ -1,0 +1,137 @@
+"""Hold a decoder against sound stack decoders that have its limits."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from exactmt.analysis.diagnosis.derivations import numbers_of
+from exactmt.analysis.diagnosis.findings import Example, Finding, SoundRun, Yardstick
+from exactmt.analysis.diagnosis.optimality import Judged
+from exactmt.analysis.grading import Grader
+from exactmt.decoding import build_problem
+from exactmt.decoding.approximation import beam_scores
+from exactmt.model.model import Model
+from exactmt.results import TOLERANCE
+from exactmt.settings import BeamSettings, Limits, SearchSpace
+
+_USUAL_STACK = 100
+_LARGEST_STACK = 1000
+_GROWTH = 10
+_MOST_WORDS = 1000
+"""Of a longer input, an evenly spread sample of about this size is decoded."""
+_CLEARLY = 1.5
+"""The factor between two losses that sound decoders of one size seldom reach."""
+_FEWEST_LINES = 3
+
+Losses = dict[int, list[float]]
+"""By sentence, what each of some runs loses."""
+
+
+class _Runs(NamedTuple):
+    source: str
+    space: SearchSpace
+    settings: tuple[BeamSettings, ...]
+
+
+class SoundDecoders:
+    """Runs `beam`, once for all the files that have the same limits."""
+
+    def __init__(self, grader: Grader) -> None:
+        self._grader = grader
+        self._known: dict[_Runs, list[float] | None] = {}
+
+    def measure(
+        self, lines: Sequence[Judged], space: SearchSpace, stack: int | None
+    ) -> tuple[Yardstick | None, Finding | None]:
+        """The yardstick, and any finding that a decoder of this stack size falls short of it."""
+        lines = lines[:: -(-sum(each.line.length for each in lines) // _MOST_WORDS)]
+        size = min(stack or _USUAL_STACK, _LARGEST_STACK)
+        settings = _both(size)
+        losses = self._losses(lines, space, settings)
+        lines = [each for each in lines if each.line.at in losses]
+        lost = sum(each.loss for each in lines)
+        if not lost:
+            return None, None
+        runs = _totals(settings, losses)
+        finding = self._shortfall(lines, space, size, losses) if stack else None
+        # Moses has a future cost, so at its own stack size it is no other decoder than these.
+        is_moses = self._grader.model.conventions.is_moses
+        goals = [] if is_moses and stack and not finding else runs
+
+        def first_goal(runs: list[SoundRun]) -> SoundRun | None:
+            fitting = (each for each in runs if each.future_cost or not is_moses)
+            return next((each for each in fitting if _CLEARLY * each.lost < lost), None)
+
+        goal = first_goal(goals)
+        lacks_future_cost = goal is not None and goal.future_cost and not is_moses
+        if goal is None and size < _LARGEST_STACK:
+            settings = _both(min(_GROWTH * size, _LARGEST_STACK))
+            if len(larger := self._losses(lines, space, settings)) == len(lines):
+                runs += _totals(settings, larger)
+                goal = first_goal(_totals(settings, larger))
+        return Yardstick(len(lines), lost, stack, tuple(runs), goal, lacks_future_cost), finding
+
+    def _shortfall(
+        self, lines: Sequence[Judged], space: SearchSpace, size: int, losses: Losses
+    ) -> Finding | None:
+        """It must lose clearly more than both runs, on many lines, and more than smaller ones."""
+        lost = sum(each.loss for each in lines)
+        plain, future = _totals(_both(size), losses)
+        worse = [each for each in lines if each.loss > max(losses[each.line.at]) + TOLERANCE]
+        better = sum(each.loss < max(losses[each.line.at]) - TOLERANCE for each in lines)
+        if (
+            lost <= _CLEARLY * max(plain.lost, future.lost)
+            or len(worse) < 2 * better + _FEWEST_LINES
+        ):
+            return None
+        # A sound decoder that keeps longer LM states than it needs has, in effect, a smaller stack.
+        halved = self._losses(lines, space, _both(max(1, size // 2))[:1])
+        if lost <= sum(own[0] for own in halved.values()):
+            return None
+        first = worse[0]
+        note = f"it loses {first.loss:.2f}, and a sound decoder {max(losses[first.line.at]):.2f}"
+        return Finding(
+            "search",
+            proven=False,
+            sentences=numbers_of([each.line for each in worse]),
+            cause=f"It loses {lost:.2f} on {len(lines)} sentences, where a sound decoder with its "
+            f"limits and stack size {size} loses {plain.lost:.2f}, or {future.lost:.2f} with a "
+            "future cost.",
+            fix="Recombine only hypotheses with the same coverage and LM state, keep the best of "
+            "them, and prune the worst.",
+            example=Example(first.line.number, first.line.text, note),
+        )
+
+    def _losses(
+        self, lines: Sequence[Judged], space: SearchSpace, settings: tuple[BeamSettings, ...]
+    ) -> Losses:
+        """Of the sentences that every run finishes."""
+        wanted = [_Runs(each.line.source, space, settings) for each in lines]
+        new = [each for each in dict.fromkeys(wanted) if each not in self._known]
+        found = self._grader.probe(_scores, new, "Running a sound decoder")
+        self._known.update(zip(new, found, strict=True))
+        return {
+            each.line.at: [_loss(each.optimum.score - score) for score in scores]
+            for each, runs in zip(lines, wanted, strict=True)
+            if (scores := self._known[runs])
+        }
+
+
+def _loss(gap: float) -> float:
+    return gap if gap > TOLERANCE else 0.0
+
+
+def _both(stack: int) -> tuple[BeamSettings, ...]:
+    return BeamSettings(stack, heuristic="none"), BeamSettings(stack, heuristic="future")
+
+
+def _totals(settings: Sequence[BeamSettings], losses: Losses) -> list[SoundRun]:
+    return [
+        SoundRun(
+            each.stack_size, each.heuristic == "future", sum(own[at] for own in losses.values())
+        )
+        for at, each in enumerate(settings)
+    ]
+
+
+def _scores(model: Model, runs: _Runs, space: SearchSpace, limits: Limits) -> list[float] | None:
+    return beam_scores(build_problem(model, runs.source, runs.space), runs.settings, limits)
