@@ -1,7 +1,7 @@
 """Feature values as decoders write them: `a=1 b=2`, `A0= 1 2`, `lm: 1 2` or bare numbers."""
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 
 from exactmt.errors import InputError
 from exactmt.text.lines import quote
@@ -23,7 +23,7 @@ def is_unnamed(name: str) -> bool:
 
 
 def parse_features(
-    text: str, noun: str = "value", split: Callable[[str], list[str]] = str.split
+    text: str, noun: str = "value", split: Callable[[str], Sequence[str]] = str.split
 ) -> dict[str, tuple[float, ...]]:
     """The values of each name. Numbers before the first name are called f1, f2 and so on.
 
