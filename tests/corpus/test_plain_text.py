@@ -118,6 +118,18 @@ def test_the_model_shows_that_what_looks_like_text_is_none(form, caplog):
     assert "--raw" in caplog.text
 
 
+def test_the_sources_show_a_bullet_that_the_table_could_produce():
+    model = Model.from_entries(
+        [("chat", "cat", 0), ("chien", "dog", 0), (".", ".", 0), (".", "-", -9)], LM
+    )
+    path, sources = write("out", "- cat .", "- dog ."), ["chat .", "chien ."]
+    assert read_decoder_output(path, sources, [1, 2], model) == ["cat .", "dog ."]
+
+
+def test_a_tokenised_quotation_keeps_its_quotes_in_csv():
+    assert read_source(write("file", '0;" oui "', '1;"non ; si"')) == ['" oui "', "non ; si"]
+
+
 UNDELIMITED = [
     *("{n} {t}", "{i}. {t}", "[{n}] {t}", "Sentence {n}: {t}", "doc_{n} {t}", "Translation: {t}"),
     *("{t} score=-{k}.5", "{t} . -{k}.5", "-{k}.5 {t}", "{t} 0-0 1-1 2-2", "<p>{t}</p>", '"{t} ."'),

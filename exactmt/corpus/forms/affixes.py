@@ -129,12 +129,15 @@ def _sure(cuts: Sequence[Cut]) -> Doubt:
     return Doubt.LITTLE
 
 
+BULLETS = "-–—*•"
+BULLET = Affix(Part.LABEL, _front(f"[{BULLETS}] "), doubt.of_repeated, True)
+
 # A sentence may itself start or end with a colon or a dash. So a form with such a separator is
 # one of its own, which all the lines must have.
 AFFIXES = [
     Affix(Part.MARKUP, _front(_OPENING), _sure),
     Affix(Part.MARKUP, _back(_CLOSING, ">]"), _sure),
-    Affix(Part.MARKUP, _around(_ELEMENT, lambda match: match[3]), doubt.of_element, True),
+    Affix(Part.MARKUP, _around(_ELEMENT, lambda match: match[3]), doubt.of_repeated, True),
     Affix(Part.ID, _front(f"(?:{_MARKED_COUNTER}){_END}"), doubt.of_marked_id, True),
     *(
         Affix(Part.SCORE, _front(f"{scores}{separator}{_END}"), doubt.of_first_score)

@@ -1,6 +1,5 @@
 """Lines that are divided into fields, and which of the fields hold sentences."""
 
-import csv
 import re
 from collections.abc import Callable, Container, Iterator, Sequence
 from statistics import fmean, median
@@ -121,7 +120,9 @@ def _doubt_of_keys(lines: Sequence[str], delimiter: str) -> Doubt:
 
 def _csv_rows(lines: Sequence[str], delimiter: str) -> list[list[str]]:
     """Where nothing is quoted, the commas of the text may have been left as they were."""
-    rows = [next(csv.reader([line.replace("\r", " ")], delimiter=delimiter)) for line in lines]
+    # The csv module would take the quotes off `" a tokenised quotation "`.
+    cell = rf"(?:^|{delimiter})({QUOTED}(?={delimiter}|\s*$)|[^{delimiter}]*)"
+    rows = [list(map(unquoted, re.findall(cell, line))) for line in lines]
     is_split_text = len(set(map(len, rows))) > 1 or f"{delimiter} " in "".join(lines)
     if is_split_text and not any(re.search(delimiter + QUOTED, line) for line in lines):
         return [line.split(delimiter, 1) for line in lines]

@@ -188,7 +188,8 @@ def of_quotes(cuts: Sequence[Cut]) -> Doubt:
     return Doubt.LITTLE if len(cuts) > 2 and _follow_stops(cuts) else Doubt.MOST
 
 
-def of_element(cuts: Sequence[Cut]) -> Doubt:
+def of_repeated(cuts: Sequence[Cut]) -> Doubt:
+    """Of what may be text on one line, but not on all of several."""
     return Doubt.LITTLE if len(cuts) > 1 else Doubt.MOST
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from exactmt.corpus.forms.affixes import AFFIXES, Affix, Part
+from exactmt.corpus.forms.affixes import AFFIXES, BULLET, BULLETS, Affix, Part
 from exactmt.corpus.forms.columns import (
     BARS,
     DELIMITERS,
@@ -91,6 +91,14 @@ class FormFinder:
     def _keep(self) -> frozenset[str]:
         return frozenset(word for sentence in self._sentences for word in sentence)
 
+    @cached_property
+    def _affixes(self) -> list[Affix]:
+        """A real table can make a dash of any comma, so it takes the sources to show a bullet."""
+        lack_bullets = self.sources and all(
+            line[:1] not in BULLETS for line in self.sources if line
+        )
+        return [BULLET, *AFFIXES] if self.decoded and lack_bullets else AFFIXES
+
     def whole(self, rows: Sequence[Row], allowed: Doubt) -> list[Form]:
         """Each column of text, without all that its lines carry and that `allowed` covers."""
         written = [row for row in rows if row.text.strip(" \t")]
@@ -105,7 +113,9 @@ class FormFinder:
             cells = zip(written, texts, table.ids or [""] * len(written), strict=True)
             tidied = [Row(row.number, tidy(text), key or None) for row, text, key in cells]
             form = self._marks(Form(tidied, dropped, table.doubt, column))
-            forms.append(self._marks(self._factors(_peeled(form, allowed))).among(blank))
+            forms.append(
+                self._marks(self._factors(_peeled(form, self._affixes, allowed))).among(blank)
+            )
         return forms
 
     def plain(self, rows: Iterable[Row]) -> Form:
@@ -141,8 +151,8 @@ class FormFinder:
         return form
 
 
-def _peeled(form: Form, allowed: Doubt, most: int = _MOST_AFFIXES) -> Form:
-    for affix in AFFIXES if most else ():
+def _peeled(form: Form, affixes: list[Affix], allowed: Doubt, most: int = _MOST_AFFIXES) -> Form:
+    for affix in affixes if most else ():
         # A line has one id, so a number that follows it is text.
         if affix.part is Part.ID and Part.ID in form.dropped:
             continue
@@ -156,7 +166,7 @@ def _peeled(form: Form, allowed: Doubt, most: int = _MOST_AFFIXES) -> Form:
                 form = replace(
                     form, rows=[row._replace(id=ids.get(row.number)) for row in form.rows]
                 )
-            return _peeled(form.without(affix.part, rests, doubt), allowed, most - 1)
+            return _peeled(form.without(affix.part, rests, doubt), affixes, allowed, most - 1)
     return form
 
 
