@@ -1,14 +1,14 @@
 """A sentence's options: from the phrase tables, from its markup, and for its unknown words."""
 
-import itertools
 import math
-import operator
+import sys
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from exactmt.errors import InputError
+from exactmt.model.choices import Choice, Choices, Options
 from exactmt.model.conventions import Conventions
 from exactmt.model.option import Option
 from exactmt.model.source_line import ForcedPhrase
@@ -18,8 +18,6 @@ from exactmt.model.weights import Weights
 from exactmt.settings import SearchSpace
 from exactmt.text.lines import quote
 
-# The fields of an Option that follow its span.
-_Choice = tuple[tuple[str, ...], float, tuple[float, ...], int, bool]
 _DIGITS = frozenset("0123456789")
 
 
@@ -39,11 +37,17 @@ class OptionLookup:
         self._per_word = self._weight(conventions.words) * conventions.word_value
         self._per_phrase = self._weight(conventions.phrases)
         self._per_copy = self._weight(conventions.copies) * conventions.copy_value
-        self._choices: dict[tuple[str, int, int], list[_Choice]] = {}
+        self._choices: dict[tuple[str, int, int], Choices | None] = {}
 
     def options(
         self, words: Sequence[str], space: SearchSpace, forced: Sequence[ForcedPhrase]
     ) -> list[Option]:
+        return list(self.in_columns(words, space, forced))
+
+    def in_columns(
+        self, words: Sequence[str], space: SearchSpace, forced: Sequence[ForcedPhrase]
+    ) -> Options:
+        """The same options, as the search takes them."""
         table, conventions = self._table, self._conventions
         if table.source_filter is not None and not table.source_filter.admit(words):
             raise InputError(
@@ -54,24 +58,24 @@ class OptionLookup:
         longest = max([table.longest_source, *(each.end - each.start for each in forced)])
         longest = min(longest, conventions.longest_phrase or longest)
         is_plain = not forced and not conventions.paths
-        # Skips the constructor of Option, which costs more than all the rest of this method.
-        new = tuple.__new__
-        options: list[Option] = []
+        by_span = {}
         for start, word in enumerate(words):
             for end in range(start + 1, min(start + longest, len(words)) + 1):
-                source, span = " ".join(words[start:end]), (start, end)
-                if is_plain:
-                    choices = self._best(source, k, 0) if source in table.sources else []
-                else:
-                    choices = self._choices_of_span(source, start, end, k, forced)
-                if not choices and end == start + 1 and space.unknown == "copy":
-                    choices = [self._unknown(word)]
-                options += [new(Option, span + choice) for choice in choices]
-        return options
+                source, choices = " ".join(words[start:end]), None
+                if not is_plain:
+                    rows = self._choices_of_span(source, start, end, k, forced)
+                    choices = Choices.of(rows) if rows else None
+                elif source in table.sources:
+                    choices = self._best(source, k, 0)
+                if choices is None and end == start + 1 and space.unknown == "copy":
+                    choices = Choices.of([self._unknown(word)])
+                if choices is not None:
+                    by_span[start, end] = choices
+        return Options(by_span)
 
     def _choices_of_span(
         self, source: str, start: int, end: int, k: int, forced: Sequence[ForcedPhrase]
-    ) -> list[_Choice]:
+    ) -> list[Choice]:
         """Those of the markup, and of each table whose turn it is."""
         markup = self._conventions.markup
         overlapping = [each for each in forced if each.start < end and start < each.end]
@@ -79,12 +83,13 @@ class OptionLookup:
         choices = [self._given(source, each) for each in overlapping if each[:2] == (start, end)]
         if mode == "exclusive" or source not in self._table.sources:
             return choices
-        in_reserve: list[_Choice] = []
+        in_reserve: list[Choice] = []
         is_known = False
         for path, backoff in enumerate([each.backoff for each in self._conventions.paths] or [0]):
             if backoff and (is_known or end - start > backoff):
                 continue
-            found = self._best(source, k, path)
+            best = self._best(source, k, path)
+            found = [] if best is None else best.rows
             is_known = is_known or bool(found)
             if mode == "constraint":
                 found = _constrained(found, start, end, overlapping[0])
@@ -92,23 +97,23 @@ class OptionLookup:
         # Whatever the back-off's length, Moses turns to such a table for unknown words only.
         return in_reserve if not choices and end == start + 1 else choices
 
-    def _given(self, source: str, forced: ForcedPhrase) -> _Choice:
+    def _given(self, source: str, forced: ForcedPhrase) -> Choice:
         """Moses shares the log probability among the scores of the first table."""
         weights = self._weights[self._conventions.table]
         share = forced.log_probability / len(weights)
         return self._made(source, forced.target, share * sum(weights), (share,) * len(weights))
 
-    def _unknown(self, word: str) -> _Choice:
+    def _unknown(self, word: str) -> Choice:
         is_dropped = self._conventions.drops_unknown and _DIGITS.isdisjoint(word)
         return *self._made(word, () if is_dropped else (word,), self._per_copy, ())[:-1], True
 
     def _made(
         self, source: str, target: tuple[str, ...], score: float, values: tuple[float, ...]
-    ) -> _Choice:
+    ) -> Choice:
         """A choice that no table holds, with these first table values and their weighted score."""
         values += (0.0,) * (self._table.width - len(values))
         for each in self._reordering_tables:
-            values += each.values(source, [" ".join(target)])[0]
+            values += tuple(each.values(source, [" ".join(target)])[0].tolist())
         score = len(target) * self._per_word + self._per_phrase + score
         return target, score + self._words_score(target), values, 0, False
 
@@ -135,28 +140,33 @@ class OptionLookup:
                 keys += self._weight(name) * conventions.lm_scale * row
         return scores, -keys
 
-    def _best(self, source: str, k: int, path: int) -> list[_Choice]:
+    def _best(self, source: str, k: int, path: int) -> Choices | None:
         """The entries of a source phrase that `k` keeps (0 is all), with ties in file order."""
-        if (known := self._choices.get((source, k, path))) is not None:
-            return known
+        if (source, k, path) not in self._choices:
+            self._choices[source, k, path] = self._ranked(source, k, path)
+        return self._choices[source, k, path]
+
+    def _ranked(self, source: str, k: int, path: int) -> Choices | None:
         table, (scores, keys) = self._table, self._ranking
         first, end = table.entries(source, path)
-        ranks = self._ranks(end - first, k, path)
+        if not (ranks := self._ranks(end - first, k, path)):
+            return None
         order = keys[first:end].argsort(kind="stable")[: len(ranks)]
         in_file_order = table.targets.text(first, end).split("\n")
-        targets = [in_file_order[i] for i in order.tolist()]
-        values = map(tuple, table.scores[first:end].take(order, axis=0).tolist())
-        for each in self._reordering_tables:
-            values = map(operator.add, values, each.values(source, targets))
-        ranked = zip(
-            map(_words, targets),
-            scores[first:end].take(order).tolist(),
-            values,
-            ranks,
-            itertools.repeat(False),
+        targets, entries = [in_file_order[index] for index in order.tolist()], first + order
+        features = table.scores.take(entries, axis=0)
+        if self._reordering_tables:
+            turns = [each.values(source, targets) for each in self._reordering_tables]
+            features = np.concatenate([features, *turns], axis=1)
+        text = " ".join(filter(None, targets))
+        return Choices(
+            words=list(map(sys.intern, _words(text))),
+            lengths=table.lengths[entries].tolist(),
+            scores=scores[entries],
+            features=features,
+            ranks=ranks,
+            copied=(False,) * len(ranks),
         )
-        choices = self._choices[source, k, path] = list(ranked)
-        return choices
 
     def _ranks(self, entries: int, k: int, path: int) -> Sequence[int]:
         """The ranks of the entries that `k` keeps, best first.
@@ -176,7 +186,7 @@ def _words(target: str) -> tuple[str, ...]:
     return tuple(target.split(" ")) if target else ()
 
 
-def _constrained(choices: list[_Choice], start: int, end: int, term: ForcedPhrase) -> list[_Choice]:
+def _constrained(choices: list[Choice], start: int, end: int, term: ForcedPhrase) -> list[Choice]:
     """Those that span the term and hold its translation. Moses asks only the first term."""
     if term.start < start or end < term.end:
         return []

@@ -11,13 +11,13 @@ class Option(NamedTuple):
     end: int
     target: tuple[str, ...]
     score: float
-    """The weighted sum of every feature but the language model and distortion."""
+    """The weighted sum of every feature that needs no neighbour: all but LMs and reordering."""
     features: tuple[float, ...] = ()
-    """The phrase table's own log scores, unweighted."""
+    """Unweighted log scores: those of the phrase tables, then those of any reordering tables."""
     rank: int = 0
     """Place among the options of its source phrase: `k = rank + 1` is the least that keeps it."""
     copied: bool = False
-    """Whether this is an unknown word standing for itself."""
+    """Whether this stands for an unknown word, which it copies or, if it is empty, drops."""
 
 
 Derivation = tuple[Option, ...]

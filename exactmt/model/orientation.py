@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from exactmt.model.choices import Options
 from exactmt.model.option import Option
 
 MONOTONE, SWAP, LEFT, RIGHT = range(4)
@@ -47,7 +48,10 @@ class OrientationWeights:
     def scores(self, options: Sequence[Option]) -> np.ndarray:
         """[option, direction, orientation], weighted."""
         width = len(self.matrix)
-        values = np.array([option.features[-width:] for option in options]).reshape(-1, width)
+        if isinstance(options, Options):
+            values = options.features()[:, -width:]
+        else:
+            values = np.array([option.features[-width:] for option in options]).reshape(-1, width)
         return (values @ self.matrix.reshape(width, -1)).reshape(-1, 2, 4)
 
     def total(self, derivation: Sequence[Option]) -> float:

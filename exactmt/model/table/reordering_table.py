@@ -83,14 +83,15 @@ class ReorderingTable:
     missing: tuple[float, ...]
     """The values of a phrase pair without a row."""
 
-    def values(self, source: str, targets: Sequence[str]) -> list[tuple[float, ...]]:
-        """The values of each target. As in Moses, the last of two rows for a pair counts."""
-        group = self.rows.sources.get(source)
-        if group is None:
-            return [self.missing] * len(targets)
-        first, end = self.rows.bounds[group : group + 2].tolist()
-        known = self.rows.targets.text(first, end).split("\n")[:-1]
-        row_of = dict(zip(known, range(first, end), strict=True))
-        rows = [row_of.get(target if self.type.by_target else "") for target in targets]
-        scores = self.rows.scores
-        return [self.missing if row is None else tuple(scores[row].tolist()) for row in rows]
+    def values(self, source: str, targets: Sequence[str]) -> np.ndarray:
+        """[target, column]. As in Moses, the last of two rows for a pair counts."""
+        if source not in self.rows.sources:
+            return np.tile(self.missing, (len(targets), 1))
+        first, end = self.rows.entries(source)
+        known = self.rows.targets.text(first, end).split("\n")
+        row_of = dict(zip(known, range(first, end), strict=False))
+        rows = [row_of.get(target if self.type.by_target else "", -1) for target in targets]
+        values = self.rows.scores.take(rows, axis=0)
+        if -1 in rows:
+            values[np.less(rows, 0)] = self.missing
+        return values

@@ -13,11 +13,12 @@ from typing import Literal
 
 import numpy as np
 
-from exactmt.model.option import Derivation, Option
+from exactmt.model.choices import Options
+from exactmt.model.option import Derivation
 from exactmt.search.space.lattice import Lattice
 from exactmt.search.space.layers import Counter
 from exactmt.search.space.problem import Problem
-from exactmt.search.space.reordering import Reordering, Span
+from exactmt.search.space.reordering import Reordering
 
 Merge = Literal["none", "words", "scores", "forced"]
 """Which positions share a slot: those of equal words; also of words that only score alike, such
@@ -26,7 +27,7 @@ as two unknown ones; or, where no beam will run, equal words without exception."
 
 @dataclass(frozen=True)
 class Coverage:
-    options: list[Option]
+    options: Options
     """The options that the search sees: those of a shared slot appear once."""
     option_slot: np.ndarray
     starts: np.ndarray
@@ -41,8 +42,8 @@ class Coverage:
     """The positions behind each equality. Without merging, constraint i is word i."""
     contested: list[int]
     """The position behind each inequality. These follow the equalities."""
-    twins: dict[int, dict[int, Option]]
-    """For each option of a shared slot, its counterpart at every position of the class."""
+    twins: dict[int, Options]
+    """Per shared slot: the one-word options of every position of its class."""
 
     @property
     def slots(self) -> int:
@@ -70,34 +71,30 @@ class Coverage:
     def derivations(self, path: Sequence[int]) -> Iterator[Derivation]:
         """Every way to give the shared slots of a covering path their positions."""
         placed = [self.options[index] for index in path]
-        taken = {
-            word
-            for index, option in zip(path, placed, strict=True)
-            if index not in self.twins
-            for word in range(option.start, option.end)
-        }
-        steps_of_class = defaultdict(list)
-        for step, index in enumerate(path):
-            if index in self.twins:
-                steps_of_class[placed[step].start].append(step)
+        steps_of_slot, taken = defaultdict(list), set[int]()
+        for step, slot in enumerate(self.option_slot[list(path)].tolist()):
+            if slot in self.twins:
+                steps_of_slot[slot].append(step)
+            else:
+                taken.update(range(placed[step].start, placed[step].end))
 
-        def assign(groups: list[list[int]]) -> Iterator[Derivation]:
-            if not groups:
+        def assign(slots: list[int]) -> Iterator[Derivation]:
+            if not slots:
                 yield tuple(placed)
                 return
-            free = [word for word in self.twins[path[groups[0][0]]] if word not in taken]
+            twins, first = self.twins[slots[0]], int(self.option_slot.searchsorted(slots[0]))
+            free = [span for span in twins.by_span if span[0] not in taken]
             for order in itertools.permutations(free):
-                for step, word in zip(groups[0], order, strict=True):
-                    placed[step] = self.twins[path[step]][word]
-                yield from assign(groups[1:])
+                for step, span in zip(steps_of_slot[slots[0]], order, strict=True):
+                    placed[step] = twins.on(span, path[step] - first)
+                yield from assign(slots[1:])
 
-        return assign(list(steps_of_class.values()))
+        return assign(list(steps_of_slot))
 
 
-def _word_classes(
-    problem: Problem, by_span: dict[Span, list[Option]], merge: Merge
-) -> list[list[int]]:
+def _word_classes(problem: Problem, merge: Merge) -> list[list[int]]:
     """Groups the positions whose one-word options the model cannot tell apart."""
+    by_span = problem.columns.by_span
     # Near a word with no option of its own it matters which position is taken: the beam
     # must see that to avoid dead ends.
     fragile = {
@@ -114,18 +111,16 @@ def _word_classes(
         key: object = word
         if own is None or position in fragile:
             key = position
-        elif len(own) == 1 and merge == "scores":
-            key = (own[0].score, *map(problem.lm.index, own[0].target))
+        elif len(own.scores) == 1 and merge == "scores":
+            key = (own.scores.item(), *map(problem.lm.index, own.words))
         classes[key].append(position)
     return list(classes.values())
 
 
 def build_coverage(problem: Problem, merge: Merge) -> Coverage:
-    by_span: dict[Span, list[Option]] = defaultdict(list)
-    for option in problem.options:
-        by_span[option.start, option.end].append(option)
+    by_span = problem.columns.by_span
     if merge != "none" and problem.reordering.any_order and not problem.tracks_position:
-        classes = _word_classes(problem, by_span, merge)
+        classes = _word_classes(problem, merge)
     else:
         classes = [[position] for position in range(len(problem.words))]
     class_of = {position: index for index, group in enumerate(classes) for position in group}
@@ -137,7 +132,6 @@ def build_coverage(problem: Problem, merge: Merge) -> Coverage:
     )
     column = {word: len(classes) + index for index, word in enumerate(contested)}
     usage = np.zeros((len(spans) + 1, len(classes) + len(contested)))
-    options: list[Option] = []
     twins = {}
     for slot, (start, end) in enumerate(spans):
         for word in range(start, end):
@@ -146,15 +140,12 @@ def build_coverage(problem: Problem, merge: Merge) -> Coverage:
                 usage[slot, column[word]] = 1
         if shared[slot]:
             group = classes[class_of[start]]
-            for rank in range(len(by_span[start, end])):
-                twins[len(options) + rank] = {w: by_span[w, w + 1][rank] for w in group}
-        options += by_span[start, end]
+            twins[slot] = Options({(word, word + 1): by_span[word, word + 1] for word in group})
+    options = Options({span: by_span[span] for span in spans})
 
     return Coverage(
         options=options,
-        option_slot=np.repeat(
-            np.arange(len(spans), dtype=np.uint16), [len(by_span[span]) for span in spans]
-        ),
+        option_slot=np.repeat(np.arange(len(spans), dtype=np.uint16), options.sizes),
         starts=np.array([start for start, _ in spans], np.int32),
         ends=np.array([end for _, end in spans], np.int32),
         shared=np.array(shared, np.bool_),

@@ -1,5 +1,6 @@
 """The options of one sentence as arrays, with the language model over their words."""
 
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from exactmt.model.lm.language_model import TrieModel
 from exactmt.model.orientation import MONOTONE
 from exactmt.search.space.coverage import Coverage
 from exactmt.search.space.problem import Problem
-from exactmt.search.space.sentence_lm import SentenceLm, find_child, read_word, restrict_lm
+from exactmt.search.space.sentence_lm import SentenceLm, find_child, read_word
 
 
 class Phrases(NamedTuple):
@@ -33,17 +34,9 @@ class Phrases(NamedTuple):
 
 def target_ids(problem: Problem, coverage: Coverage) -> tuple[TrieModel, np.ndarray]:
     """A model that scores the options' target words, and its id of each, option after option."""
-    targets = [word for option in coverage.options for word in option.target]
+    targets = coverage.options.words()
     lm = problem.lm.over(targets)
-    known, unknown = lm.ids.get, lm.unk
-    return lm, np.array([known(word, unknown) for word in targets], np.int32)
-
-
-def encode_phrases(problem: Problem, coverage: Coverage) -> tuple[Phrases, SentenceLm]:
-    trie, ids = target_ids(problem, coverage)
-    vocabulary = np.unique(np.append(ids, [trie.bos, trie.eos]))
-    lm = restrict_lm(trie, problem.lm_weight, vocabulary, prepay=not problem.skips_end)
-    return read_phrases(problem, coverage, np.searchsorted(vocabulary, ids), lm), lm
+    return lm, np.fromiter(map(lm.ids.get, targets, repeat(lm.unk)), np.int32, len(targets))
 
 
 def read_phrases(
@@ -51,12 +44,12 @@ def read_phrases(
 ) -> Phrases:
     """`words` are the options' target words, as indices into the vocabulary of `lm`."""
     options = coverage.options
-    score = np.array([option.score for option in options], np.float64)
+    score = options.scores()
     orientation = np.zeros((len(options), 2, 4))
     if problem.orientations is not None:
         orientation = problem.orientations.scores(options)
     phrases = Phrases(
-        first_word=np.cumsum([0, *(len(option.target) for option in options)], dtype=np.uint32),
+        first_word=np.cumsum(np.append(np.uint32(0), options.lengths()), dtype=np.uint32),
         words=words.astype(np.int32, copy=False),
         score=score,
         slot=coverage.option_slot,

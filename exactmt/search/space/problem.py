@@ -1,8 +1,11 @@
 """One sentence's decoding problem, whatever files it came from."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
+from exactmt.model.choices import Options
 from exactmt.model.lm.language_model import LanguageModel
 from exactmt.model.option import Derivation, Option, ends_empty, target_words, total_jump
 from exactmt.model.orientation import OrientationWeights
@@ -13,7 +16,7 @@ from exactmt.search.space.reordering import Reordering
 @dataclass(frozen=True)
 class Problem:
     words: tuple[str, ...]
-    options: list[Option]
+    options: Sequence[Option]
     lm: LanguageModel
     lm_weight: float
     distortion_weight: float
@@ -24,6 +27,11 @@ class Problem:
     """Whether some option is empty, and `</s>` goes unscored if such a one comes last."""
     line: SourceLine | None = None
     """The sentence as it was given, with any markup."""
+
+    @cached_property
+    def columns(self) -> Options:
+        """`options`, grouped by span."""
+        return Options.of(self.options)
 
     @property
     def source(self) -> str:

@@ -2,7 +2,7 @@
 
 import math
 
-from exactmt.model.option import Derivation, Option
+from exactmt.model.option import Derivation
 from exactmt.search.space.problem import Problem
 
 
@@ -12,30 +12,31 @@ def best_tiling(problem: Problem) -> Derivation | None:
     Every reordering allows it, so None means that the sentence is infeasible.
     """
     best = [0.0] + [-math.inf] * len(problem.words)
-    last: dict[int, Option] = {}
-    for option in problem.options:
-        if best[option.start] + option.score > best[option.end]:
-            best[option.end] = best[option.start] + option.score
-            last[option.end] = option
+    last: dict[int, tuple[int, int]] = {}
+    for (start, end), choices in problem.columns.by_span.items():
+        score, index = choices.best
+        if best[start] + score > best[end]:
+            best[end], last[end] = best[start] + score, (start, index)
     if best[-1] == -math.inf:
         return None
     chosen, end = [], len(problem.words)
     while end:
-        chosen.append(last[end])
-        end = last[end].start
+        start, index = last[end]
+        chosen.append(problem.columns.on((start, end), index))
+        end = start
     return tuple(reversed(chosen))
 
 
 def explain_infeasible(problem: Problem) -> str:
     """Names a word that stands in the way of every tiling."""
-    covered = {word for option in problem.options for word in range(option.start, option.end)}
+    covered = {word for start, end in problem.columns.by_span for word in range(start, end)}
     for index, word in enumerate(problem.words):
         if index not in covered:
             return f'no phrase translates word {index + 1}, "{word}"'
     reached = {0}
-    for option in problem.options:
-        if option.start in reached:
-            reached.add(option.end)
+    for start, end in problem.columns.by_span:
+        if start in reached:
+            reached.add(end)
     index = max(reached)
     return (
         f'word {index + 1}, "{problem.words[index]}", has a translation only inside '
