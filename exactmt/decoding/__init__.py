@@ -36,7 +36,7 @@ def build_problem(model: Model, source: Sentence, space: SearchSpace) -> "Proble
         )
     assert space.reordering is not None
     assert space.log_base is not None
-    options = model.options(words, space, sentence.forced)
+    options = model.lookup.in_columns(words, space, sentence.forced)
     rule = Reordering.parse(space.reordering).simplified(len(words))
     return Problem(
         words=words,
@@ -47,7 +47,7 @@ def build_problem(model: Model, source: Sentence, space: SearchSpace) -> "Proble
         reordering=rule.with_walls(sentence.walls),
         log_base=space.log_base,
         orientations=model.orientations,
-        skips_end=model.conventions.skips_end and not all(option.target for option in options),
+        skips_end=model.conventions.skips_end and options.has_empty(),
         line=sentence,
     )
 

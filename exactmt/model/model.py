@@ -60,7 +60,7 @@ class Model:
             flat = np.concatenate([weights[each.name] for each in reordering_tables])
             self.orientations = OrientationWeights(flat[:, None, None] * self._counted)
         word_score = self._oov_score if self._oov_weights else None
-        self._lookup = OptionLookup(table, conventions, weights, reordering_tables, word_score)
+        self.lookup = OptionLookup(table, conventions, weights, reordering_tables, word_score)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, (self.table, self.lm, self.conventions, self.weights, self.reordering_tables)
@@ -154,7 +154,7 @@ class Model:
 
         `words` and `forced` are those of `read`.
         """
-        return self._lookup.options(words, space, forced)
+        return self.lookup.options(words, space, forced)
 
     def marked(self, derivation: Derivation) -> Derivation:
         """The derivation as it is printed: under `-mark-unknown`, copied words have their marks."""
