@@ -56,7 +56,15 @@ def find_folder(directory: str | Path | None, needed: Sequence[str] = _REQUIRED)
 
 
 def find_data(directory: str | Path | None = None) -> DataFolder:
-    """The files in `directory`. Without one: ./data if it holds them, else the bundled sample."""
+    """Finds the files of a data folder, each plain or compressed.
+
+    Args:
+        directory: The folder. By default it is ./data if that holds the files, and else the
+            bundled sample.
+
+    Returns:
+        The paths `input`, `tm`, `lm` and `ref` (None if absent), and whether they are the sample's.
+    """
     if directory is not None:
         expect_path("directory", directory)
     try:

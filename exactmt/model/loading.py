@@ -41,11 +41,19 @@ def load_model(
     sentences: Iterable[Sentence] | None = None,
     weights: WeightsSource = None,
 ) -> Model:
-    """A course-format model: a table of log10 scores and a language model.
+    """Loads a course-format model, whose score is the table's plus the language model's.
 
-    Each is a file or a dict, and the table may also have the shape of NLTK's `PhraseTable`. With
-    `sentences`, only the entries of a file that those source lines can use are kept, and the model
-    refuses other sentences. `weights`, a mapping or a weights file, override the model's own.
+    Args:
+        table: The phrase table, with log10 scores: a file, a dict such as
+            `{"le chat": {"the cat": -0.3}}`, or an object of the shape of NLTK's `PhraseTable`.
+        lm: The language model: an ARPA or KenLM file, the `lm` of another model, or a dict from
+            n-grams to a log10 probability or to (probability, back-off weight).
+        sentences: Source lines. If given, only the entries of a file that they can use are kept,
+            which saves memory, and the model refuses other sentences.
+        weights: A mapping or a weights file. Features that it leaves out keep their defaults.
+
+    Returns:
+        The model. A file that cannot be read raises `InputError`.
     """
     lines = _lines(sentences)
     if isinstance(table, str | os.PathLike):
@@ -71,15 +79,25 @@ def load_moses(
     lm: str | Path | None = None,
     flags: str | Sequence[str] = (),
 ) -> Model:
-    """The model of a moses.ini, with the files `table` and `lm` in place of its own.
+    """Loads the model that a moses.ini describes.
 
-    `flags` are those of Moses's command line, such as `"-dl 0 -drop-unknown"`, and override the
-    file. `sentences` and `weights` are as for `load_model`.
+    Args:
+        ini: The file, in the present format or the old one.
+        sentences: Source lines. If given, only the table entries that they can use are kept, which
+            saves memory, and the model refuses other sentences.
+        weights: A mapping or a weights file. Features that it leaves out keep the ini's weights.
+        table: A text phrase table to use in place of the ini's only one.
+        lm: An ARPA or KenLM file to use in place of the ini's only language model.
+        flags: Those of Moses's command line, such as `"-dl 0 -drop-unknown"`, as one string or as
+            its words. They override the file.
+
+    Returns:
+        The model. A setting that would change scores and is not supported raises `InputError`.
     """
     if not isinstance(ini, MosesConfig):
         config = read_moses_ini(ini, table=table, lm=lm, flags=flags)
-    elif flags:
-        raise InputError("this moses.ini is read already; give the flags to read_moses_ini")
+    elif flags or table or lm:
+        raise InputError("this moses.ini is read already; give flags and files to read_moses_ini")
     else:
         config = ini
     conventions, lines = config.conventions, _lines(sentences)

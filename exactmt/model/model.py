@@ -26,11 +26,22 @@ from exactmt.settings import SearchSpace
 
 
 class Model:
-    """A phrase table, a language model and their weights.
+    """A phrase table, language models and their weights. `load_model` and `load_moses` make one.
 
-    A derivation scores the sum of its options' scores, plus `lm_weight` times the log10 probability
-    of its words, minus `distortion_weight` times its total jump, plus its total under
-    `orientations`.
+    A derivation scores the sum of its options' scores, plus `lm_weight` times its `lm_score`, minus
+    `distortion_weight` times its total jump, plus its total under `orientations`.
+
+    Args:
+        table: The phrase table, or several with their columns side by side.
+        lm: The language model, or a `WeightedSum` of several.
+        conventions: The features' names, and the default search space.
+        weights: For each feature's name, one weight for each of its values.
+        reordering_tables: The lexicalised reordering features.
+
+    Attributes:
+        language_models: Each language model on its own, by the name of its feature.
+        lm: All of them as one: with several, their mean under `weights`.
+        lm_weight: What a log10 probability of 1 under `lm` adds to a score.
     """
 
     def __init__(
@@ -48,7 +59,6 @@ class Model:
             self.lm, lm_weight = lm.weighted([self._weight(name) for name in conventions.lms])
         self.lm_weight = lm_weight * conventions.lm_scale
         self.language_models = dict(zip(conventions.lms, parts, strict=False))
-        """Each language model on its own, by the name of its feature."""
         # Under Moses's oov-feature, a second value counts the words that the language model lacks.
         self._oov_weights = {
             name: weights[name][1] for name in self.language_models if len(weights[name]) > 1
@@ -80,7 +90,7 @@ class Model:
         orders = [f"order {lm.order}" for lm in self.language_models.values()]
         size = f"{len(table.scores):,} entries for {len(table.sources):,} source phrases"
         return [
-            ("phrase table", size + " of the given sentences" * (table.source_filter is not None)),
+            ("phrase table", f"{size} of the given sentences" if table.source_filter else size),
             ("language model", ", ".join(orders) or "none"),
             ("search space", f"reordering {conventions.reordering}, k {conventions.k or 'all'}"),
             *(
@@ -97,7 +107,12 @@ class Model:
 
     @classmethod
     def from_entries(cls, entries: Iterable[tuple[str, str, float]], lm: LanguageModel) -> "Model":
-        """A course-format model of `(source, target, log score)` triples."""
+        """A course-format model.
+
+        Args:
+            entries: The phrase table, as `(source, target, log10 score)` triples.
+            lm: The language model.
+        """
         rows = [(source, target, [score]) for source, target, score in entries]
         return cls.from_table(PhraseTable.from_entries(rows, 1), lm)
 
@@ -109,7 +124,11 @@ class Model:
         return hashlib.sha256(f"({', '.join(parts)})".encode()).hexdigest()
 
     def with_weights(self, weights: Mapping[str, Sequence[float] | float]) -> "Model":
-        """The model with these weights; features that they leave out keep theirs."""
+        """A copy of the model with other weights. It shares the tables, so it costs little.
+
+        Args:
+            weights: A number or a list for each feature to change. The others keep theirs.
+        """
         merged = merge_weights(self.weights, as_weights(weights))
         return Model(self.table, self.lm, self.conventions, merged, self.reordering_tables)
 
@@ -119,12 +138,15 @@ class Model:
         rows: Iterable[tuple[str, str, Sequence[float]]],
         weights: Sequence[float] | None = None,
     ) -> "Model":
-        """The model with one more lexicalised reordering feature, whose weights default to 1.
+        """A copy of the model with one more lexicalised reordering feature.
 
-        `type` is as in Moses. `rows` are `(source, target, log values)`; `f` ignores the target.
+        Args:
+            type: Its type as Moses names it, such as `msd-bidirectional-fe`.
+            rows: `(source, target, log values)` triples. A type with `f` ignores the target.
+            weights: One for each value of a row. They default to 1.
         """
         kind = ReorderingType.parse(type)
-        entries = [(source, target * kind.by_target, values) for source, target, values in rows]
+        entries = [(source, target if kind.by_target else "", row) for source, target, row in rows]
         name = f"LexicalReordering{len(self.reordering_tables)}"
         added = ReorderingTable(
             name, kind, PhraseTable.from_entries(entries, kind.width), (0.0,) * kind.width
@@ -152,7 +174,10 @@ class Model:
     ) -> list[Option]:
         """Every way to translate a span of the sentence, ordered by span.
 
-        `words` and `forced` are those of `read`.
+        Args:
+            words: The source words, as `read` gives them.
+            space: Its `k` and `unknown` decide which options there are.
+            forced: The translations that markup gives, also from `read`.
         """
         return self.lookup.options(words, space, forced)
 
@@ -184,7 +209,14 @@ class Model:
         return (lm or self.lm).score(target_words(derivation), end=not skipped)
 
     def feature_values(self, derivation: Derivation) -> dict[str, tuple[float, ...]]:
-        """The unweighted values, whose dot product with `weights` is the derivation's score."""
+        """The derivation's unweighted values, whose dot product with `weights` is its score.
+
+        Args:
+            derivation: The options of a result or of a candidate, in target order.
+
+        Returns:
+            For each feature's name, a tuple as long as its weights.
+        """
         names, words = self.conventions, target_words(derivation)
         values: dict[str | None, list[float]] = {
             names.words: [len(words) * names.word_value],

@@ -82,7 +82,15 @@ def add_weights(weights: Weights, text: str, path: object, line: int) -> None:
 
 
 def read_weights(path: str | Path) -> Weights:
-    """Reads our own files and those of Moses, cdec and Joshua. Bare numbers are f1, f2, ..."""
+    """Reads a file of weights.
+
+    Args:
+        path: A file from `write_weights`, a moses.ini, or the weights of Moses, cdec, Joshua or
+            Phrasal. Bare numbers are named f1, f2 and so on.
+
+    Returns:
+        For each feature's name, a tuple with one weight for each of its values.
+    """
     expect_path("path", path)
     return read_weight_file(path).weights
 
@@ -129,7 +137,7 @@ def _without_joshua_settings(lines: dict[int, str], name: str) -> dict[int, str]
 
 
 def _weight_lines(path: str | Path) -> tuple[dict[int, str], bool]:
-    """By number, the lines that are no comments nor in another section; and if it has sections."""
+    """The lines that may hold weights, by their numbers, and whether the file has sections."""
     lines: dict[int, str] = {}
     section, heading = None, 0
     contents = read_lines(path, "weights file")
@@ -152,7 +160,7 @@ def _weight_lines(path: str | Path) -> tuple[dict[int, str], bool]:
 
 
 def is_moses_ini(path: str | Path) -> bool:
-    """False of a pipe, which a look would use up."""
+    """Whether the file opens with a [section]. A pipe is not looked at, which would use it up."""
     if not os.path.isfile(path):
         return False
     # In silence: the reading that follows warns of the encoding.
@@ -183,6 +191,12 @@ def format_weight_line(name: str, values: Sequence[float]) -> str:
 
 
 def write_weights(path: str | Path, weights: GivenWeights) -> None:
+    """Writes weights so that `read_weights` and `--weights` get exactly these numbers back.
+
+    Args:
+        path: The file. It is replaced whole or not at all.
+        weights: For each feature's name, a number or a list of numbers.
+    """
     expect_path("path", path)
     lines = [format_weight_line(name, values) for name, values in as_weights(weights).items()]
     write_atomically(path, "\n".join([f"# exactmt weights, format {_FORMAT}", *lines, ""]))

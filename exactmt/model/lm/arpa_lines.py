@@ -34,9 +34,9 @@ def parse_ngram_lines(text: bytes, order: int, name: str, first_line: int) -> Ng
     if len(wrong := np.flatnonzero(~has_backoff & (counts != order + 1))):
         found = text.split(b"\n")[rows[wrong[0]]].decode()
         raise InputError(
-            f"expected a log probability, {order} word{'s' * (order > 1)} and perhaps a back-off "
-            f"weight, but found {quote(found)}; mend the line, or copy the file again if it is "
-            "cut off",
+            f"expected a log probability, {order} {'words' if order > 1 else 'word'} and perhaps a "
+            f"back-off weight, but found {quote(found)}; mend the line, or copy the file again if "
+            "it is cut off",
             name,
             int(lines[wrong[0]]),
         )

@@ -37,9 +37,12 @@ class LanguageModel(ABC):
     def from_ngrams(
         ngrams: Mapping[tuple[str, ...], tuple[float, float]], order: int
     ) -> "TrieModel":
-        """A model of `{("a", "b"): (logprob, backoff), ...}`.
+        """A model in memory.
 
-        A word without a unigram gets the probability of `<unk>`, which is -100 unless given.
+        Args:
+            ngrams: `{("a", "b"): (log10 probability, back-off weight), ...}`. A word without a
+                unigram gets the probability of `<unk>`, which is -100 unless given.
+            order: The length of the longest n-gram that it may have.
         """
         if not 1 <= order <= MAX_ORDER or not all(1 <= len(ngram) <= order for ngram in ngrams):
             raise InputError(f"give an order of 1 to {MAX_ORDER}, and no n-gram that is longer")

@@ -121,10 +121,11 @@ class MappedNgrams:
         word, logprob, backoff = map(np.concatenate, zip(*pieces, strict=True))
         first_child = np.concatenate([*child_counts, np.zeros_like(ranked)]).cumsum(dtype=np.int32)
         trie = Trie(word.astype(np.int32), logprob, backoff, first_child)
-        part: TrieModel | None = TrieModel(spellings, trie, len(levels))
-        if self.drops_contexts and (part := as_queried(part, np.concatenate(dropped))) is None:
+        part = TrieModel(spellings, trie, len(levels))
+        queried = as_queried(part, np.concatenate(dropped)) if self.drops_contexts else part
+        if queried is None:
             raise self._file.error(
                 "makes KenLM's scores depend on words beyond any order, by contexts that pruning "
                 "removed; build it again without -q, or give the ARPA file"
             )
-        return part
+        return queried
