@@ -51,6 +51,7 @@ def test_a_model_of_few_words_is_read_whole_and_once(tmp_path, monkeypatch, kind
     assert lm.over("a") is lm.over("bz")
     for words in ngrams:
         assert lm.score(words) == sum(textbook_scores(ngrams, 4, ["<s>", *words, "</s>"], 1))
+        assert lm.score(words, end=False) == sum(textbook_scores(ngrams, 4, ["<s>", *words], 1))
 
 
 @pytest.mark.parametrize("kind", LAYOUTS)

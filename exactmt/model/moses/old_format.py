@@ -127,8 +127,8 @@ class _Conversion:
         taken, self._unread[section] = self._unread[section][:width], self._unread[section][width:]
         if len(taken) < width:
             raise InputError(
-                f"[{section}] has {len(taken)} of the {width} {'weights' if width > 1 else 'weight'} "
-                f"of {kind}; add the rest, one on a line",
+                f"[{section}] has {len(taken)} of the {width} "
+                f"{'weights' if width > 1 else 'weight'} of {kind}; add the rest, one on a line",
                 self._name,
                 line or None,
             )

@@ -58,7 +58,7 @@ class KenlmModel(LanguageModel):
 
     def score(self, words: Iterable[str], end: bool = True) -> float:
         if self._whole:
-            return self._whole.score(words)
+            return self._whole.score(words, end)
         words = list(words)
         # A word that the file lacks may hold blanks, or be empty.
         spelled = (word if self.index(word) >= 0 else "<unk>" for word in words)
