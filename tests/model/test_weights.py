@@ -4,6 +4,7 @@ import pytest
 
 from exactmt.model.loading import load_model
 from exactmt.model.weights import parse_weights, read_weights, write_weights
+from exactmt.rerank.lists.loading import typed_weights
 from tests.support.samples import ARPA, FORMS, MOSES_INI, TABLE, refusal, save
 
 
@@ -29,8 +30,8 @@ def test_spacing_is_free(text):
     "text", ["a = 1 2", "a=1,2", "a: 1 2", "a 1 2", "a: 1 b: 3 a: 2", "b=3;a=1 2", "0.5 a=1 2"]
 )
 def test_a_file_and_the_command_line_have_one_grammar(tmp_path, text):
-    assert read_weights(save(tmp_path, text)) == parse_weights(text)
-    assert parse_weights(text)["a"] == (1, 2)
+    assert read_weights(save(tmp_path, text)) == typed_weights([text])
+    assert typed_weights([text])["a"] == (1, 2)
 
 
 @pytest.mark.parametrize("form", FORMS)
