@@ -98,9 +98,8 @@ def read_reference_file(
     """What might be an id or a score is text if the `sources`, or the lines `beside`, have it."""
     file = read_sentence_file(path, "reference file", raw)
     others = sources or beside
-    evidence = Evidence(
-        lambda form: shared_words(form.texts, others), len(file.rows) / 2, Doubt.LITTLE
-    )
+    lead = min(len(file.rows), len(others)) / 2
+    evidence = Evidence(lambda form: shared_words(form.texts, others), lead, Doubt.LITTLE)
     forms = file.forms(FormFinder(sources), evidence if others else None)
     # Each column has its own affixes. The most doubtful stand for them all.
     file.announce(max(forms, key=lambda form: form.doubt), is_alone=len(forms) == 1)

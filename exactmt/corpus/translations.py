@@ -64,8 +64,9 @@ def _translations(file: SentenceFile, references: ReferenceFile, first: int | No
         found = file.document.translations(file.name)
         return Translations(file.name, _in_order(found, count, [1], file.name, first), [])
     # Only a file with too many lines has a log among them.
-    least_lines = count if written_length([row.text for row in file.rows]) > count else math.inf
-    evidence = Evidence(partial(_fit, expected[:count]), count / 2, Doubt.MUCH, least_lines)
+    length = written_length([row.text for row in file.rows])
+    lead, least_lines = min(length, count) / 2, count if length > count else math.inf
+    evidence = Evidence(partial(_fit, expected[:count]), lead, Doubt.MUCH, least_lines)
     form = file.only(file.forms(FormFinder(decoded=True), evidence))
     rows = _carriers(form)
     file.refuse_progress_bar(rows)

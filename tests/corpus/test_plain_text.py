@@ -106,6 +106,11 @@ def test_bleu_is_sacrebleus_for_plain_files(form):
         assert bleu(*pair, "--json").json["bleu"] == sacrebleus(*pair)
 
 
+def test_the_first_few_references_are_evidence_enough():
+    ours, theirs = (in_form("{t} 0.65{k}4", lines) for lines in (GOOD[:2], OTHER * 3))
+    assert bleu(ours, theirs, "-n", 2, "--json").json["bleu"] == sacrebleus(ours, theirs[:2])
+
+
 @pytest.mark.parametrize("form", FIGURES)
 def test_the_references_show_that_a_figure_is_no_part_of_a_translation(form):
     ended = bleu(in_form(form.replace("% ", "").replace("degrés ", "")), OTHER, "--json", "-q")

@@ -32,12 +32,15 @@ def place_lines(
             file.name,
         )
     read = cache(partial(_read, resemblance, numbers))
+    # No form fits better than one in which each sentence has a line that fits in full.
     evidence = Evidence(
         fit=lambda form: _fit(form, read(form)),
         lead=_FORM_LEAD,
         most=Doubt.MOST,
         least_lines=min(len(numbers) / 2, sum(bool(row.text.strip()) for row in file.rows) / 4),
-        is_settled=lambda form: read(form).is_faultless or read(form) is _TOO_MANY_IDS,
+        is_settled=lambda form: (
+            read(form).is_faultless or read(form).evidence in (count, -math.inf)
+        ),
     )
     form = file.only(file.forms(FormFinder(resemblance.sources, decoded=True), evidence))
     if (reading := read(form)) is _TOO_MANY_IDS:
