@@ -5,69 +5,49 @@ Prints the rows of docs/benchmarks.md. Run it with nothing else busy.
 
 import argparse
 import contextlib
-import csv
+import gzip
 import os
 import random
+import re
 import shlex
+import sys
 import tempfile
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from benchmark_rows import HEADER, TOLERANCE, chosen, column, median, proven, row, slowest
 from measure import Failed, Measured, exactmt, measure
 
-
-def row(job: str, run: Measured, outcome: str = "") -> None:
-    line = f"| {job} | {run.seconds:.1f} | {run.megabytes:.0f} | {outcome} |"
-    if (earlier := run.earlier) is not None:
-        line += f" earlier: {earlier.seconds:.1f} s, {earlier.megabytes:.0f} MB"
-        line += f", {proven(earlier)}" if "proven" in outcome else ""
-    print(line, flush=True)
-
-
-def column(path: Path, name: str) -> list[float]:
-    with path.open(encoding="utf-8") as lines:
-        return [
-            float(r[name]) for r in csv.DictReader(lines, delimiter="\t", quoting=csv.QUOTE_NONE)
-        ]
-
-
-def proven(run: Measured, expected: Sequence[float] | None = None) -> str:
-    statuses = run.values("status")
-    text = f"{statuses.count('optimal')} of {len(statuses)} proven"
-    if expected is not None:
-        pairs = zip(run.values("score"), expected, strict=True)
-        text += f", {sum(abs(ours - theirs) > 1e-4 for ours, theirs in pairs)} differ from expected"
-    return text
-
-
-def chosen(run: Measured) -> str:
-    by_solver = sum(bool(proof and proof["variables"]) for proof in run.values("proof"))
-    return f"the solver chose {by_solver}"
-
-
-def slowest(run: Measured) -> str:
-    seconds = ", ".join(f"{each:.1f}" for each in sorted(run.values("seconds"))[-3:])
-    return f"the slowest take {seconds} s"
-
-
-def median(runs: Sequence[Measured]) -> Measured:
-    middle = sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
-    earlier = [run.earlier for run in runs if run.earlier is not None]
-    return replace(middle, earlier=median(earlier) if earlier else None)
-
-
-def run_peer(command: str | None) -> list[Measured]:
-    return [] if command is None else [measure(shlex.split(command))]
+GROUPS = ["start", "hansard", "moses", "baseline", "letters", "harder_letters", "certificates"]
+GROUPS += ["grading", "lists", "long", "scaling"]
+MOSES2_SEARCHES = {
+    "stack size 200": ["-s", 200],
+    "cube pruning at 400": ["-search-algorithm", 1, "-cube-pruning-pop-limit", 400, "-s", 400],
+}
+DEFAULT_WEIGHTS = """[weight]
+LM0= 0.5
+LM1= 0.5
+WordPenalty0= -1
+PhrasePenalty0= 0.2
+TranslationModel0= 0.2 0.2 0.2 0.2
+UnknownWordPenalty0= 1
+"""
+"""What Moses's training writes before any tuning."""
+MOSES_ROUNDING = 1e-3
+"""Moses adds in single precision, and prints six digits."""
 
 
 class Benchmark:
     def __init__(self, options: argparse.Namespace, scratch: Path) -> None:
-        self._options, self._scratch, self._data = options, scratch, options.data
+        self._options, self._scratch, self._data = options, scratch, options.data.resolve()
         self._hansard = ["-d", self._data / "hansard"]
         self._moses = ["-f", self._data / "moses/moses.ini", "-i", self._data / "moses/test.fr"]
         system = self._data / "moses-baseline/baseline"
         self._baseline = ["-f", system / "moses.ini", "-i", system / "test.src"]
+        self._characters = self._data / "characters"
+        self._letters = ["-f", self._characters / "moses.ini", "-i", self._characters / "input"]
         self._spanish = ["-d", self._data / "spanish", "--log-base", "e", "--unknown", "forbid"]
 
     def warm_up(self) -> None:
@@ -92,7 +72,9 @@ class Benchmark:
             space = ["-k", 10] if name == "free_k10" else ["--reordering", name]
             run = self._solve(*self._hansard, *space)
             row(f"Hansard, `{space[0]} {space[1]}`", run, proven(run, column(optima, name)))
-        self._peer("Peer: the course decoder", run_peer(self._options.course), self._hansard)
+        if self._options.course is not None:
+            peer, exact = measure(shlex.split(self._options.course)), self._solve(*self._hansard)
+            self._peer("Peer: the course decoder", peer, exact, self._hansard)
         run = self._solve(*self._spanish)
         row("Spanish", run, proven(run))
 
@@ -104,33 +86,69 @@ class Benchmark:
         beams, peers = [], []
         for _ in range(3):
             beams.append(self._run("beam", *self._moses))
-            peers += run_peer(self._options.moses)
+            if self._options.moses2 is not None:
+                peers.append(self._run_moses2(self._moses, "stack size 200"))
         run = median(beams)
         pairs = zip(run.values("score"), exact.values("score"), strict=True)
-        row(
-            "Moses `beam`, median of 3", run, f"{sum(a < b - 1e-4 for a, b in pairs)} search errors"
-        )
-        self._peer("Peer: Moses2, median of 3", peers, self._moses)
+        errors = sum(found < best - TOLERANCE for found, best in pairs)
+        row("Moses `beam`, median of 3", run, f"{errors} search errors")
+        if peers:
+            self._peer("Peer: Moses2, median of 3", median(peers), exact, self._moses)
 
     def baseline(self) -> None:
         row("Baseline `solve`, files not yet cached", self._solve(*self._baseline))
         exact = self._solve(*self._baseline)
         row("Baseline `solve`", exact, f"{proven(exact)}; {chosen(exact)}")
-        self._peer("Peer: Moses2", run_peer(self._options.baseline), self._baseline)
+        self._moses2(self._baseline, exact)
         for binary in self._options.kenlm:
             self._solve(*self._baseline, "-l", binary, "--sentence", 1)
             run = self._solve(*self._baseline, "-l", binary)
             row(f"Baseline `solve -l {binary.name}`", run, proven(run, exact.values("score")))
 
+    def letters(self) -> None:
+        row("Letters `solve`, files not yet cached", self._solve(*self._letters))
+        with gzip.open(self._characters / "expected/moses.best.gz", "rt", encoding="utf-8") as best:
+            totals = [float(line.split("|||")[3]) for line in best]
+        exact = self._solve(*self._letters)
+        row("Letters `solve`", exact, f"{proven(exact, totals, MOSES_ROUNDING)}; {chosen(exact)}")
+        self._moses2(self._letters, exact)
+
+    def harder_letters(self) -> None:
+        lines = (self._characters / "input").read_text(encoding="utf-8").splitlines()
+        ini = (self._characters / "moses.ini").read_text(encoding="utf-8")
+        ini = re.sub(r"(?<=path=)", lambda _: f"{self._characters}/", ini.partition("[weight]")[0])
+
+        def task(config: Path, chosen_lines: Sequence[str]) -> list[object]:
+            """With the files for these lines cached."""
+            text = "".join(f"{line}\n" for line in chosen_lines)
+            given = ["-f", config, "-i", self._write("letters", text)]
+            self._solve(*given, "--time-limit", 0.001)
+            return given
+
+        optima = column(self._characters / "expected/order10.tsv", "score")
+        run = self._solve(*task(self._characters / "order10.ini", lines[: len(optima)]))
+        row("Letters, `order10.ini`", run, proven(run, optima))
+        untuned = task(self._write("untuned.ini", ini + DEFAULT_WEIGHTS), lines[:200])
+        run = self._solve(*untuned)
+        row("Letters, Moses's default weights", run, proven(run))
+        self._moses2(untuned, run)
+        tuned = self._characters / "moses.ini"
+        run = self._solve(
+            *task(tuned, lines[:50]), "--reordering", "distortion:3", "--time-limit", 10
+        )
+        row(
+            "Letters, `--reordering distortion:3 --time-limit 10`",
+            run,
+            f"{proven(run)}; {slowest(run)}",
+        )
+        longest = max(lines, key=lambda line: len(line.split()))
+        self._verify("Letters: the first 200 and the longest", task(tuned, [*lines[:200], longest]))
+
     def certificates(self) -> None:
         long = [*self._hansard, "-i", self._data / "hansard/long.txt"]
         tasks = {"Hansard": self._hansard, "`long.txt`": long, "Spanish": self._spanish}
         for name, task in (tasks | {"Moses": self._moses, "Baseline": self._baseline}).items():
-            file = self._scratch / "certificates.json"
-            made = exactmt("solve", "--no-cache", *task, "--certificate", file)
-            run = exactmt("verify", file, *task)
-            held = f"{run.document['held']} of {len(made.values('status'))} hold"
-            row(f"`verify`, {name}", run, f"{held}; made in {made.seconds:.1f} s")
+            self._verify(name, task)
 
     def grading(self) -> None:
         outputs = self._data / "hansard/outputs"
@@ -190,12 +208,40 @@ class Benchmark:
     def _solve(self, *arguments: object) -> Measured:
         return self._run("solve", "--no-cache", *arguments)
 
-    def _peer(self, name: str, runs: Sequence[Measured], model: Sequence[object]) -> None:
-        if not runs:
-            return
-        run = median(runs)
-        graded = exactmt("compare", self._write("peer.out", run.output), *model, "--no-cache")
-        row(name, run, f"{graded.document['systems'][0]['search_errors']} search errors, no proof")
+    def _verify(self, name: str, task: Sequence[object]) -> None:
+        file = self._scratch / "certificates.json"
+        made = exactmt("solve", "--no-cache", *task, "--certificate", file)
+        run = exactmt("verify", file, *task)
+        held = f"{run.document['held']} of {len(made.values('status'))} hold"
+        row(f"`verify`, {name}", run, f"{held}; made in {made.seconds:.1f} s")
+
+    def _run_moses2(self, task: Sequence[object], search: str) -> Measured:
+        """`task` is `-f INI -i INPUT`. Moses2 takes the ini's paths from its working folder."""
+        command = [*shlex.split(self._options.moses2), *task, *MOSES2_SEARCHES[search]]
+        return measure(command, folder=Path(str(task[1])).parent)
+
+    def _moses2(self, task: Sequence[object], exact: Measured) -> None:
+        if self._options.moses2 is not None:
+            for search in MOSES2_SEARCHES:
+                self._peer(f"Peer: Moses2, {search}", self._run_moses2(task, search), exact, task)
+
+    def _peer(self, name: str, run: Measured, exact: Measured, task: Sequence[object]) -> None:
+        """A search error is a line whose best derivation scores below the optimum in `exact`."""
+        differing = [
+            (optimum, line)
+            for optimum, line in zip(
+                exact.document["sentences"], run.output.splitlines(), strict=True
+            )
+            if line.split() != optimum["translation"].split()
+        ]
+        errors = 0
+        if differing:
+            sources = self._write("sources", "".join(f"{o['source']}\n" for o, _ in differing))
+            output = self._write("peer.out", "".join(f"{line}\n" for _, line in differing))
+            scores = exactmt("score", output, *task, "-i", sources).values("viterbi")
+            pairs = zip(scores, differing, strict=True)
+            errors = sum(found is None or found < o["score"] - TOLERANCE for found, (o, _) in pairs)
+        row(name, run, f"{errors} search errors, no proof")
 
     def _write(self, name: str, text: str) -> Path:
         (self._scratch / name).write_text(text, encoding="utf-8")
@@ -212,14 +258,11 @@ def random_arpa(size: int) -> str:
 
 
 def main() -> None:
-    parts = ["start", "hansard", "moses", "baseline", "certificates"]
-    parts += ["grading", "lists", "long", "scaling"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, default=Path("../shared/data"))
-    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    parser.add_argument("--only", nargs="+", choices=GROUPS, default=GROUPS, help="groups of rows")
     parser.add_argument("--course", metavar="COMMAND", help="prints translations of hansard/input")
-    parser.add_argument("--moses", metavar="COMMAND", help="prints translations of moses/test.fr")
-    parser.add_argument("--baseline", metavar="COMMAND", help="does so for baseline/test.src")
+    parser.add_argument("--moses2", metavar="COMMAND", help="takes -f, -i and the search's flags")
     parser.add_argument("--kenlm", type=Path, nargs="+", default=[], help="the baseline's LM")
     parser.add_argument("--earlier", metavar="CHECKOUT", help="runs each job under this one too")
     options = parser.parse_args()
@@ -227,10 +270,12 @@ def main() -> None:
         os.environ["EXACTMT_CACHE"] = str(Path(scratch, "cache"))
         benchmark = Benchmark(options, Path(scratch))
         benchmark.warm_up()
-        print("| Job | Seconds | MB | Outcome |\n|---|--:|--:|---|")
-        for part in options.only:
-            run: Callable[[], None] = getattr(benchmark, part)
+        print(HEADER)
+        for group in options.only:
+            started = time.perf_counter()
+            run: Callable[[], None] = getattr(benchmark, group)
             run()
+            print(f"{group}: {time.perf_counter() - started:.0f} s", file=sys.stderr)
 
 
 if __name__ == "__main__":

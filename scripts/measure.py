@@ -10,6 +10,7 @@ import threading
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import psutil
@@ -24,6 +25,8 @@ class Failed(SystemExit):
 @dataclass(frozen=True)
 class Measured:
     seconds: float
+    cpu_seconds: float
+    """User and system time, summed over the tree."""
     megabytes: float
     """The peak of the resident memory summed over the tree; shared pages count in each process."""
     output: str
@@ -38,7 +41,16 @@ class Measured:
         return [sentence[field] for sentence in self.document["sentences"]]
 
 
-def measure(command: Sequence[object], environment: Mapping[str, str] | None = None) -> Measured:
+def _children_seconds() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
+
+
+def measure(
+    command: Sequence[object],
+    environment: Mapping[str, str] | None = None,
+    folder: Path | None = None,
+) -> Measured:
     words, peak, done = [str(word) for word in command], 0, threading.Event()
 
     def watch(root: psutil.Process) -> None:
@@ -49,9 +61,10 @@ def measure(command: Sequence[object], environment: Mapping[str, str] | None = N
                 peak = max(peak, sum(process.memory_info().rss for process in tree))
 
     with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as errors:
-        started = time.perf_counter()
+        started, cpu_before = time.perf_counter(), _children_seconds()
         process = subprocess.Popen(
             words,
+            cwd=folder,
             stdin=subprocess.DEVNULL,
             stdout=out,
             stderr=errors,
@@ -66,7 +79,7 @@ def measure(command: Sequence[object], environment: Mapping[str, str] | None = N
         # Status 3 is a finished run with an unproven sentence, which the caller reports.
         if status not in (0, 3):
             raise Failed(f"{' '.join(words)} ended with status {status}:\n{errors.read()}")
-        return Measured(seconds, peak / 1e6, out.read())
+        return Measured(seconds, _children_seconds() - cpu_before, peak / 1e6, out.read())
 
 
 def exactmt(*arguments: object, environment: Mapping[str, str] | None = None) -> Measured:
