@@ -10,6 +10,7 @@ from exactmt.model.model import Model
 from exactmt.search.bounds.branching import Branching
 from exactmt.search.budget import Budget
 from exactmt.search.heuristics.forks import Fork
+from exactmt.search.lazy.pricing import LazyPricing
 from exactmt.search.parameters import Parameters
 from exactmt.search.presolve import Presolve
 from exactmt.search.record import Record
@@ -47,6 +48,7 @@ def rehearse(job: str) -> None:
             refinement.floor_for_size(1)
             branching = Branching(presolve.encoding.coverage, budget, Parameters(fork_steps=1))
             branching.try_forks(lattice, [Fork(0, None)], refinement.bundle, -math.inf, lattice)
+            LazyPricing(presolve.encoding, Record(problem), budget, Parameters())
     elif job in ("solve", "nbest"):
         rehearse(DEFAULT_SOLVER)
     else:

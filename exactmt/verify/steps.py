@@ -40,7 +40,7 @@ class Steps:
         """Per option: whether `</s>` goes unscored if it comes last."""
         words = np.array([lm.bos, lm.eos, *(word for target in targets for word in target)])
         vocabulary, prepay = np.unique(words), not self._skipping.any()
-        self.is_dense = is_dense(lm, vocabulary)
+        self.is_dense = is_dense(lm, len(vocabulary))
         if self.is_dense:
             self.lm = whole_contexts(lm, model.lm_weight, self.meter, prepay)
         else:

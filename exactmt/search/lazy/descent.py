@@ -11,6 +11,7 @@ from exactmt.kernel import as_index, inline, kernel
 from exactmt.search.lazy.memo import (
     HOPELESS,
     MOVES,
+    SWEPT_LAYERS,
     Memo,
     Space,
     bound_from,
@@ -19,6 +20,7 @@ from exactmt.search.lazy.memo import (
     is_full,
     take_item,
 )
+from exactmt.search.space.sentence_lm import find_child
 
 _FALLBACK = -1
 """The cursor of a node that has yet to be bounded by its context's fallback."""
@@ -35,13 +37,18 @@ class Stack(NamedTuple):
     """What that move scores."""
     highest: np.ndarray
     """The highest bound of the moves tried."""
+    backed_off: np.ndarray
+    """A bound on the moves whose first word does not extend the node's context."""
     stop: np.ndarray
 
     @classmethod
     def allocate(cls, depth: int, stop: np.ndarray) -> "Stack":
         node, cursor = np.empty((2, depth), np.int64)
-        need, step, highest = np.empty((3, depth))
-        return cls(node=node, need=need, cursor=cursor, step=step, highest=highest, stop=stop)
+        need, step, highest, backed_off = np.empty((4, depth))
+        return cls(
+            node=node, need=need, cursor=cursor, step=step, highest=highest, backed_off=backed_off,
+            stop=stop,
+        )  # fmt: skip
 
 
 @inline
@@ -66,6 +73,18 @@ def _try_move(space: Space, memo: Memo, node: int, cursor: int, need: float) -> 
     return find_node(space, memo, cell, context), step
 
 
+@inline
+def _backs_off(space: Space, memo: Memo, node: int, cursor: int) -> bool:
+    """Whether a move has a first word, and that does not extend the node's context."""
+    if memo.cell[node] % len(space.menus.position) >= space.menus.menus:
+        return False
+    phrases, lm, option = space.phrases, space.lm, space.menus.option[memo.move[cursor]]
+    first = phrases.first_word[option]
+    if first == phrases.first_word[option + 1]:
+        return False
+    return find_child(lm.first_child, lm.word, memo.context[node], phrases.words[first]) < 0
+
+
 @kernel
 def settle(space: Space, memo: Memo, stack: Stack, node: int, need: float) -> bool:
     """Makes a node's bound exact, or lowers it below `need`. False on overflow or a stop.
@@ -78,7 +97,7 @@ def settle(space: Space, memo: Memo, stack: Stack, node: int, need: float) -> bo
         if node != HOPELESS and not is_settled(memo, node, need):
             depth += 1
             stack.node[depth], stack.need[depth], stack.highest[depth] = node, need, -np.inf
-            stack.cursor[depth] = memo.first_move[memo.cell[node]]
+            stack.cursor[depth], stack.backed_off[depth] = memo.first_move[memo.cell[node]], np.inf
             if memo.context[node] != 0 and need > -np.inf:
                 stack.cursor[depth] = _FALLBACK
         elif depth < 0:
@@ -89,6 +108,8 @@ def settle(space: Space, memo: Memo, stack: Stack, node: int, need: float) -> bo
             if stack.cursor[depth] == _FALLBACK:
                 memo.ahead[parent] = min(memo.ahead[parent], bound)
                 stack.cursor[depth] = memo.first_move[memo.cell[parent]]
+                paid = space.lm.fallback_score[memo.context[parent]]
+                stack.backed_off[depth] = paid + memo.ahead[node]
             else:
                 stack.highest[depth] = max(stack.highest[depth], bound)
                 stack.cursor[depth] += 1
@@ -105,6 +126,8 @@ def settle(space: Space, memo: Memo, stack: Stack, node: int, need: float) -> bo
             memo.ahead[node] = min(memo.ahead[node], max(highest, rest))
             memo.exact[node] = highest >= need
             depth -= 1
+        elif stack.backed_off[depth] < max(need, highest) and _backs_off(space, memo, node, cursor):
+            node, stack.step[depth] = HOPELESS, stack.backed_off[depth]
         else:
             node, stack.step[depth] = _try_move(space, memo, node, cursor, max(need, highest))
             need = max(need, highest) - stack.step[depth]
@@ -167,10 +190,11 @@ def _list_moves(space: Space, memo: Memo, layer: int, place: int) -> bool:
 def sweep(space: Space, memo: Memo, stack: Stack) -> int:
     """Fills `cell_ahead`, and returns the start's node with its exact score; -1 if stopped short.
 
-    Menus have lower numbers than the exits that turn to them.
+    It goes on from the last layer that it finished. Menus have lower numbers than the exits that
+    turn to them.
     """
     places = len(space.menus.position)
-    for layer in range(len(space.live) - 2, -1, -1):
+    for layer in range(len(space.live) - 2 - memo.counts[SWEPT_LAYERS], -1, -1):
         for place in range(places):
             if not space.live[layer, space.menus.position[place]]:
                 continue
@@ -182,6 +206,7 @@ def sweep(space: Space, memo: Memo, stack: Stack) -> int:
             if not settle(space, memo, stack, node, -np.inf):
                 return -1
             memo.cell_ahead[cell] = memo.ahead[node]
+        memo.counts[SWEPT_LAYERS] += 1
     if is_full(memo):
         return -1
     start = find_node(space, memo, space.menus.start, space.lm.start)

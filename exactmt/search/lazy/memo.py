@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactmt.kernel import as_index, inline
+from exactmt.kernel import as_index, inline, kernel
 from exactmt.search.space.lm_bounds import Headroom
 from exactmt.search.space.menus import Menus
 from exactmt.search.space.phrases import Phrases
 from exactmt.search.space.sentence_lm import SentenceLm, read_word
 
-NODES, MOVES = range(2)
+NODES, MOVES, SWEPT_LAYERS = range(3)
 """The entries of `Memo.counts`."""
 HOPELESS = -1
 """In place of a node that cannot reach what is needed of it."""
@@ -59,7 +59,7 @@ class Memo(NamedTuple):
     def allocate(cls, cells: int, capacity: int) -> "Memo":
         return cls(
             table=np.zeros(2 << capacity.bit_length(), np.uint32),
-            counts=np.zeros(2, np.int64),
+            counts=np.zeros(3, np.int64),
             cell=np.empty(capacity, np.uint32),
             context=np.empty(capacity, np.uint32),
             ahead=np.empty(capacity),
@@ -71,6 +71,29 @@ class Memo(NamedTuple):
             move_bound=np.empty(capacity),
         )
 
+    def enlarged(self, capacity: int) -> "Memo":
+        """One with the same nodes and moves, in which an interrupted search can go on."""
+        larger = Memo.allocate(len(self.cell_ahead), capacity)
+        for old, new in zip(self[1:], larger[1:], strict=True):
+            new[: len(old)] = old
+        _fill_table(larger.table, larger.cell, larger.context, self.counts[NODES])
+        return larger
+
+
+@inline
+def _first_row(table: np.ndarray, cell: int, context: int) -> int:
+    key = np.uint64((as_index(cell) << 32) | as_index(context))
+    return as_index((key * _SPREAD) >> np.uint64(32)) & (len(table) - 1)
+
+
+@kernel
+def _fill_table(table: np.ndarray, cell: np.ndarray, context: np.ndarray, nodes: int) -> None:
+    for node in range(nodes):
+        row = _first_row(table, cell[node], context[node])
+        while table[row] != 0:
+            row = (row + 1) & (len(table) - 1)
+        table[row] = node + 1
+
 
 @inline
 def is_full(memo: Memo) -> bool:
@@ -81,8 +104,7 @@ def is_full(memo: Memo) -> bool:
 def find_node(space: Space, memo: Memo, cell: int, context: int) -> int:
     """A new node starts with the bound that its headroom gives. The memo must not be full."""
     table = memo.table
-    key = np.uint64((as_index(cell) << 32) | as_index(context))
-    row = as_index((key * _SPREAD) >> np.uint64(32)) & (len(table) - 1)
+    row = _first_row(table, cell, context)
     while table[row] != 0:
         node = as_index(table[row]) - 1
         if memo.context[node] == context and memo.cell[node] == cell:

@@ -49,11 +49,9 @@ class LazyPricing(PricedRelaxation):
         return self._budget.room(self.relaxation.size_bytes / len(self.relaxation.layers.base))
 
     def _sweep(self) -> None:
-        encoding, nodes = self._encoding, self.relaxation.nodes
+        encoding = self._encoding
         self.prices = prices = Prices(encoding.coverage, self.bundle.multipliers)
-        self.relaxation = LazyRelaxation(
-            encoding, encoding.layers, prices.of_slot, self._budget, nodes
-        )
+        self.relaxation = LazyRelaxation(encoding, encoding.layers, prices.of_slot, self._budget)
         slots = self._best_path(prices).slot
         self.bundle.evaluate(lambda _: (self.relaxation.best, slots))
         self.bound = prices.bound(self.relaxation.best)

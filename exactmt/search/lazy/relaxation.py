@@ -16,14 +16,13 @@ from exactmt.search.space.menus import slot_positions
 
 _BYTES_PER_NODE = 60  # in the memo, with one move; the frontier and a lattice come on top
 _BYTES_PER_CELL = 16
-_NODES_PER_OPTION = 8
+_NODES_PER_OPTION = 4  # at first
 
 
 class LazyRelaxation:
     def __init__(
-        self, encoding: Encoding, layers: Layers, price: np.ndarray, budget: Budget, nodes: int = 0
+        self, encoding: Encoding, layers: Layers, price: np.ndarray, budget: Budget
     ) -> None:
-        """Sweeps at once. `nodes` is a guess at how many that will meet."""
         self._encoding, self.layers, self._budget = encoding, layers, budget
         self._space = Space(
             phrases=encoding.phrases,
@@ -39,28 +38,21 @@ class LazyRelaxation:
         # For each phrase a search may be in an exit and a menu, and in each of their fallbacks.
         depth = 2 * (len(encoding.problem.words) + 1) * (encoding.problem.lm.order + 1)
         self._stack = Stack.allocate(depth, budget.stop)
-        guess = max(2 * nodes, _NODES_PER_OPTION * len(encoding.phrases.score))
-        self._memo, self._start = budget.grow(self._sweep, guess, _BYTES_PER_NODE)
+        guess = min(_NODES_PER_OPTION * len(encoding.phrases.score), budget.room(_BYTES_PER_NODE))
+        self._memo = Memo.allocate(self._cells, guess)
+        self._start = budget.grow(self._sweep, guess, _BYTES_PER_NODE)
         self.best = float(self._memo.ahead[self._start])
         """The highest priced score of a path."""
 
     @property
-    def nodes(self) -> int:
-        """How many the search has met."""
-        return int(self._memo.counts[NODES])
-
-    @property
     def size_bytes(self) -> int:
-        return _BYTES_PER_NODE * self.nodes + _BYTES_PER_CELL * self._cells
+        return _BYTES_PER_NODE * int(self._memo.counts[NODES]) + _BYTES_PER_CELL * self._cells
 
     def unfold(self, floor: float) -> Lattice:
         """The arcs whose best priced path reaches `floor`."""
 
         def build(capacity: int) -> Lattice | None:
-            if capacity > len(self._memo.cell):
-                if (swept := self._sweep(capacity)) is None:
-                    return None
-                self._memo, self._start = swept
+            self._make_room(capacity)
             lattice = Lattice.allocate(capacity + 1, capacity)
             frontier = Frontier.allocate(len(self.layers.covered), capacity)
             nodes, arcs = list_arcs(
@@ -73,10 +65,14 @@ class LazyRelaxation:
 
         return self._budget.grow(build, len(self._memo.cell), _BYTES_PER_NODE)
 
-    def _sweep(self, capacity: int) -> tuple[Memo, int] | None:
-        memo = Memo.allocate(self._cells, capacity)
-        start = sweep(self._space, memo, self._stack)
-        return None if start < 0 else (memo, start)
+    def _sweep(self, capacity: int) -> int | None:
+        self._make_room(capacity)
+        start = sweep(self._space, self._memo, self._stack)
+        return None if start < 0 else start
+
+    def _make_room(self, capacity: int) -> None:
+        if capacity > len(self._memo.cell):
+            self._memo = self._memo.enlarged(capacity)
 
     def _origins(self, nodes: np.ndarray) -> np.ndarray:
         """Of these nodes of the memo, and of the end."""

@@ -25,7 +25,7 @@ class Encoding:
         self.problem, self.coverage, self._budget = problem, coverage, budget
         trie, words = target_ids(problem, coverage)
         vocabulary = np.unique(np.append(words, [trie.bos, trie.eos]))
-        self.is_dense = is_dense(trie, vocabulary)
+        self.is_dense = is_dense(trie, len(vocabulary))
         """Whether the graph may be too large to build. `lm` then holds the whole model."""
         weight, prepay = problem.lm_weight, not problem.skips_end
         if self.is_dense:

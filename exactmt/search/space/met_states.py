@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from exactmt.search.budget import OutOfMemory
+from exactmt.search.budget import TooLarge
 
 _CONTEXT_BITS = 32
 
@@ -23,7 +23,7 @@ class MetStates:
                 self._numbers[key] = len(self._keys)
                 self._keys.append(key)
         if len(self._keys) > self.most:
-            raise OutOfMemory
+            raise TooLarge("states")
         return np.array([self._numbers[key] for key in distinct.tolist()], np.int64)[index]
 
     def parts(self, state: int) -> tuple[int, int]:
