@@ -15,14 +15,11 @@ def beam(
     stack_size: Annotated[
         int,
         option(
-            *("-s", "--stack-size"),
-            metavar="N",
-            help=f"Hypotheses kept in each stack. Default: {_DEFAULT.stack_size}.",
+            "-s --stack-size N", f"Hypotheses kept in each stack. Default: {_DEFAULT.stack_size}."
         ),
     ] = _DEFAULT.stack_size,
     threshold: Annotated[
-        float | None,
-        option("--threshold", metavar="T", help="Drop hypotheses this far below a stack's best."),
+        float | None, option("--threshold T", "Drop hypotheses this far below a stack's best.")
     ] = _DEFAULT.threshold,
     stacks: Annotated[
         str,

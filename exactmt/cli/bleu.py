@@ -27,11 +27,10 @@ def bleu(
     first: shared.First = None,
     lowercase: shared.Lowercase = False,
     confidence: Annotated[
-        bool, option("--confidence", help="Add the 95% confidence interval, by the bootstrap.")
+        bool, option("--confidence", "Add the 95% confidence interval, by the bootstrap.")
     ] = False,
     baseline: Annotated[
-        str | None,
-        option("--baseline", metavar="FILE", help="Other translations, for a paired bootstrap."),
+        str | None, option("--baseline FILE", "Other translations, for a paired bootstrap.")
     ] = None,
     seed: shared.Seed = 0,
     raw: RawFlag = False,

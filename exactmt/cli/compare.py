@@ -36,107 +36,89 @@ def compare(
     ref: Annotated[
         list[str] | None,
         option(
-            "--ref",
-            metavar="FILE",
-            help="Human translations, for model errors and BLEU; repeat it for more sets. "
+            "--ref FILE",
+            "Human translations, for model errors and BLEU; repeat it for more sets. "
             "Default: the data folder's ref.",
         ),
     ] = None,
-    no_ref: Annotated[bool, option("--no-ref", help="Ignore the data folder's ref.")] = False,
+    no_ref: Annotated[bool, option("--no-ref", "Ignore the data folder's ref.")] = False,
     decoder_k: Annotated[
         int | None,
         option(
-            "--decoder-k",
-            metavar="N",
-            help="The decoder's own options per phrase, within which it is graded; 0 is all. "
+            "--decoder-k N",
+            "The decoder's own options per phrase, within which it is graded; 0 is all. "
             "Default: the moses.ini's, or as many as its lines use.",
         ),
     ] = None,
     decoder_reordering: Annotated[
         str | None,
         option(
-            "--decoder-reordering",
-            metavar="R",
-            help="Its own reordering rule. Default: the moses.ini's, or the tightest that its "
+            "--decoder-reordering R",
+            "Its own reordering rule. Default: the moses.ini's, or the tightest that its "
             "lines keep to.",
         ),
     ] = None,
     decoder_stack: Annotated[
         int | None,
-        option(
-            "--decoder-stack",
-            metavar="N",
-            help="Its stack size, at which it is held against a sound decoder.",
-        ),
+        option("--decoder-stack N", "Its stack size, at which it is held against a sound decoder."),
     ] = None,
     html: HtmlOption = None,
     marginal: Annotated[
-        bool,
-        option("--marginal", help="Also find how far the summed score is from the best (slower)."),
+        bool, option("--marginal", "Also find how far the summed score is from the best (slower).")
     ] = False,
     closest_time_limit: Annotated[
         float | None,
         option(
-            "--closest-time-limit",
-            metavar="S",
-            help="Seconds a sentence for the translation closest to the reference. Default: 3.",
+            "--closest-time-limit S",
+            "Seconds a sentence for the translation closest to the reference. Default: 3.",
         ),
     ] = None,
     examples: Annotated[
         int | None,
         option(
-            "--examples",
-            metavar="N",
-            help=f"Sentences of each kind under --details, which it implies. Default: {_EXAMPLES}.",
+            "--examples N",
+            f"Sentences of each kind under --details, which it implies. Default: {_EXAMPLES}.",
         ),
     ] = None,
     solver: Annotated[
-        str, option("--solver", metavar="NAME", help=f"As for solve. Default: {DEFAULT_SOLVER}.")
+        str, option("--solver NAME", f"As for solve. Default: {DEFAULT_SOLVER}.")
     ] = DEFAULT_SOLVER,
     details: Annotated[
-        bool, option("--details", help="The whole report; for several files, each one's.")
+        bool, option("--details", "The whole report; for several files, each one's.")
     ] = False,
     rank_by: Annotated[
         str,
         option(
-            "--rank-by",
-            metavar="SCORE",
-            help="viterbi (a line's best derivation; the default) or summed (all of them).",
-            panel=_CLASS,
+            "--rank-by SCORE",
+            "viterbi (a line's best derivation; the default) or summed (all of them).",
+            _CLASS,
         ),
     ] = "viterbi",
     csv: Annotated[
-        Path | None,
-        option("--csv", metavar="FILE", help="Also write one row for each file.", panel=_CLASS),
+        Path | None, option("--csv FILE", "Also write one row for each file.", _CLASS)
     ] = None,
     pages: Annotated[
-        Path | None,
-        option(
-            "--pages", metavar="DIR", help="Also write a feedback page for each file.", panel=_CLASS
-        ),
+        Path | None, option("--pages DIR", "Also write a feedback page for each file.", _CLASS)
     ] = None,
     gradescope: Annotated[
         Path | None,
         option(
-            "--gradescope",
-            metavar="FILE",
-            help="Also write Gradescope's results.json for one file: points, feedback and the "
+            "--gradescope FILE",
+            "Also write Gradescope's results.json for one file: points, feedback and the "
             "leaderboard's score.",
-            panel=_CLASS,
+            _CLASS,
         ),
     ] = None,
     fail_on: Annotated[
         list[str] | None,
         option(
-            "--fail-on",
-            metavar="LIST",
-            help=f"Exit with status 1 if a line has one of these verdicts: {', '.join(_FAULTS)}.",
-            panel=_CLASS,
+            "--fail-on LIST",
+            f"Exit with status 1 if a line has one of these verdicts: {', '.join(_FAULTS)}.",
+            _CLASS,
         ),
     ] = None,
     fail_on_search_error: Annotated[
-        bool,
-        option("--fail-on-search-error", help="The same as --fail-on search_error.", panel=_CLASS),
+        bool, option("--fail-on-search-error", "The same as --fail-on search_error.", _CLASS)
     ] = False,
 ) -> None:
     """Grade any decoder's output, and say what is wrong: its scoring, its search or the model."""

@@ -18,9 +18,7 @@ log = logging.getLogger("exactmt")
 @model_command
 def export(
     job: Job,
-    output: Annotated[
-        Path, option("-o", "--output", metavar="FILE", help="The file to write: .lp or .mps.")
-    ],
+    output: Annotated[Path, option("-o --output FILE", "The file to write: .lp or .mps.")],
     presolve: Presolve = "on",
 ) -> None:
     """Write one sentence's integer linear program for any MIP solver."""

@@ -12,9 +12,7 @@ from exactmt.text.files import write_atomically
 
 WEB_PAGE = FileKind("web page", b"<", (".html", ".htm"))
 
-HtmlOption = Annotated[
-    Path | None, option("--html", metavar="FILE", help="Also write a self-contained web page.")
-]
+HtmlOption = Annotated[Path | None, option("--html FILE", "Also write a self-contained web page.")]
 
 
 def check_html_path(path: Path | None, job: Job, files: Iterable[str | None] = ()) -> None:

@@ -5,25 +5,20 @@ from typing import Annotated
 from exactmt.cli.options import option
 
 References = Annotated[
-    list[str] | None,
-    option("--ref", metavar="FILE", help="References, one a line. Repeat it for several sets."),
+    list[str] | None, option("--ref FILE", "References, one a line. Repeat it for several sets.")
 ]
-First = Annotated[int | None, option("-n", metavar="N", help="Only the first N sentences.")]
-Lowercase = Annotated[bool, option("--lowercase", help="Ignore letter case in BLEU.")]
-Seed = Annotated[int, option("--seed", metavar="N", help="For the random draws. Default: 0.")]
+First = Annotated[int | None, option("-n N", "Only the first N sentences.")]
+Lowercase = Annotated[bool, option("--lowercase", "Ignore letter case in BLEU.")]
+Seed = Annotated[int, option("--seed N", "For the random draws. Default: 0.")]
 WeightText = Annotated[
     list[str] | None,
-    option(
-        "-w",
-        metavar="WEIGHTS",
-        help="Weights such as 'LM=0.5 TM= 0.2 0.3'. They override those from files.",
-    ),
+    option("-w WEIGHTS", "Weights such as 'LM=0.5 TM= 0.2 0.3'. They override those from files."),
 ]
-LengthFlag = Annotated[bool, option("--length", help="Add the feature Length: the word count.")]
+LengthFlag = Annotated[bool, option("--length", "Add the feature Length: the word count.")]
 UntranslatedFlag = Annotated[
     bool,
     option(
         "--untranslated",
-        help="Add the feature UntranslatedPenalty: minus the words that are in the source (-i).",
+        "Add the feature UntranslatedPenalty: minus the words that are in the source (-i).",
     ),
 ]

@@ -14,8 +14,10 @@ from exactmt.settings import Limits, SearchSpace, Unknown
 _MODEL, _SPACE, _RUN = "Model", "Search space", "Run"
 
 
-def option(*flags: str, metavar: str = "", help: str, panel: str | None = None) -> Any:
-    """A Typer option whose help text states its own default."""
+def option(usage: str, help: str, panel: str | None = None) -> Any:
+    """A Typer option, as in `-s --stack-size N`, whose help text states its own default."""
+    flags = [word for word in usage.split() if word.startswith("-")]
+    metavar = " ".join(usage.split()[len(flags) :])
     return typer.Option(
         *flags, metavar=metavar, help=help, rich_help_panel=panel, show_default=False
     )
@@ -23,25 +25,22 @@ def option(*flags: str, metavar: str = "", help: str, panel: str | None = None) 
 
 def choice(flag: str, choices: object, help: str, panel: str | None = None) -> Any:
     """An option with the values of a Literal type. The settings classes check the value."""
-    return option(flag, metavar="|".join(get_args(choices)), help=help, panel=panel)
+    return option(f"{flag} {'|'.join(get_args(choices))}", help, panel)
 
 
-JsonFlag = Annotated[bool, option("--json", help="Print one JSON document.", panel=_RUN)]
-QuietFlag = Annotated[
-    bool, option("-q", "--quiet", help="Show only warnings and errors on stderr.", panel=_RUN)
-]
+JsonFlag = Annotated[bool, option("--json", "Print one JSON document.", _RUN)]
+QuietFlag = Annotated[bool, option("-q --quiet", "Show only warnings and errors on stderr.", _RUN)]
 RawFlag = Annotated[
-    bool, option("--raw", help="Take each line as its words: drop no id, score, mark or log line.")
+    bool, option("--raw", "Take each line as its words: drop no id, score, mark or log line.")
 ]
 SegmentationFlag = Annotated[
-    bool, option("--segmentation", help="Follow each phrase with its source words, as in |0-1|.")
+    bool, option("--segmentation", "Follow each phrase with its source words, as in |0-1|.")
 ]
 Presolve = Annotated[
     str,
     option(
-        "--presolve",
-        metavar="on|off",
-        help="Off takes the whole ILP, which suits short sentences and a small -k. Default: on.",
+        "--presolve on|off",
+        "Off takes the whole ILP, which suits short sentences and a small -k. Default: on.",
     ),
 ]
 
@@ -62,81 +61,54 @@ class SharedOptions:
     data: Annotated[
         Path | None,
         option(
-            *("-d", "--data"),
-            metavar="DIR",
-            help="A folder with input, tm and lm. Default: ./data, else the bundled sample.",
-            panel=_MODEL,
+            "-d --data DIR",
+            "A folder with input, tm and lm. Default: ./data, else the bundled sample.",
+            _MODEL,
         ),
     ] = None
     input: Annotated[
         str | None,
         option(
-            *("-i", "--input"),
-            metavar="FILE",
-            help="Source text; - is stdin. Default: the folder's, or stdin with -f.",
-            panel=_MODEL,
+            "-i --input FILE",
+            "Source text; - is stdin. Default: the folder's, or stdin with -f.",
+            _MODEL,
         ),
     ] = None
     table: Annotated[
-        Path | None,
-        option(
-            "-t",
-            "--tm",
-            "--translation-model",
-            metavar="FILE",
-            help="The phrase table.",
-            panel=_MODEL,
-        ),
+        Path | None, option("-t --tm --translation-model FILE", "The phrase table.", _MODEL)
     ] = None
     lm: Annotated[
-        Path | None,
-        option(
-            "-l",
-            "--lm",
-            "--language-model",
-            metavar="FILE",
-            help="The language model.",
-            panel=_MODEL,
-        ),
+        Path | None, option("-l --lm --language-model FILE", "The language model.", _MODEL)
     ] = None
     moses_ini: Annotated[
         Path | None,
-        option(
-            *("-f", "--moses-ini"),
-            metavar="FILE",
-            help="A Moses model. -t and -l replace its files.",
-            panel=_MODEL,
-        ),
+        option("-f --moses-ini FILE", "A Moses model. -t and -l replace its files.", _MODEL),
     ] = None
     moses_flags: Annotated[
         str,
         option(
-            "--moses-flags",
-            metavar="FLAGS",
-            help='What Moses was given on its command line, such as "-dl 0 -drop-unknown".',
-            panel=_MODEL,
+            "--moses-flags FLAGS",
+            'What Moses was given on its command line, such as "-dl 0 -drop-unknown".',
+            _MODEL,
         ),
     ] = ""
     weights: Annotated[
-        Path | None,
-        option("--weights", metavar="FILE", help="Feature weights from tune.", panel=_MODEL),
+        Path | None, option("--weights FILE", "Feature weights from tune.", _MODEL)
     ] = None
     k: Annotated[
         int | None,
         option(
-            *("-k", "--translations-per-phrase"),
-            metavar="N",
-            help="Options per source phrase; 0 is all. Default: all, or the Moses table limit.",
-            panel=_SPACE,
+            "-k --translations-per-phrase N",
+            "Options per source phrase; 0 is all. Default: all, or the Moses table limit.",
+            _SPACE,
         ),
     ] = None
     reordering: Annotated[
         str | None,
         option(
-            "--reordering",
-            metavar="R",
-            help="free, monotone, swap, ibm or distortion:N. Default: free, or the Moses limit.",
-            panel=_SPACE,
+            "--reordering R",
+            "free, monotone, swap, ibm or distortion:N. Default: free, or the Moses limit.",
+            _SPACE,
         ),
     ] = None
     unknown: Annotated[
@@ -151,64 +123,44 @@ class SharedOptions:
     log_base: Annotated[
         str | None,
         option(
-            "--log-base",
-            metavar="10|e",
-            help="The base in which derivations are summed. Default: 10, or e with -f.",
-            panel=_SPACE,
+            "--log-base 10|e",
+            "The base in which derivations are summed. Default: 10, or e with -f.",
+            _SPACE,
         ),
     ] = None
     sentence: Annotated[
         list[str] | None,
         option(
-            "--sentence",
-            metavar="LIST",
-            help="Which sentences, counted from 1: 3 or 3-7,12. Default: all.",
-            panel=_RUN,
+            "--sentence LIST", "Which sentences, counted from 1: 3 or 3-7,12. Default: all.", _RUN
         ),
     ] = None
     first: Annotated[
-        int | None,
-        option(
-            "-n",
-            "--num-sentences",
-            metavar="N",
-            help="Only the first N sentences.",
-            panel=_RUN,
-        ),
+        int | None, option("-n --num-sentences N", "Only the first N sentences.", _RUN)
     ] = None
-    time_limit: Annotated[
-        float | None, option("--time-limit", metavar="S", help="Seconds a sentence.", panel=_RUN)
-    ] = None
+    time_limit: Annotated[float | None, option("--time-limit S", "Seconds a sentence.", _RUN)] = (
+        None
+    )
     memory_limit: Annotated[
         float | None,
         option(
-            "--memory-limit",
-            metavar="GB",
-            help="Gigabytes a sentence. Default: each worker's share of the machine.",
-            panel=_RUN,
+            "--memory-limit GB",
+            "Gigabytes a sentence. Default: each worker's share of the machine.",
+            _RUN,
         ),
     ] = None
-    jobs: Annotated[
-        int | None,
-        option("-j", "--jobs", metavar="N", help="Workers. Default: all cores.", panel=_RUN),
-    ] = None
+    jobs: Annotated[int | None, option("-j --jobs N", "Workers. Default: all cores.", _RUN)] = None
     cluster: Annotated[
-        str | None,
-        option("--cluster", metavar="ADDRESS", help="Run on this Dask scheduler.", panel=_RUN),
+        str | None, option("--cluster ADDRESS", "Run on this Dask scheduler.", _RUN)
     ] = None
     no_cache: Annotated[
-        bool, option("--no-cache", help="Neither read nor write stored results.", panel=_RUN)
+        bool, option("--no-cache", "Neither read nor write stored results.", _RUN)
     ] = False
     raw: RawFlag = False
     json: JsonFlag = False
     quiet: QuietFlag = False
     verbose: Annotated[
         bool,
-        option(
-            *("-v", "--verbose"),
-            help="Show each translation's LM, TM and total score on stderr.",
-            panel=_RUN,
-        ),
+        option("-v --verbose", "Show each translation's LM, TM and total score on stderr.", _RUN),
     ] = False
 
     def __post_init__(self) -> None:

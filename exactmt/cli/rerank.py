@@ -21,20 +21,18 @@ def rerank(
     ],
     weight_text: shared.WeightText = None,
     weights_file: Annotated[
-        str | None,
-        option("--weights", "-f", metavar="FILE", help="Weights from tune, Moses, cdec or Joshua."),
+        str | None, option("--weights -f FILE", "Weights from tune, Moses, cdec or Joshua.")
     ] = None,
     length: shared.LengthFlag = False,
     untranslated: shared.UntranslatedFlag = False,
     source: Annotated[
-        str | None, option("-i", "--input", metavar="FILE", help="The source, for --untranslated.")
+        str | None, option("-i --input FILE", "The source, for --untranslated.")
     ] = None,
-    mbr: Annotated[bool, option("--mbr", help="Choose by minimum Bayes risk under BLEU.")] = False,
+    mbr: Annotated[bool, option("--mbr", "Choose by minimum Bayes risk under BLEU.")] = False,
     scale: Annotated[
-        float | None,
-        option("--scale", metavar="X", help="With --mbr, p grows as exp(X * score). Default: 1."),
+        float | None, option("--scale X", "With --mbr, p grows as exp(X * score). Default: 1.")
     ] = None,
-    oracle: Annotated[bool, option("--oracle", help="Choose by corpus BLEU; needs --ref.")] = False,
+    oracle: Annotated[bool, option("--oracle", "Choose by corpus BLEU; needs --ref.")] = False,
     ref: shared.References = None,
     first: shared.First = None,
     lowercase: shared.Lowercase = False,

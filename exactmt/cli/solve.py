@@ -31,18 +31,16 @@ def solve(
         ),
     ] = "viterbi",
     nbest: Annotated[
-        int | None,
-        option("--nbest", metavar="N", help="Print the N best derivations as a Moses n-best list."),
+        int | None, option("--nbest N", "Print the N best derivations as a Moses n-best list.")
     ] = None,
     distinct: Annotated[
-        bool, option("--distinct", help="With --nbest: distinct translations only.")
+        bool, option("--distinct", "With --nbest: distinct translations only.")
     ] = False,
     certificate: Annotated[
         Path | None,
         option(
-            "--certificate",
-            metavar="FILE",
-            help="Also write the JSON, with a certificate of each proof for verify to check.",
+            "--certificate FILE",
+            "Also write the JSON, with a certificate of each proof for verify to check.",
         ),
     ] = None,
     segmentation: SegmentationFlag = False,

@@ -20,44 +20,38 @@ _STACK_SIZES = "1,10,100"
 def sweep(
     job: Job,
     stack_sizes: Annotated[
-        list[str] | None,
-        option("-s", "--stack-size", metavar="LIST", help=f"Stack sizes. Default: {_STACK_SIZES}."),
+        list[str] | None, option("-s --stack-size LIST", f"Stack sizes. Default: {_STACK_SIZES}.")
     ] = None,
     k: Annotated[
         list[str] | None,
         option(
-            "-k",
-            metavar="LIST",
-            help="Options per phrase, as in 1,10,all. Default: all, or the Moses table limit.",
+            "-k LIST", "Options per phrase, as in 1,10,all. Default: all, or the Moses table limit."
         ),
     ] = None,
     reordering: Annotated[
         list[str] | None,
         option(
-            "--reordering",
-            metavar="LIST",
-            help="Rules, as in monotone,ibm,free. Default: free, or the Moses limit.",
+            "--reordering LIST",
+            "Rules, as in monotone,ibm,free. Default: free, or the Moses limit.",
         ),
     ] = None,
     run: Annotated[
         str | None,
         option(
-            "--run",
-            metavar="COMMAND",
-            help='Sweep your own decoder, as in "./decode -s {s} -k {k}". It runs without a '
+            "--run COMMAND",
+            'Sweep your own decoder, as in "./decode -s {s} -k {k}". It runs without a '
             "shell, and its stdout is graded.",
         ),
     ] = None,
     run_time_limit: Annotated[
         float | None,
         option(
-            "--run-time-limit",
-            metavar="S",
-            help="Seconds for each of its runs. Default: --time-limit for each sentence, else 600.",
+            "--run-time-limit S",
+            "Seconds for each of its runs. Default: --time-limit for each sentence, else 600.",
         ),
     ] = None,
     threshold: Annotated[
-        float | None, option("--threshold", metavar="T", help="As for beam, in every run.")
+        float | None, option("--threshold T", "As for beam, in every run.")
     ] = _DEFAULT.threshold,
     stacks: Annotated[
         str, choice("--stacks", Stacks, f"As for beam. Default: {_DEFAULT.stacks}.")

@@ -32,20 +32,15 @@ def tune(
     ] = None,
     ref: shared.References = None,
     output: Annotated[
-        Path | None,
-        option("-o", "--output", metavar="FILE", help="The weights file. Default: stdout."),
+        Path | None, option("-o --output FILE", "The weights file. Default: stdout.")
     ] = None,
     tuned_ini: Annotated[
-        Path | None,
-        option("--tuned-ini", metavar="FILE", help="Write the moses.ini of -f, with the weights."),
+        Path | None, option("--tuned-ini FILE", "Write the moses.ini of -f, with the weights.")
     ] = None,
     method: Annotated[str, choice("--method", Method, "The optimiser. Default: mert.")] = "mert",
     seed: shared.Seed = DEFAULT.seed,
     restarts: Annotated[
-        int,
-        option(
-            "--restarts", metavar="N", help=f"Random starts of MERT. Default: {DEFAULT.restarts}."
-        ),
+        int, option("--restarts N", f"Random starts of MERT. Default: {DEFAULT.restarts}.")
     ] = DEFAULT.restarts,
     weight_text: shared.WeightText = None,
     length: shared.LengthFlag = False,
@@ -54,20 +49,18 @@ def tune(
     nbest: Annotated[
         int | None,
         option(
-            "--nbest",
-            metavar="N",
-            help=f"Translations a sentence, found within --time-limit or {SECONDS_A_SENTENCE:g} s. "
+            "--nbest N",
+            f"Translations a sentence, found within --time-limit or {SECONDS_A_SENTENCE:g} s. "
             f"Default: {DEFAULT.nbest}.",
-            panel=_LOOP,
+            _LOOP,
         ),
     ] = None,
     iterations: Annotated[
         int | None,
         option(
-            "--iterations",
-            metavar="N",
-            help=f"Tune and decode again at most this often. Default: {DEFAULT.iterations}.",
-            panel=_LOOP,
+            "--iterations N",
+            f"Tune and decode again at most this often. Default: {DEFAULT.iterations}.",
+            _LOOP,
         ),
     ] = None,
 ) -> None:
