@@ -139,13 +139,20 @@ def test_models_of_order_12():
         for length in range(1, 12):
             for last in "pq" if length == 11 or rng.random() < 0.5 else "p":
                 ngrams[(*"p" * length, last)] = rng.uniform(-2, 0), rng.uniform(-1, 1)
-        targets = ["p p p p p", "p p p p", "p p p p p p", "q", "z"]
-        entries = [(word, target, rng.uniform(-1, 0)) for word in "abcd" for target in targets]
+        targets = {word: [" ".join("p" * run) for run in (4, 5, 6)] for word in "ab"} | {"c": "qz"}
+        entries = [(word, each, rng.uniform(-1, 0)) for word in "abc" for each in targets[word]]
         weights = {"LM": 1.0, "TM": 1.0, "WordCount": 1.2, "Distortion": 0.0}
         case = Case(
-            "a b c d", entries, ngrams, 12, weights, SearchSpace(reordering="swap", log_base=10)
+            "a b c",
+            entries,
+            ngrams,
+            12,
+            weights,
+            SearchSpace(reordering=rng.choice(["free", "monotone"]), log_base=10),
         )
-        assert_proven(case, SolveSettings())
+        nbest = solve(case.model, case.source, case.space, SolveSettings("lattice", nbest=40)).nbest
+        expected = [score for score, _ in case.derivations()[:40]]
+        assert [entry.score for entry in nbest] == pytest.approx(expected, abs=1e-6)
 
 
 def test_the_table_limit_ranks_by_all_estimates_and_counts(tmp_path):
