@@ -8,9 +8,8 @@ from numbers import Integral
 from typing import get_args
 
 from exactmt import arguments
-from exactmt.analysis import causes, grading, metrics, reach, remedies, within
-from exactmt.analysis import references as reference_grading
-from exactmt.analysis.closest import find_closest
+from exactmt.analysis import causes, grading, metrics, reach, references, remedies, within
+from exactmt.analysis.closest import Closest, find_closest
 from exactmt.analysis.comparison import Comparison
 from exactmt.analysis.diagnosis.diagnose import diagnose
 from exactmt.analysis.grading import Column, Grader, Texts
@@ -113,9 +112,7 @@ def compare(
             summed = list(runner.solve(sources, space, settings, limits))
             grader.add([[result.translation for result in summed]])
         if sets:
-            own = reference_grading.by_sentence(sets)
-            closest = find_closest(grader, own, closest_limits)
-            grader.add([[each.text for each in closest]])
+            closest = _closest(grader, sets, closest_limits)
 
         sentences = [
             grader.sentence(at, number, summed[at] if marginal else None)
@@ -125,11 +122,10 @@ def compare(
             name: [grader.line(at, text) for at, text in enumerate(column)]
             for name, column in columns.items()
         }
-        judged = [reference_grading.best(grader, own)] if sets else []
-        obstacles = _obstacles(grader, [*columns.values(), *judged])
+        obstacles = _obstacles(grader, list(columns.values()))
         sentences = reach.with_needs(grader, sentences, list(graded.values()))
         if sets:
-            sentences = reference_grading.graded(grader, sentences, own, closest, obstacles)
+            sentences = _with_references(grader, sentences, sets, closest)
         done = [_system(name, files[name], sentences, graded[name], obstacles) for name in files]
         done = reach.with_limits(grader, done, *stated)
         done = within.with_stated_limits(grader, done, decoder_k, decoder_reordering)
@@ -157,6 +153,21 @@ def _check_choices(stack: int | None, rank_by: str) -> None:
         raise InputError(f"--rank-by is {rank_by!r}; give {' or '.join(get_args(RankBy))}")
 
 
+def _closest(grader: Grader, sets: Sequence[Texts], limits: Limits) -> list[Closest]:
+    """The grader learns of these before any verdict, since one may beat an unproven optimum."""
+    closest = find_closest(grader, references.by_sentence(sets), limits)
+    grader.add([[each.text for each in closest]])
+    return closest
+
+
+def _with_references(
+    grader: Grader, sentences: list[SolvedSentence], sets: Sequence[Texts], closest: list[Closest]
+) -> list[SolvedSentence]:
+    own = references.by_sentence(sets)
+    obstacles = _obstacles(grader, [references.best(grader, own)])
+    return references.graded(grader, sentences, own, closest, obstacles)
+
+
 def _obstacles(grader: Grader, columns: Sequence[Texts]) -> dict[tuple[int, str], Obstacle]:
     pairs = {
         (at, text): (grader.sources[at], text)
@@ -180,7 +191,7 @@ def _system(
             lines[at] = replace(
                 line,
                 obstacle=obstacles.get((at, line.translation.text)),
-                translation=reference_grading.with_bleu(line.translation, sentences[at].reference),
+                translation=references.with_bleu(line.translation, sentences[at].reference),
             )
     if file.error is not None:
         lines = [GradedLine("missing")] * len(lines)

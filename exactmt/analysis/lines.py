@@ -102,6 +102,10 @@ class GradedLine:
     """Worked out if the decoder's limits were stated."""
 
     @property
+    def text(self) -> str | None:
+        return None if self.translation is None else self.translation.text
+
+    @property
     def as_ruled(self) -> "Within | GradedLine":
         """Its grade within the stated limits, or else its own."""
         return self.within or self

@@ -1,7 +1,7 @@
 """The searches that `compare` runs beside the optima, each in its own space, and their store."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from functools import cache, partial
 from typing import NamedTuple, Protocol
 
@@ -17,7 +17,7 @@ _SETTINGS = SolveSettings("lattice")
 """As exact as the ILP solvers, and quicker to start."""
 
 
-class Search(Protocol):
+class Search(Hashable, Protocol):
     """A search with an objective of its own. It must hash and pickle."""
 
     @property

@@ -30,7 +30,7 @@ def with_stated_limits(
         if space not in graders:
             graders[space] = narrowed(grader, space)
         own = graders[space]
-        own.add([[line.translation and line.translation.text for line in system.lines]])
+        own.add([[line.text for line in system.lines]])
         lines = []
         for at, line in enumerate(system.lines):
             within = _graded(own, at, line)
@@ -57,7 +57,7 @@ def narrowed(grader: Grader, space: SearchSpace) -> Grader:
 
 
 def _graded(own: Grader, at: int, line: GradedLine) -> Within:
-    graded = own.line(at, line.translation and line.translation.text)
+    graded = own.line(at, line.text)
     is_reachable = line.translation is not None and line.translation.derivation is not None
     return Within(
         graded.verdict,
@@ -73,7 +73,7 @@ def _needs_more(
     line: GradedLine, space: SearchSpace, k: int | None, reordering: str | None
 ) -> bool:
     """Whether a line beyond the whole search space takes more than a stated limit allows."""
-    needed = line.obstacle and line.obstacle.space
+    needed = line.obstacle.space if line.obstacle else None
     if needed is None:
         return False
     if k and needed.k != space.k and (needed.k or 0) > k:

@@ -64,8 +64,8 @@ def test_inferred_limits_are_called_so():
     comparison, system = graded("the tomcat black")
     assert system.limits == DecoderLimits(1, "monotone", True, True)
     assert in_words(comparison, system) == (
-        "Of 4.30 lost in model score, 2.80 needs more options per phrase, 1.50 freer reordering, "
-        "and a larger beam would gain nothing."
+        "Of 4.30 lost in model score, more options per phrase can win back 2.80, "
+        "freer reordering 1.50, and a larger beam would gain nothing."
     )
     assert "(-k)" in next_step(system) and "Both were inferred" in limits_in_words(system)
 
@@ -73,7 +73,7 @@ def test_inferred_limits_are_called_so():
 def test_stated_limits_move_the_loss_to_the_beam():
     comparison, system = graded("the tomcat black", decoder_k=0, decoder_reordering="swap")
     assert astuple(system.loss) == approx((4.3, 0, 0)) and not system.out_of_reach
-    assert in_words(comparison, system).endswith("all of it needs a larger beam.")
+    assert in_words(comparison, system).endswith("a larger beam can win back all of it.")
     assert limits_in_words(system).endswith("as you stated.")
 
 

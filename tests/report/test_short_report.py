@@ -54,7 +54,7 @@ def test_a_perfect_decoder_is_told_so_and_gets_nothing_to_debug(screen):
     comparison = graded("the tomcat black", "the tomcat black", **MONOTONE)
     for report in (unwrapped(screen(comparison)), comparison_page(comparison)):
         assert "optimal within them on 2 of 2 sentences" in report
-        assert "no beam can do better" in report
+        assert "no beam can do better" in report and "would be higher by 8.60" in report
         assert "Debug this" not in report and "missed the" not in report
 
 
@@ -80,7 +80,8 @@ def test_a_fault_leads_and_the_beam_is_not_blamed(screen, stated, proven, label)
         places = [report.index(part) for part in (label, "Mend no_backoff", "note on no_backoff")]
         assert places == sorted(places)
         assert report.count("larger beam") == report.count("this model; after that, a larger beam")
-        assert "(search errors)" not in report
+        assert "(search errors)" not in report and "An exact search" not in report
+        assert "Do not blame the beam" in report
 
 
 def test_a_class_s_ranking_shows_the_fault_in_place_of_the_beam(screen):

@@ -15,8 +15,7 @@ from exactmt.report.console import count
 from exactmt.report.html import plots
 from exactmt.report.html.alignment_drawing import drawing
 from exactmt.report.html.versions import versions
-from exactmt.report.wording import examples, findings, quality, ranking, remedies, tables
-from exactmt.report.wording import sweep as sweep_findings
+from exactmt.report.wording import examples, findings, quality, ranking, remedies, sweep, tables
 from exactmt.report.wording.differences import stretches
 from exactmt.report.wording.notes import notes, storable
 from exactmt.text.files import write_atomically
@@ -50,17 +49,17 @@ def comparison_page(comparison: Comparison, signature: str = "") -> str:
     return _render("compare.html", comparison, signature, system=system, plots=figures)
 
 
-def sweep_page(sweep: Sweep, signature: str = "") -> str:
-    last = sweep.runs[-1]
+def sweep_page(result: Sweep, signature: str = "") -> str:
+    last = result.runs[-1]
     # One bar for every run would be unreadable.
     shown = [
         run.system
-        for run in sweep.runs
+        for run in result.runs
         if (run.k, run.reordering) == (last.k, last.reordering) and run.finished
     ]
-    figures = plots.against_stack_size(sweep)
+    figures = plots.against_stack_size(result)
     figures += [plots.errors_by_length(shown)] if shown else []
-    return _render("sweep.html", sweep.comparison, signature, plots=figures, sweep=sweep)
+    return _render("sweep.html", result.comparison, signature, plots=figures, sweep=result)
 
 
 @cache
@@ -76,7 +75,7 @@ def _environment() -> Environment:
     environment.globals.update(
         findings=findings,
         tables=tables,
-        sweep_findings=sweep_findings,
+        sweep_findings=sweep,
         count=count,
         drawing=drawing,
         ranking=ranking,

@@ -21,7 +21,7 @@ _SHORT_LINES = 42
 _FIRST_CAUSES = 3
 """A caveat, the weightiest finding and the next step."""
 _NOTE_CELLS = 440
-_READING_CELLS = 250
+_READING_CELLS = 190
 """A reader's warnings stand in full on stderr."""
 _BAR_CELLS = 72
 # The fills tell the parts apart where there is no colour.
@@ -76,7 +76,8 @@ def _short_report(comparison: Comparison, system: System, with_example: bool) ->
     sections += _gap(proofs)
     sections += _notes(findings.about_system(comparison, system, brief=True), Need.FIGURE)
     sections += _notes(findings.about_reading(system), Need.CAVEAT, _READING_CELLS)
-    sections += _notes(proofs, Need.EXTRA if is_proven else Need.CAVEAT)
+    if not is_proven or system.within is None:
+        sections += _notes(proofs, Need.EXTRA if is_proven else Need.CAVEAT)
     hint = literal("For the rest, add --details, or --html FILE for a web page.", "dim")
     blocks = fitted(sections, _SHORT_LINES - 1)
     if comparison.references:

@@ -44,6 +44,8 @@ def standing(comparison: Comparison, system: System) -> str:
     within, limits = system.within, _flags(system.limits)
     if within.outside:
         rule = f"breaks its limits ({limits}) on {count(within.outside, 'line')}"
+    elif within.optimal + within.search_errors == len(system.lines):
+        rule = f"keeps to its limits ({limits})"
     else:
         rule = f"is held to its limits ({limits})"
     return (
@@ -129,6 +131,7 @@ def causes(comparison: Comparison, system: System) -> list[Note]:
         ("Next step", findings[0].fix if findings else _next_step(comparison, system)),
         *told[1:],
         ("Outside", outside(comparison, system)),
+        ("Printed", "" if comparison.other_aim else remedies.scores_hint(system)),
     )
 
 
@@ -145,7 +148,7 @@ def _next_step(comparison: Comparison, system: System) -> str:
     within = system.within
     if comparison.other_aim is not None and system.search_errors:
         return f"To grade its search, decode again without {comparison.other_aim}."
-    if within is None or within.search_errors:
+    if within is None or within.search_errors or system.diagnosis.seems_monotone:
         return remedies.next_step(system)
     if within.optimal < len(system.lines):
         return ""
@@ -169,7 +172,12 @@ def about_system(comparison: Comparison, system: System, brief: bool = False) ->
         summed = f"{summed} {totals.optima_summed(system)}".rstrip()
     return notes(
         ("Score", totals.score(comparison, system)),
-        ("Limits", _limits(system)),
+        (
+            "Limits",
+            totals.cost_of_limits(comparison, system)
+            if system.within
+            else remedies.limits_in_words(system),
+        ),
         ("Summed score", summed),
         ("Printed", _printed(system)),
     )
@@ -191,18 +199,6 @@ def about_model(comparison: Comparison) -> list[Note]:
 
 def about_proofs(comparison: Comparison) -> list[Note]:
     return [Note("Proof", proofs(comparison))]
-
-
-def _limits(system: System) -> str:
-    """Limits that the headline does not give, or else what those that it gives cost."""
-    if system.within is None:
-        return remedies.limits_in_words(system)
-    beyond = [each for each in remedies.parts(system.loss) if each.lost and each.kind != "pruning"]
-    if not beyond or system.breaks_limits:
-        return ""
-    about = "" if system.split_proven else "about "
-    gains = [f"by {about}{amount(each.lost)} with {each.remedy}" for each in beyond]
-    return f"Beyond them, the best total would rise {remedies.listed(gains)}."
 
 
 def _printed(system: System) -> str:

@@ -6,6 +6,7 @@ from exactmt.analysis.comparison import Comparison
 from exactmt.analysis.system import MarginalGap, System
 from exactmt.report.wording.notes import on_sentences
 from exactmt.report.wording.remedies import amount, listed
+from exactmt.results import TOLERANCE
 
 _VISIBLE_LOSS = 5e-5
 """Less than this is printed as 0.0000."""
@@ -25,14 +26,32 @@ def score(comparison: Comparison, system: System) -> str:
         return f"{text} No better search can raise it: any fault that is left is the model's."
     proven = within.proven if within else comparison.loss_proven(system)
     bound = "" if proven else "at least "
+    lost, best = bound + amount((within or system).score_lost), f"{bound}{totals.optimum:.2f}"
+    if system.diagnosis.other_model:
+        return (
+            f"Its total{part} is {totals.score:.2f}, which is {lost} below the best"
+            f"{' within its limits' if within else ''}. Do not blame the beam for that until the "
+            "decoder searches this model."
+        )
     search = "An exact search finds the model's best translation (the optimum). It"
     if within:
         search = "An exact search within its limits"
     return (
-        f"{search} would raise the total score{part} by {bound}"
-        f"{amount((within or system).score_lost)}, from {totals.score:.2f} to "
-        f"{bound}{totals.optimum:.2f}."
+        f"{search} would raise the total score{part} by {lost}, from {totals.score:.2f} to {best}."
     )
+
+
+def cost_of_limits(comparison: Comparison, system: System) -> str:
+    """How far the optima within a system's stated limits are below those without."""
+    cost = sum(
+        (sentence.optimum.score or 0.0) - (line.within.optimum.score or 0.0)
+        for sentence, line in zip(comparison.sentences, system.lines, strict=True)
+        if sentence.optimum and line.within and line.within.optimum
+    )
+    if cost <= TOLERANCE or system.within is None:
+        return ""
+    about = "" if system.within.proven and comparison.loss_proven(system) else "about "
+    return f"Without them, the best total score would be higher by {about}{amount(cost)}."
 
 
 def course_total(comparison: Comparison) -> str:
