@@ -10,7 +10,8 @@ import numpy as np
 from exactmt.model.option import Derivation
 from exactmt.search.bounds.prices import Prices
 from exactmt.search.budget import Budget
-from exactmt.search.closest.clipping import Quotas, fan_out
+from exactmt.search.closest.clipping import Quotas
+from exactmt.search.ranges import fan_out
 from exactmt.search.sorting import group_by
 from exactmt.search.space.encoding import Encoding
 from exactmt.search.space.lattice import Lattice, best_path

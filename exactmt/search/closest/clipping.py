@@ -13,6 +13,7 @@ import numpy as np
 from exactmt.search.bounds.splitting import split
 from exactmt.search.budget import Budget, OutOfMemory
 from exactmt.search.closest.closeness import Words, fine, ngrams
+from exactmt.search.ranges import fan_out
 from exactmt.search.space.coverage import Coverage
 from exactmt.search.space.encoding import Encoding
 from exactmt.search.space.lattice import BYTES_PER_ARC, Lattice
@@ -148,9 +149,3 @@ def charge_fines(
     successor = np.where(fits, np.minimum(total, quota), quota + 1).astype(np.uint16)
     lattice = split(copied, Counter(successor, np.zeros(quota + 1)), price[slot], floor, budget)
     return lattice._replace(slot=slot[lattice.slot].astype(np.uint16))
-
-
-def fan_out(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each index as often as `counts` says, and the number of each such copy from 0."""
-    index = np.repeat(np.arange(len(counts)), counts)
-    return index, np.arange(len(index)) - (np.cumsum(counts) - counts)[index]

@@ -24,7 +24,6 @@ class LazyPricing(PricedRelaxation):
     ) -> None:
         """Also offers `record` the best derivation in the source's order."""
         coverage = encoding.coverage
-        encoding.forgo_graph()
         free = Prices(coverage, np.zeros(len(coverage.demand)))
         self.relaxation = LazyRelaxation(encoding, _in_order(encoding), free.of_slot, budget)
         path = self._best_path(free)

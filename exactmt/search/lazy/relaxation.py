@@ -24,6 +24,7 @@ class LazyRelaxation:
         self, encoding: Encoding, layers: Layers, price: np.ndarray, budget: Budget
     ) -> None:
         self._encoding, self.layers, self._budget = encoding, layers, budget
+        self._met = encoding.forgo_graph()
         self._space = Space(
             phrases=encoding.phrases,
             lm=encoding.lm,
@@ -78,7 +79,6 @@ class LazyRelaxation:
         """Of these nodes of the memo, and of the end."""
         encoding = self._encoding
         layer, place = np.divmod(self._memo.cell[nodes], len(encoding.menus.position))
-        assert encoding.met_states is not None
-        state = encoding.met_states.number(place, self._memo.context[nodes])
+        state = self._met.number(place, self._memo.context[nodes])
         origin = self.layers.base[layer].astype(np.int64) * encoding.states + state
         return np.append(origin, encoding.end_origin).astype(np.uint32)

@@ -35,7 +35,7 @@ class Encoding:
             words = np.searchsorted(vocabulary, words)
         self.lm = self.lm_bounds.lm
         self.phrases = read_phrases(problem, coverage, words, self.lm)
-        self.met_states: MetStates | None = None
+        self._met: MetStates | None = None
         """Numbers the states in place of the graph, once that is forgone."""
 
     @cached_property
@@ -53,22 +53,23 @@ class Encoding:
         phrases, lm, budget = self.phrases, self.lm, self._budget
         return build_menus(self.problem, self.coverage, self.layers, phrases, lm, options, budget)
 
-    def forgo_graph(self) -> None:
+    def forgo_graph(self) -> MetStates:
         """From here on, the origins of lattices are states that a lazy search has met."""
-        vars(self).pop("graph", None)
-        most = _ORIGINS // (int(self.layers.base[-1]) + 1)
-        self.met_states = MetStates(self.menus.start, self.lm.start, most)
+        if self._met is None:
+            vars(self).pop("graph", None)
+            most = _ORIGINS // (int(self.layers.base[-1]) + 1)
+            self._met = MetStates(self.menus.start, self.lm.start, most)
+        return self._met
 
     @property
     def states(self) -> int:
         """A lattice's origins are `base layer * states + state`."""
-        return len(self.graph.context) if self.met_states is None else self.met_states.most
+        return len(self.graph.context) if self._met is None else self._met.most
 
     def position_and_context(self, state: int) -> tuple[int, int]:
-        if self.met_states is None:
+        if self._met is None:
             return int(self.graph.position[self.graph.place[state]]), int(self.graph.context[state])
-        place, context = self.met_states.parts(state)
-        return int(self.menus.position[place]), context
+        return int(self.menus.position[self._met.place[state]]), int(self._met.context[state])
 
     def sketch(self, per_slot: int) -> "Encoding":
         """The encoding of each slot's most promising options. It is for heuristics only."""

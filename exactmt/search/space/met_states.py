@@ -12,20 +12,26 @@ class MetStates:
 
     def __init__(self, place: int, context: int, most: int) -> None:
         self.most = most
-        self._numbers = {(place << _CONTEXT_BITS) | context: 0}
-        self._keys = list(self._numbers)
+        self.place, self.context = np.array([place], np.uint32), np.array([context], np.uint32)
+        self._sorted_keys, self._numbers = _keys(self.place, self.context), np.zeros(1, np.uint32)
 
     def number(self, places: np.ndarray, contexts: np.ndarray) -> np.ndarray:
-        keys = (places.astype(np.int64) << _CONTEXT_BITS) | contexts
-        distinct, index = np.unique(keys, return_inverse=True)
-        for key in distinct.tolist():
-            if key not in self._numbers:
-                self._numbers[key] = len(self._keys)
-                self._keys.append(key)
-        if len(self._keys) > self.most:
+        keys, first, index = np.unique(
+            _keys(places, contexts), return_index=True, return_inverse=True
+        )
+        at = self._sorted_keys.searchsorted(keys)
+        new = self._sorted_keys.take(at, mode="clip") != keys
+        known, added = len(self.place), first[new]
+        if known + len(added) > self.most:
             raise TooLarge("states")
-        return np.array([self._numbers[key] for key in distinct.tolist()], np.int64)[index]
+        numbers = self._numbers.take(at, mode="clip")
+        numbers[new] = np.arange(known, known + len(added))
+        self.place = np.append(self.place, places[added].astype(np.uint32))
+        self.context = np.append(self.context, contexts[added].astype(np.uint32))
+        self._sorted_keys = np.insert(self._sorted_keys, at[new], keys[new])
+        self._numbers = np.insert(self._numbers, at[new], numbers[new])
+        return numbers[index]
 
-    def parts(self, state: int) -> tuple[int, int]:
-        """A state's place and context."""
-        return divmod(self._keys[state], 1 << _CONTEXT_BITS)
+
+def _keys(places: np.ndarray, contexts: np.ndarray) -> np.ndarray:
+    return (places.astype(np.int64) << _CONTEXT_BITS) | contexts
