@@ -1,5 +1,6 @@
 """The names that programs may rely on, and the docs' examples of them."""
 
+import inspect
 import re
 import subprocess
 import sys
@@ -15,6 +16,18 @@ def test_every_export_resolves_and_is_documented():
     for name in set(exactmt.__all__) - {"__version__"}:
         assert getattr(exactmt, name).__name__ == name
         assert re.search(rf"`{name}\b", page), name
+
+
+def test_every_public_function_explains_each_parameter():
+    exported = [getattr(exactmt, name) for name in exactmt.__all__]
+    methods = [exactmt.Runner.solve, exactmt.Runner.beam, exactmt.Runner.score]
+    unexplained = [
+        (function.__name__, name)
+        for function in [*filter(inspect.isfunction, exported), *methods]
+        for name in inspect.signature(function).parameters.keys() - {"self"}
+        if not re.search(rf"`{name}`|^ +{name}:", function.__doc__, re.MULTILINE)
+    ]
+    assert not unexplained
 
 
 def test_the_api_page_runs(capsys):
