@@ -3,6 +3,8 @@
 import functools
 import math
 
+import numpy as np
+
 from exactmt import decoding
 from exactmt.ilp.closing import load_backend
 from exactmt.model.lm.language_model import LanguageModel
@@ -10,7 +12,9 @@ from exactmt.model.model import Model
 from exactmt.search.bounds.branching import Branching
 from exactmt.search.budget import Budget
 from exactmt.search.heuristics.forks import Fork
+from exactmt.search.lazy.memo import Memo
 from exactmt.search.lazy.pricing import LazyPricing
+from exactmt.search.lazy.stack_graph import stack_graph
 from exactmt.search.parameters import Parameters
 from exactmt.search.presolve import Presolve
 from exactmt.search.record import Record
@@ -36,24 +40,29 @@ def rehearse(job: str) -> None:
         # Step by step, since solving so easy a problem would skip most kernels.
         problem, budget = decoding.build_problem(model, _SOURCE, SearchSpace()), Budget(Limits())
         record = Record(problem)
-        presolve = Presolve(
-            Encoding(problem, build_coverage(problem, "none"), budget), record, budget
-        )
+        presolve = Presolve(_encode(problem, budget), record, budget)
         presolve.search(1)
         decoding.beam(model, _SOURCE)
         presolve.pricing.improve(record.score - 1)
+        first = np.zeros(1, np.uint32)
+        stack_graph(_encode(problem, budget), first, first, budget)
         if job == "lattice":
+            LazyPricing(_encode(problem, budget), Record(problem), budget, Parameters())
+            Memo.allocate(cells=1, capacity=1).enlarged(2)
             refinement = presolve.refinement(record.score - 1)
             lattice = refinement.shrink(record.score - 1)
             refinement.floor_for_size(1)
             branching = Branching(presolve.encoding.coverage, budget, Parameters(fork_steps=1))
             branching.try_forks(lattice, [Fork(0, None)], refinement.bundle, -math.inf, lattice)
-            LazyPricing(presolve.encoding, Record(problem), budget, Parameters())
     elif job in ("solve", "nbest"):
         rehearse(DEFAULT_SOLVER)
     else:
         rehearse("lattice")
         load_backend(job)
+
+
+def _encode(problem: Problem, budget: Budget) -> Encoding:
+    return Encoding(problem, build_coverage(problem, "none"), budget)
 
 
 def _rehearse_sums(problem: Problem) -> None:

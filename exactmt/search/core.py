@@ -3,6 +3,8 @@
 from collections import defaultdict
 from typing import NamedTuple
 
+import numpy as np
+
 from exactmt.search.bounds.refinement import Refinement
 from exactmt.search.presolve import Presolve
 from exactmt.search.space.encoding import Encoding
@@ -10,6 +12,8 @@ from exactmt.search.space.lattice import Lattice
 
 _FIELD_BITS = 10  # of a count in `has_rivals`: 256 words, and a guard bit
 _MOST_STEPS = 5000
+_MOST_VISITS = 3  # of one node with the same words left
+_DEEPER = 3  # how much further down rivals are sought after each failure
 
 
 class Core(NamedTuple):
@@ -37,7 +41,7 @@ def find_core(presolve: Presolve) -> Core | None:
                 spent += refinement.work
             if not record.margin or record.wanted < presolve.encoding.lowest_score():
                 return None
-            record.margin *= 3
+            record.margin *= _DEEPER
     finally:
         record.margin = 0.0
 
@@ -64,7 +68,9 @@ def has_rivals(encoding: Encoding, lattice: Lattice) -> bool:
     shifts = range(0, _FIELD_BITS * len(coverage.demand), _FIELD_BITS)
     guards = sum(1 << (shift + _FIELD_BITS - 1) for shift in shifts)
     uses: dict[int, int] = defaultdict(int)
-    for slot, row in zip(*(index.tolist() for index in coverage.usage.nonzero()), strict=True):
+    taken = np.unique(lattice.slot)
+    index, rows = coverage.usage[taken].nonzero()
+    for slot, row in zip(taken[index].tolist(), rows.tolist(), strict=True):
         uses[slot] += int(coverage.usage.item(slot, row)) << shifts[row]
     demand = sum(
         int(count) << at for count, at in zip(coverage.demand.tolist(), shifts, strict=True)
@@ -87,7 +93,7 @@ def has_rivals(encoding: Encoding, lattice: Lattice) -> bool:
             if rule.stranded_word(list(spans)) is None:
                 arcs = zip(lattice.option[path].tolist(), lattice.score[path].tolist(), strict=True)
                 found.add(tuple(sorted(arcs)))
-        elif visits[node, left] < 3:
+        elif visits[node, left] < _MOST_VISITS:
             visits[node, left] += 1
             stack += [
                 (head, left - use, [*path, arc])
