@@ -111,3 +111,9 @@ def inexact_kernel(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """A helper that only kernels call."""
     return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
+def subroutine(function: Function) -> Function:
+    """As `inline`, but typed once and inlined by LLVM. Nested helpers compile faster that way."""
+    options = _known(forceinline=True, no_cpython_wrapper=True)
+    return cast(Function, numba.njit(**options, **_OPTIONS)(function))
