@@ -15,7 +15,7 @@ from exactmt.text.lines import tokenize
 
 logger = logging.getLogger("exactmt")
 
-_PIECE = re.compile(r"\w+|^\W")
+_PIECE = re.compile(r"\w+|^\W|:")
 _FEWEST_WORDS = 20
 _UNRELATED = 0.15
 """Two translations of a sentence share far more of their words than this."""
@@ -121,7 +121,8 @@ def written_length(lines: Sequence[str]) -> int:
 def shared_words(lines: Sequence[str], others: Sequence[str]) -> int:
     """How many runs of letters or digits the lines share with the others at the same place.
 
-    So `-3,5` counts for `-3.5`, and `x = 5` for `x=5`. A symbol counts if it opens the line.
+    So `-3,5` counts for `-3.5`, and `x = 5` for `x=5`. The colon of a label counts,
+    and so does a symbol that opens the line.
     """
     pairs = zip(lines, others, strict=False)
     return sum(

@@ -72,7 +72,7 @@ def _guessed(
     finder = FormFinder(factors=moses is None)
     form = file.only(file.forms(finder))
     ids = {row.id for row in form.rows if row.id}
-    if form.doubt == Doubt.SOME and table is not None and _translates(table(), ids):
+    if ids and form.doubt == Doubt.SOME and table is not None and _translates(table(), ids):
         form = file.only(finder.whole(file.rows, Doubt.LITTLE))
         warner(file.name)(
             "the numbers that open its lines count up, and are read as text because the phrase "
@@ -126,7 +126,12 @@ def _looked_up(line: SourceLine) -> list[str]:
 
 
 def warn_about_unknown_words(model: Model, lines: Iterable[str], path: str | Path) -> None:
-    """Warns if much of the input is unknown to the table, and names the likely cause."""
+    if problem := unknown_words(model, lines):
+        warner(path)(problem)
+
+
+def unknown_words(model: Model, lines: Iterable[str]) -> str | None:
+    """What is wrong, with the likely cause, if much of the input is unknown to the table."""
     words = [word for line in lines for word in _looked_up(model.read(line))]
     known = {word for source in model.table.sources for word in source.split(" ")}
     unknown = [word for word in words if word not in known]
@@ -139,11 +144,12 @@ def warn_about_unknown_words(model: Model, lines: Iterable[str], path: str | Pat
         if sum(bool(respell(word) & known) for word in unknown)
         >= (1 if respell is other_escapes else enough)
     ]
-    if mostly_unknown or causes:
-        advice = "; ".join(causes) or (
-            "check that the input is in the table's source language, tokenised and cased as it is"
-        )
-        warner(path)(
-            f"{len(unknown)} of the {len(words)} input words are unknown to the phrase table, "
-            f"such as {examples(unknown)}; {advice}"
-        )
+    if not mostly_unknown and not causes:
+        return None
+    advice = "; ".join(causes) or (
+        "check that the input is in the table's source language, tokenised and cased as it is"
+    )
+    return (
+        f"{len(unknown)} of the {len(words)} input words are unknown to the phrase table, "
+        f"such as {examples(unknown)}; {advice}"
+    )

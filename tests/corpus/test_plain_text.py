@@ -5,7 +5,7 @@ import logging
 import pytest
 import sacrebleu
 
-from exactmt import InputError, Model, read_decoder_output, read_source
+from exactmt import InputError, Model, read_decoder_output, read_source, read_submissions
 from exactmt.corpus.references import read_reference_file
 from exactmt.model.lm.language_model import LanguageModel
 from tests.support.commands import exactmt, unwrapped, write
@@ -45,8 +45,8 @@ def sacrebleus(translations, references):
 
 # Not even a program's output is likelier to carry these than to say them.
 WORDS = [
-    *("- {t}", "– {t}", "— {t}", "* {t}", "• {t}", "Article {n}: {t}", "Step {n}: {t}", "Q: {t}"),
-    *("Note: {t}", "MR SMITH: {t}", "[music] {t}", "(a) {t}", "§ {n} {t}", "Chapter {n} {t}"),
+    *("- {t}", "– {t}", "— {t}", "Article {n}: {t}", "Step {n}: {t}"),
+    *("(a) {t}", "§ {n} {t}", "Chapter {n} {t}"),
     *("Mr. Speaker , {t}", "NASA : {t}", "199{i} {t}", "20{k}0: {t}", "{k}0 {t}", "{k}:30 {t}"),
     *(
         "3:1{i} {t}",
@@ -82,7 +82,7 @@ WORDS = [
 FIGURES = [
     *("{t} 0.65{k}4", "{t} -{k}.5", "{t} (-{k}.5)", "{t} total: {k}", "{t} score = {k}", "> {t}"),
     *("{t} p=0.00{k}1", "{t} cost: {k}.50", "-{k}.5 % {t}", "-{k}.5 degrés {t}", "0.65{k}4 {t}"),
-    *("Q{n} {t}", "[1{k}] {t}", "Source : {t}"),
+    *("Q{n} {t}", "[1{k}] {t}", "Source : {t}", "Q: {t}", "MR SMITH: {t}", "[music] {t}"),
 ]
 
 
@@ -95,7 +95,7 @@ def test_ordinary_text_stays_whole_in_every_role(form, count, caplog):
     assert "dropped" not in caplog.text
 
 
-@pytest.mark.parametrize("form", [*WORDS, *FIGURES, "{n}. {t}", "{n} {t}", "[{n}] {t}"])
+@pytest.mark.parametrize("form", [*WORDS, *FIGURES, "{n}. {t}", "{n} {t}", "[{n}] {t}", "• {t}"])
 def test_bleu_is_sacrebleus_for_plain_files(form):
     pairs = [(in_form(form), in_form(form, OTHER))]
     if form in WORDS + FIGURES:
@@ -104,6 +104,18 @@ def test_bleu_is_sacrebleus_for_plain_files(form):
         pairs.append((in_form(form), OTHER))
     for pair in pairs:
         assert bleu(*pair, "--json").json["bleu"] == sacrebleus(*pair)
+
+
+def test_a_label_is_text_if_the_references_have_one_too():
+    pair = in_form("Note: {t}"), in_form("NB : {t}", OTHER)
+    assert bleu(*pair, "--json").json["bleu"] == sacrebleus(*pair)
+
+
+def test_an_input_that_is_not_escaped_as_the_table_is_qualifies_each_submission():
+    model = Model.from_entries([("l&apos;", "the", 0), ("eau", "water", 0)], LM)
+    for source, warnings in (("l&apos; eau eau", 0), ("l' eau eau", 1)):
+        found = read_submissions([write("out", "the water water")], [source], [1], model)["out"]
+        assert sum("not escaped as the table" in each for each in found.warnings) == warnings
 
 
 def test_the_first_few_references_are_evidence_enough():

@@ -12,7 +12,7 @@ class Doubt(IntEnum):
     LITTLE = 1
     """Text hardly ever looks so on every line."""
     SOME = 2
-    """A few numbers that count up. They are ids unless another file has them too."""
+    """Bullets, or a few numbers that count up. They stay if another file has them too."""
     MUCH = 3
     """It is text in a source or a reference, but seldom in what a program printed."""
     MOST = 4
@@ -38,6 +38,8 @@ ROLE_NAME = (
     r"|spanish|es|german|de|info|debug|root|main))"
 )
 """What programs call a sentence, and what their logs put before it."""
+
+DASHES = "-–—"
 
 _YEARS = range(1000, 2101)
 _MANY_LINES = 10
@@ -99,7 +101,7 @@ def of_key(cuts: Sequence[Cut]) -> Doubt:
     keys = {cut.affix for cut in cuts}
     if len(keys) < len(cuts):
         return Doubt.TEXT
-    if len(keys) > 2 and all("_" in key for key in keys):
+    if "=" in cuts[0].affix or (len(keys) > 2 and all("_" in key for key in keys)):
         return Doubt.LITTLE
     doubt = min(of_counter(cuts), Doubt.MOST)
     return Doubt.MUCH if doubt == Doubt.SOME and cuts[0].affix[0].isupper() else doubt
@@ -112,23 +114,27 @@ def of_last_id(cuts: Sequence[Cut]) -> Doubt:
 
 
 def of_label(cuts: Sequence[Cut]) -> Doubt:
-    """`Translation:` and `=>` are a program's. `Article 1:`, `Smith:` and a bullet are text.
+    """`Translation:` and `=>` are a program's, and `Article 1:` is text.
 
-    A speaker takes turns, so a name that opens very many lines is a program's too.
+    `Smith:` may be either. A speaker takes turns, so it is a program's on very many lines.
     """
     label, is_repeated = cuts[0].affix, len(cuts) > 1
     names = re.findall(r"[^\W\d_]+", label)
     is_role = bool(names) and all(re.fullmatch(ROLE_NAME, name) for name in names)
-    is_constant = len(cuts) >= _MANY_LINES and len({cut.affix for cut in cuts}) == 1
-    if re.fullmatch("[-=]+>|>>>", label) or (
-        (is_role or is_constant) and re.search(r"\w[]:>]+$", label)
-    ):
-        return Doubt.LITTLE if is_repeated else Doubt.MUCH
-    return (
-        Doubt.MUCH
-        if is_role or (is_repeated and re.fullmatch(">+|[*#]{2,}", label))
-        else Doubt.MOST
-    )
+    is_closed = re.fullmatch(r".*\w[]:>]+|[-=]+>|>>>", label)
+    is_constant = is_repeated and len({cut.affix for cut in cuts}) == 1
+    is_a_programs = is_role or label.endswith(">") or (is_constant and len(cuts) >= _MANY_LINES)
+    if is_closed and is_repeated and is_a_programs:
+        return Doubt.LITTLE
+    is_prompt = is_constant and (is_closed or re.fullmatch(">+|[*#]{2,}", label))
+    return Doubt.MUCH if is_role or is_prompt else Doubt.MOST
+
+
+def of_bullet(cuts: Sequence[Cut]) -> Doubt:
+    """A dash also opens each turn of a dialogue."""
+    if cuts[0].affix in DASHES:
+        return Doubt.MUCH if len(cuts) >= _MANY_LINES else Doubt.MOST
+    return Doubt.SOME if len(cuts) > 1 else Doubt.MOST
 
 
 def of_first_words(cuts: Sequence[Cut]) -> Doubt:
@@ -156,7 +162,9 @@ def of_first_score(cuts: Sequence[Cut]) -> Doubt:
 def of_last_score(cuts: Sequence[Cut]) -> Doubt:
     """A price, a rate or a temperature stands before the full stop."""
     doubt = _of_score(cuts)
-    return Doubt.LITTLE if _follow_stops(cuts) and (len(cuts) > 1 or doubt <= Doubt.MUCH) else doubt
+    if not _follow_stops(cuts):
+        return doubt
+    return Doubt.LITTLE if len(cuts) > 1 or doubt <= Doubt.MUCH else Doubt.MUCH
 
 
 def _of_score(cuts: Sequence[Cut]) -> Doubt:
@@ -180,7 +188,9 @@ def of_alignment(cuts: Sequence[Cut]) -> Doubt:
         is_full = len(places) >= max(6, words) and max(places) <= 2 * words
         return is_full and max(min(places[::2]), min(places[1::2])) <= 1
 
-    return Doubt.LITTLE if _most(map(links_words, cuts)) else Doubt.MOST
+    if _most(map(links_words, cuts)):
+        return Doubt.LITTLE
+    return Doubt.MUCH if cuts[0].affix.startswith("[(") else Doubt.MOST
 
 
 def of_quotes(cuts: Sequence[Cut]) -> Doubt:

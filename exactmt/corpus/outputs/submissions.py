@@ -10,6 +10,7 @@ from pathlib import Path
 from exactmt.arguments import Sentence, as_series
 from exactmt.corpus.outputs.decoder_output import DecoderOutput, read_output
 from exactmt.corpus.outputs.resemblance import Resemblance
+from exactmt.corpus.sources import unknown_words
 from exactmt.errors import InputError
 from exactmt.model.model import Model
 
@@ -23,7 +24,7 @@ class Submission:
 
     lines: Column
     warnings: tuple[str, ...] = ()
-    """What the reader skipped, repaired or doubted."""
+    """What the reader skipped, repaired or doubted, in the file or in the input."""
     error: InputError | None = None
     """Why the file is unreadable. Every line is then missing."""
     output: DecoderOutput | None = None
@@ -53,12 +54,15 @@ def read_submissions(
     as_series("paths", paths, "files")
     log, found = logging.getLogger("exactmt"), {}
     resemblance = Resemblance(model, all_sources)
+    # An input that does not fit the table qualifies every finding on its translations.
+    misfit = unknown_words(model, (all_sources[number - 1] for number in numbers))
+    caveats = (f"{misfit}.",) if misfit else ()
     for name, path in zip(short_names(list(map(str, paths))), paths, strict=True):
         log.addHandler(kept := BufferingHandler(sys.maxsize))
         try:
             output = read_output(path, resemblance, numbers, raw)
             said = (each.getMessage() for each in kept.buffer if each.levelno >= logging.WARNING)
-            found[name] = Submission(output.translations, tuple(said), output=output)
+            found[name] = Submission(output.translations, (*caveats, *said), output=output)
         except InputError as error:
             found[name] = Submission([None] * len(numbers), error=error)
         finally:
