@@ -42,7 +42,8 @@ class Refinement:
         self._coverage, self._reordering = coverage, reordering
         self.bundle, self._budget, self._parameters = bundle, budget, parameters
         self._prices = Prices(coverage, bundle.multipliers)
-        self._pending = np.ones(len(coverage.demand), np.bool_)
+        # In the source's order the layers enforce every constraint.
+        self._pending = np.full(len(coverage.demand), not reordering.in_order)
         self._ahead = np.empty(0)
         self._swept: Lattice | None = None
         self._stranded: int | None = None

@@ -7,8 +7,10 @@ import numpy as np
 
 from exactmt.search.budget import Budget
 from exactmt.search.heuristics.stacks import Hypotheses, Rules, Scratch, bound_next_phrase, extend
+from exactmt.search.lazy.stack_graph import stack_graph
 from exactmt.search.sorting import group_by
 from exactmt.search.space.encoding import Encoding
+from exactmt.search.space.graph import Graph
 from exactmt.search.space.lattice import END, Lattice, chain
 from exactmt.settings import MAX_WORDS, BeamSettings
 
@@ -39,33 +41,39 @@ def beam_search(
     floor: float = -math.inf,
 ) -> Lattice | None:
     """The best path found that ranks above `floor` all the way, if any."""
-    rules = _rules(encoding, settings, guide)
+    # A guide's table is over the whole graph. Else a dense encoding gets a graph for each stack.
+    whole = None if encoding.is_dense and guide is None else encoding.graph
+    rules = _rules(encoding, whole, settings, guide)
     length = len(encoding.problem.words)
     width = settings.stack_size * (COVERAGE_STACKS if rules.per_coverage else 1)
     outlook = rules.future[0, length] + (guide.offset if guide else 0.0)
 
-    def search(capacity: int) -> tuple[Hypotheses, np.ndarray] | None:
+    def search(capacity: int) -> tuple[Graph, Hypotheses, np.ndarray] | None:
         made = _no_hypotheses(max(capacity, 1), length, width, outlook, floor)
-        scratch = Scratch.allocate(encoding.graph, rules)
         counts = np.zeros(len(made.rank), np.int32)
         size, stack = 1, np.zeros(1, np.int64)
         for count in range(1, length + 1):
-            known, size = (
-                size,
-                extend(encoding.graph, rules, made, size, stack, scratch, budget.stop),
-            )
+            graph, own = whole, rules
+            if graph is None:
+                graph = stack_graph(encoding, made.state[stack], made.layer[stack], budget)
+                own = rules._replace(ahead=np.full((1, len(graph.context) + len(stack)), np.inf))
+            known, scratch = size, Scratch.allocate(graph, rules)
+            size = extend(graph, own, made, size, stack, scratch, budget.stop)
             if size < 0:
                 return None
             counts[known:size] = rules.covered[made.layer[known:size]]
             stack = _survivors(made, np.flatnonzero(counts[:size] == count), rules, width)
-        return made, stack
+        assert graph is not None
+        return graph, made, stack
 
     guess = min(8 * width * length + 4096, 2_000_000)
-    made, finished = budget.grow(search, guess, _BYTES_PER_HYPOTHESIS + length)
-    return _path_to(encoding, made, finished[0]) if len(finished) else None
+    graph, made, finished = budget.grow(search, guess, _BYTES_PER_HYPOTHESIS + length)
+    return _path_to(encoding, graph, made, finished[0]) if len(finished) else None
 
 
-def _rules(encoding: Encoding, settings: BeamSettings, guide: Guide | None) -> Rules:
+def _rules(
+    encoding: Encoding, graph: Graph | None, settings: BeamSettings, guide: Guide | None
+) -> Rules:
     coverage = encoding.coverage
     usage = coverage.usage[:-1].astype(np.uint8)
     slots, rows = np.nonzero(usage)
@@ -85,7 +93,7 @@ def _rules(encoding: Encoding, settings: BeamSettings, guide: Guide | None) -> R
         jump_limit=encoding.problem.longest_jump,
         future=future,
         price=guide.price if guide else np.zeros(len(coverage.usage)),
-        ahead=guide.ahead if guide else _next_phrase_bound(encoding),
+        ahead=guide.ahead if guide else _next_phrase_bound(encoding, graph),
         row=guide.row if guide else np.zeros(len(encoding.layers.covered), np.uint32),
         dual=guide is not None,
         margin=_MARGINS[settings.heuristic] * encoding.unit,
@@ -94,9 +102,10 @@ def _rules(encoding: Encoding, settings: BeamSettings, guide: Guide | None) -> R
     )
 
 
-def _next_phrase_bound(encoding: Encoding) -> np.ndarray:
+def _next_phrase_bound(encoding: Encoding, graph: Graph | None) -> np.ndarray:
     """Per node, the most that one more phrase can add beyond what its span was expected to."""
-    graph = encoding.graph
+    if graph is None:
+        return np.empty((1, 0))
     bound = np.full(len(graph.context) + len(graph.first_option_arc) - 1, -np.inf)
     bound_next_phrase(
         graph, encoding.estimates, group_by(graph.context, len(encoding.lm.word))[0], bound
@@ -146,18 +155,16 @@ def _survivors(made: Hypotheses, members: np.ndarray, rules: Rules, width: int) 
     return members[np.sort(grouped[keep])][:width]
 
 
-def _path_to(encoding: Encoding, made: Hypotheses, hypothesis: int) -> Lattice:
+def _path_to(encoding: Encoding, graph: Graph, made: Hypotheses, hypothesis: int) -> Lattice:
     steps = [hypothesis]
     while steps[-1]:
         steps.append(made.parent[steps[-1]])
-    path, states = np.array(steps[::-1], np.int64), len(encoding.graph.context)
+    path, states = np.array(steps[::-1], np.int64), encoding.states
     return chain(
         origin=np.append(
             encoding.layers.base[made.layer[path]] * states + made.state[path], encoding.end_origin
         ),
         option=np.append(made.option[path[1:]], END),
         slot=np.append(made.slot[path[1:]], encoding.coverage.slots),
-        score=np.append(
-            np.diff(made.score[path]), encoding.graph.end_score[made.state[hypothesis]]
-        ),
+        score=np.append(np.diff(made.score[path]), graph.end_score[made.state[hypothesis]]),
     )
