@@ -13,7 +13,9 @@ from exactmt.search.space.problem import Problem
 from exactmt.search.space.tiling import best_tiling, explain_infeasible
 from exactmt.settings import BeamSettings, Limits
 
-_LONG_SENTENCE = 40
+# When the whole graph may outlast a time limit, or the patience of a user who then interrupts.
+_LONG_SENTENCE, _SHORT_SECONDS = 40, 30
+_VERY_LONG_SENTENCE = 100
 
 
 class Attempt:
@@ -29,7 +31,9 @@ class Attempt:
         """Also records a cheap bound and derivation, in case a limit comes before better ones."""
         encoding = Encoding(self.problem, build_coverage(self.problem, merge), self.budget)
         self.record.bound(encoding.optimistic_bound())
-        if len(self.problem.words) >= _LONG_SENTENCE and not encoding.is_dense:
+        is_hurried = self.budget.seconds_left < _SHORT_SECONDS
+        long = _LONG_SENTENCE if is_hurried else _VERY_LONG_SENTENCE
+        if len(self.problem.words) >= long and not encoding.is_dense:
             settings = BeamSettings(20, heuristic="future")
             if path := beam_search(encoding.sketch(5), settings, self.budget):
                 self.record.offer(encoding.coverage.derivation(path))

@@ -26,6 +26,7 @@ def solve(program: Program, budget: Budget) -> Answer:
     parameters.num_workers = 1
     parameters.linearization_level = 2
     parameters.cp_model_presolve = False
+    parameters.symmetry_level = 0
     parameters.catch_sigint_signal = False
     limited = budget.seconds_left < 1e9
     if limited:

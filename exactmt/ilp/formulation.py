@@ -78,9 +78,10 @@ class Formulation:
         ends = nodes[lattice.tail[kept]], nodes[lattice.head[kept]]
         columns = *ends, lattice.option[kept], lattice.slot[kept], lattice.score[kept]
         self.arcs = list(budget.watch(map(Arc, *(column.tolist() for column in columns))))
-        usage = encoding.coverage.usage
-        self._uses: list[dict[int, int]] = [{} for _ in range(len(usage))]
-        for slot, row in np.argwhere(usage).tolist():
+        usage, slots = encoding.coverage.usage, np.unique(lattice.slot[kept])
+        self._uses: dict[int, dict[int, int]] = {slot: {} for slot in slots.tolist()}
+        used, rows = usage[slots].nonzero()
+        for slot, row in zip(slots[used].tolist(), rows.tolist(), strict=True):
             self._uses[slot][row] = int(usage.item(slot, row))
         self._demand = encoding.coverage.demand.astype(int).tolist()
         self.program = Program()
@@ -116,8 +117,9 @@ class Formulation:
         limit, states = encoding.problem.longest_jump, encoding.states
         strands: dict[tuple[int, int], list[int]] = defaultdict(list)
         covers: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        starts, ends = encoding.coverage.starts.tolist(), encoding.coverage.ends.tolist()
         steps = [
-            (index, arc.tail // states, *encoding.coverage.options[arc.option][:2])
+            (index, arc.tail // states, starts[arc.slot], ends[arc.slot])
             for index, arc in enumerate(self.arcs)
             if arc.option != END
         ]
@@ -189,8 +191,11 @@ class Formulation:
 
 
 def _reachable(arcs: list[Arc], start: int) -> set[int]:
-    reached, size = {start}, 0
-    while size < len(reached):
-        size = len(reached)
-        reached |= {arc.head for arc in arcs if arc.tail in reached}
+    heads = defaultdict(list)
+    for arc in arcs:
+        heads[arc.tail].append(arc.head)
+    reached, waiting = set[int](), [start]
+    while waiting:
+        reached.add(node := waiting.pop())
+        waiting += heads.pop(node, [])
     return reached

@@ -14,7 +14,7 @@ import struct
 import zlib
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
@@ -29,6 +29,7 @@ _NUMBER = struct.Struct("<I")
 _CHECKED_FROM = len(_MAGIC) + _NUMBER.size
 _HEADER_FROM = _CHECKED_FROM + _NUMBER.size
 _ALIGNMENT = 64
+_CHUNK_BYTES = 1 << 17
 
 
 class Compiled(NamedTuple):
@@ -87,9 +88,10 @@ def _fetch(name: str) -> Compiled | None:
     try:
         with open(_folder() / name, "rb") as stream:
             data = mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ)
+            checksum = _checksum(stream)
     except (OSError, ValueError):
         return None
-    if data[:_CHECKED_FROM] == _MAGIC + _NUMBER.pack(zlib.crc32(memoryview(data)[_CHECKED_FROM:])):
+    if data[:_CHECKED_FROM] == _MAGIC + _NUMBER.pack(checksum):
         end = _HEADER_FROM + _NUMBER.unpack_from(data, _CHECKED_FROM)[0]
         header = json.loads(data[_HEADER_FROM:end])
         if header["name"] == name:
@@ -103,6 +105,15 @@ def _fetch(name: str) -> Compiled | None:
             return Compiled(header["facts"], arrays)
     logger.info("%s is damaged; compiling it again", _folder() / name)
     return None
+
+
+def _checksum(stream: BinaryIO) -> int:
+    """Reads the file and not its map, which would stay resident whether it is used or not."""
+    stream.seek(_CHECKED_FROM)
+    checksum = 0
+    while chunk := stream.read(_CHUNK_BYTES):
+        checksum = zlib.crc32(chunk, checksum)
+    return checksum
 
 
 def _store(name: str, compiled: Compiled) -> bool:

@@ -56,17 +56,18 @@ class Relaxation:
         return float(self.ahead[0, 0]), self._path[:steps]
 
     def arc_values(self, price: np.ndarray, floor: float) -> np.ndarray:
-        """The best path through each arc, where that reaches `floor`. Follows `best_path`."""
-        behind = np.full((self.stride, self.ahead.shape[1]), -np.inf)
-        values = np.full(len(self.arcs.tail), -np.inf)
-        _sweep_forward(self.arcs, self.plan, price, self.ahead, floor, behind, values)
-        return values
+        """How far the best path through each arc lies above `floor`; minus infinity if below.
 
-    @property
-    def stride(self) -> int:
-        """The rows that a forward sweep needs: one more than the longest step between layers."""
+        `price` must be that of the last `best_path`. The values are rounded, and bound nothing.
+        """
         successor = self.layers.successor
-        return int((successor - np.arange(len(successor))[:, None]).max()) + 1
+        longest_step = int((successor - np.arange(len(successor))[:, None]).max())
+        margins = np.full((longest_step + 1, self.ahead.shape[1]), -np.inf, np.float32)
+        values = np.full(len(self.arcs.tail), -np.inf, np.float32)
+        margin = min(max(0.0, self.ahead.item(0, 0) - floor), float(np.finfo(np.float32).max))
+        margins[0, 0] = margin
+        _sweep_forward(self.arcs, self.plan, price, self.ahead, margins, values)
+        return values
 
     def restricted(self, keep: np.ndarray) -> "Relaxation":
         """The relaxation over some arcs. It bounds nothing, but suggests prices cheaply."""
@@ -140,28 +141,22 @@ def _trace(arcs: Arcs, plan: Plan, price: np.ndarray, ahead: np.ndarray, path: n
 
 @kernel
 def _sweep_forward(
-    arcs: Arcs,
-    plan: Plan,
-    price: np.ndarray,
-    ahead: np.ndarray,
-    floor: float,
-    behind: np.ndarray,
+    arcs: Arcs, plan: Plan, price: np.ndarray, ahead: np.ndarray, margins: np.ndarray,
     values: np.ndarray,
-) -> None:
-    """values[arc] = max over layers of behind[tail] + score + price + ahead[head].
+) -> None:  # fmt: skip
+    """Passes the start's margin above the floor along the arcs, less what each loses on the best.
 
-    `behind` is a ring of layers, in which each node clears its entry as it takes its turn.
+    `margins` is a ring of layers, in which each node clears its entry as it takes its turn.
     """
-    ring, first = len(behind), arcs.first_of_position
-    behind[0, 0] = 0.0
+    ring, first = len(margins), arcs.first_of_position
     for layer in range(len(plan.row) - 1):
-        here = behind[layer % ring]
+        here, best = margins[layer % ring], ahead[plan.row[layer]]
         for position in range(len(first) - 1):
             if not plan.live[layer, position]:
                 continue
             for node in arcs.forward[first[position] : first[position + 1]]:
                 reached = here[node]
-                if reached == -np.inf:
+                if reached < 0:
                     continue
                 here[node] = -np.inf
                 for index in range(arcs.first_of_tail[node], arcs.first_of_tail[node + 1]):
@@ -170,8 +165,9 @@ def _sweep_forward(
                     after = plan.successor[layer, slot]
                     if after < 0:
                         continue
-                    score = reached + arcs.score[arc] + price[slot]
-                    value = score + ahead[plan.row[after], head]
-                    if value >= floor:
-                        values[arc] = max(values[arc], value)
-                        behind[after % ring, head] = max(behind[after % ring, head], score)
+                    # The sum of the backward sweep, so that the best arc loses exactly nothing.
+                    onward = arcs.score[arc] + price[slot] + ahead[plan.row[after], head]
+                    margin = reached - (best[node] - onward)
+                    if margin >= 0:
+                        values[arc] = max(values[arc], margin)
+                        margins[after % ring, head] = max(margins[after % ring, head], margin)

@@ -64,7 +64,7 @@ def build_menus(
     if problem.orientations is not None:
         follows, position, turn = _by_orientation(follows, coverage)
     budget.require(40 * int(follows.sum(axis=0)[phrases.slot[options]].sum()))
-    menu, index = np.nonzero(follows[:, phrases.slot[options]])
+    menu, index = np.divmod(np.flatnonzero(follows.take(phrases.slot[options], 1)), len(options))
     option = options[index]
     cost = np.zeros(len(option))
     if problem.tracks_position:
