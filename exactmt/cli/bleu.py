@@ -4,10 +4,8 @@ import logging
 from dataclasses import asdict
 from typing import Annotated
 
-import typer
-
 from exactmt.cli import nbest_options as shared
-from exactmt.cli.options import JsonFlag, QuietFlag, RawFlag, check_stdin, option
+from exactmt.cli.options import JsonFlag, QuietFlag, RawFlag, argument, check_stdin, option
 from exactmt.errors import InputError
 from exactmt.report.console import print_line, show_log
 from exactmt.report.formats.json_output import print_json
@@ -19,10 +17,7 @@ _PAIRED = ("baseline_bleu", "difference", "interval", "p_value")
 
 
 def bleu(
-    file: Annotated[
-        str,
-        typer.Argument(metavar="FILE", help="Translations. Default: stdin.", show_default=False),
-    ] = "-",
+    file: Annotated[str, argument("FILE", "Translations. Default: stdin.")] = "-",
     ref: shared.References = None,
     first: shared.First = None,
     lowercase: shared.Lowercase = False,

@@ -10,7 +10,7 @@ from exactmt.cli import status
 from exactmt.cli.compare_files import ReportFiles
 from exactmt.cli.html_option import HtmlOption
 from exactmt.cli.job import Job, model_command
-from exactmt.cli.options import option
+from exactmt.cli.options import argument, option
 from exactmt.errors import InputError
 from exactmt.report.console import say
 from exactmt.settings import DEFAULT_SOLVER, Solver
@@ -28,10 +28,7 @@ _CLASS = "Several files, and scripts"
 def compare(
     job: Job,
     files: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="FILE", help="Each a decoder's output. Default: stdin.", show_default=False
-        ),
+        list[str] | None, argument("FILE", "Each a decoder's output. Default: stdin.")
     ] = None,
     ref: Annotated[
         list[str] | None,

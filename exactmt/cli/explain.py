@@ -3,9 +3,8 @@
 import logging
 from typing import Annotated
 
-import typer
-
 from exactmt.cli.job import Job, model_command
+from exactmt.cli.options import argument
 from exactmt.errors import InputError
 from exactmt.text.lines import tokenize
 
@@ -15,10 +14,9 @@ def explain(
     job: Job,
     translations: Annotated[
         list[str] | None,
-        typer.Argument(
-            metavar="[TRANSLATION]...",
-            help="Translations of the sentence that --sentence N names, each in quotes.",
-            show_default=False,
+        argument(
+            "[TRANSLATION]...",
+            "Translations of the sentence that --sentence N names, each in quotes.",
         ),
     ] = None,
 ) -> None:

@@ -23,6 +23,10 @@ def option(usage: str, help: str, panel: str | None = None) -> Any:
     )
 
 
+def argument(metavar: str, help: str) -> Any:
+    return typer.Argument(metavar=metavar, help=help, show_default=False)
+
+
 def choice(flag: str, choices: object, help: str, panel: str | None = None) -> Any:
     """An option with the values of a Literal type. The settings classes check the value."""
     return option(f"{flag} {'|'.join(get_args(choices))}", help, panel)

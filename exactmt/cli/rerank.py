@@ -4,10 +4,8 @@ import logging
 from dataclasses import asdict
 from typing import Annotated, Any
 
-import typer
-
 from exactmt.cli import nbest_options as shared
-from exactmt.cli.options import JsonFlag, QuietFlag, RawFlag, check_stdin, option
+from exactmt.cli.options import JsonFlag, QuietFlag, RawFlag, argument, check_stdin, option
 from exactmt.errors import InputError
 from exactmt.report.console import print_line, show_log
 from exactmt.report.formats.json_output import print_json
@@ -16,9 +14,7 @@ log = logging.getLogger("exactmt")
 
 
 def rerank(
-    file: Annotated[
-        str, typer.Argument(metavar="NBEST", help="An n-best list; - is stdin.", show_default=False)
-    ],
+    file: Annotated[str, argument("NBEST", "An n-best list; - is stdin.")],
     weight_text: shared.WeightText = None,
     weights_file: Annotated[
         str | None, option("--weights -f FILE", "Weights from tune, Moses, cdec or Joshua.")

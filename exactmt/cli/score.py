@@ -6,17 +6,13 @@ import typer
 
 from exactmt.cli import status
 from exactmt.cli.job import Job, model_command
+from exactmt.cli.options import argument
 
 
 @model_command
 def score(
     job: Job,
-    file: Annotated[
-        str,
-        typer.Argument(
-            metavar="[FILE]", help="A decoder's output. Default: stdin.", show_default=False
-        ),
-    ] = "-",
+    file: Annotated[str, argument("[FILE]", "A decoder's output. Default: stdin.")] = "-",
 ) -> None:
     """Score given translations: LM, best derivation, and the sum over derivations."""
     from exactmt.corpus.outputs.decoder_output import read_decoder_output

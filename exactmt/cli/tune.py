@@ -4,11 +4,9 @@ import logging
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
 from exactmt.cli import nbest_options as shared
 from exactmt.cli.job import Job, model_command
-from exactmt.cli.options import check_stdin, choice, option
+from exactmt.cli.options import argument, check_stdin, choice, option
 from exactmt.cli.output_file import FileKind, check_output_path
 from exactmt.errors import InputError
 from exactmt.report.formats.json_output import print_json
@@ -26,9 +24,7 @@ def tune(
     job: Job,
     file: Annotated[
         str | None,
-        typer.Argument(
-            metavar="NBEST", help="An n-best list. Without one, the model of -f or -d is decoded."
-        ),
+        argument("NBEST", "An n-best list. Without one, the model of -f or -d is decoded."),
     ] = None,
     ref: shared.References = None,
     output: Annotated[

@@ -10,6 +10,7 @@ import typer
 
 from exactmt.cli import status
 from exactmt.cli.job import Job, model_command
+from exactmt.cli.options import argument
 from exactmt.report.console import count, print_line, printable, say
 from exactmt.report.formats.json_output import print_json
 from exactmt.text.lines import quote, tokenize
@@ -26,12 +27,7 @@ log = logging.getLogger("exactmt")
 @model_command
 def verify(
     job: Job,
-    file: Annotated[
-        Path,
-        typer.Argument(
-            metavar="FILE", help="What solve --certificate wrote; - is stdin.", show_default=False
-        ),
-    ],
+    file: Annotated[Path, argument("FILE", "What solve --certificate wrote; - is stdin.")],
 ) -> None:
     """Check the proofs in a certificate file, independently of the search that made them."""
     from exactmt.run.certificates.claim_file import open_claims
