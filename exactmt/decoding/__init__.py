@@ -17,11 +17,6 @@ from exactmt.text.lines import tokenize
 if TYPE_CHECKING:
     from exactmt.search.space.problem import Problem
 
-_MODEL_DEFAULTS = SearchSpace()
-_NO_LIMITS = Limits()
-_SOLVE_DEFAULTS = SolveSettings()
-_BEAM_DEFAULTS = BeamSettings()
-
 
 def build_problem(model: Model, source: Sentence, space: SearchSpace) -> "Problem":
     from exactmt.search.space.problem import Problem
@@ -55,9 +50,9 @@ def build_problem(model: Model, source: Sentence, space: SearchSpace) -> "Proble
 def solve(
     model: Model,
     source: Sentence,
-    space: SearchSpace = _MODEL_DEFAULTS,
-    settings: SolveSettings = _SOLVE_DEFAULTS,
-    limits: Limits = _NO_LIMITS,
+    space: SearchSpace = SearchSpace(),
+    settings: SolveSettings = SolveSettings(),
+    limits: Limits = Limits(),
 ) -> Result:
     """Finds the best translation of one sentence, and proves that it is the best.
 
@@ -95,9 +90,9 @@ def solve(
 def beam(
     model: Model,
     source: Sentence,
-    space: SearchSpace = _MODEL_DEFAULTS,
-    settings: BeamSettings = _BEAM_DEFAULTS,
-    limits: Limits = _NO_LIMITS,
+    space: SearchSpace = SearchSpace(),
+    settings: BeamSettings = BeamSettings(),
+    limits: Limits = Limits(),
 ) -> Result:
     """Translates one sentence with a stack decoder, which is quick and proves little.
 
@@ -122,8 +117,8 @@ def score(
     model: Model,
     source: Sentence,
     translation: Sentence,
-    space: SearchSpace = _MODEL_DEFAULTS,
-    limits: Limits = _NO_LIMITS,
+    space: SearchSpace = SearchSpace(),
+    limits: Limits = Limits(),
 ) -> Score:
     """Finds what the model makes of a given translation.
 
@@ -149,8 +144,8 @@ def closest(
     model: Model,
     source: Sentence,
     reference: str | Sequence[Sentence],
-    space: SearchSpace = _MODEL_DEFAULTS,
-    limits: Limits = _NO_LIMITS,
+    space: SearchSpace = SearchSpace(),
+    limits: Limits = Limits(),
 ) -> Result:
     """The reachable translation closest to a reference, or to a list of references.
 
@@ -182,10 +177,10 @@ def export_ilp(
     model: Model,
     source: Sentence,
     path: str | Path,
-    space: SearchSpace = _MODEL_DEFAULTS,
+    space: SearchSpace = SearchSpace(),
     *,
     presolve: bool = True,
-    limits: Limits = _NO_LIMITS,
+    limits: Limits = Limits(),
 ) -> Proof:
     """Writes an ILP whose optimum is the sentence's, for any solver to read.
 

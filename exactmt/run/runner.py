@@ -28,7 +28,6 @@ Progress = Callable[[str, int | None], AbstractContextManager[Callable[[int], No
 """`progress(label, total)` opens a display and gives the function that sets its count."""
 
 _LONG_SECONDS = 0.5
-_SPACE, _SOLVE, _BEAM, _LIMITS = SearchSpace(), SolveSettings(), BeamSettings(), Limits()
 
 
 class Runner:
@@ -112,9 +111,9 @@ class Runner:
     def solve(
         self,
         sources: Iterable[Sentence],
-        space: SearchSpace = _SPACE,
-        settings: SolveSettings = _SOLVE,
-        limits: Limits = _LIMITS,
+        space: SearchSpace = SearchSpace(),
+        settings: SolveSettings = SolveSettings(),
+        limits: Limits = Limits(),
         *,
         cross_check: bool = False,
     ) -> Iterator[Result]:
@@ -152,9 +151,9 @@ class Runner:
     def beam(
         self,
         sources: Iterable[Sentence],
-        space: SearchSpace = _SPACE,
-        settings: BeamSettings = _BEAM,
-        limits: Limits = _LIMITS,
+        space: SearchSpace = SearchSpace(),
+        settings: BeamSettings = BeamSettings(),
+        limits: Limits = Limits(),
     ) -> Iterator[Result]:
         """A stack decoder's translation of each sentence, in order.
 
@@ -174,8 +173,8 @@ class Runner:
         self,
         sources: Iterable[Sentence],
         translations: Iterable[Sentence],
-        space: SearchSpace = _SPACE,
-        limits: Limits = _LIMITS,
+        space: SearchSpace = SearchSpace(),
+        limits: Limits = Limits(),
     ) -> Iterator[Score]:
         """The model's view of each translation, in order.
 

@@ -22,8 +22,6 @@ from exactmt.settings import Limits, SearchSpace, SolveSettings
 
 log = logging.getLogger("exactmt")
 
-_SPACE, _LIMITS = SearchSpace(), Limits()
-
 
 @dataclass(frozen=True)
 class Decoding:
@@ -56,8 +54,8 @@ def tune_model(
     sources: Sequence[Sentence],
     references: GivenReferences,
     settings: TuneSettings = DEFAULT_SETTINGS,
-    space: SearchSpace = _SPACE,
-    limits: Limits = _LIMITS,
+    space: SearchSpace = SearchSpace(),
+    limits: Limits = Limits(),
     *,
     runner: Callable[[Model], AbstractContextManager[Runner]] = Runner,
 ) -> ModelTuning:

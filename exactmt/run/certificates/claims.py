@@ -12,8 +12,6 @@ from exactmt.settings import Limits, SearchSpace
 from exactmt.verify.basics import Meter, Refusal
 from exactmt.verify.claim import check_claim
 
-_MODEL_DEFAULTS, _NO_LIMITS = SearchSpace(), Limits()
-
 
 @dataclass(frozen=True)
 class Verdict:
@@ -30,8 +28,8 @@ class Verdict:
 def verify_result(
     model: Model,
     result: Result | Mapping[str, Any],
-    space: SearchSpace = _MODEL_DEFAULTS,
-    limits: Limits = _NO_LIMITS,
+    space: SearchSpace = SearchSpace(),
+    limits: Limits = Limits(),
 ) -> Verdict:
     """Checks a proof without the search that made it.
 
