@@ -20,7 +20,7 @@ def cache_dir() -> Path:
 
 
 @contextlib.contextmanager
-def replacing(path: str | Path) -> Iterator[BinaryIO]:
+def replacing(path: str | Path, sync: bool = True) -> Iterator[BinaryIO]:
     """A stream whose bytes replace `path` if the block ends well. Raises OSError."""
     if os.path.exists(path) and not os.path.isfile(path):
         # A device or a pipe, such as /dev/stdout, must be written to and not replaced.
@@ -32,8 +32,9 @@ def replacing(path: str | Path) -> Iterator[BinaryIO]:
     try:
         with open(draft, "xb") as stream:
             yield stream
-            stream.flush()
-            os.fsync(stream.fileno())
+            if sync:
+                stream.flush()
+                os.fsync(stream.fileno())
         with contextlib.suppress(OSError):
             draft.chmod(stat.S_IMODE(target.stat().st_mode))
         os.replace(draft, target)

@@ -7,7 +7,6 @@ once complete. So runs need no lock, and a killed one leaves nothing that can be
 import hashlib
 import json
 import logging
-import os
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -19,7 +18,7 @@ from exactmt.results import Result
 from exactmt.run.store.audit import Audit
 from exactmt.run.store.format import FORMAT, StoredResult, decode_entry, encode_entry
 from exactmt.settings import DEFAULT_SOLVER, SearchSpace, Solver, SolveSettings
-from exactmt.text.files import cache_dir
+from exactmt.text.files import cache_dir, replacing
 from exactmt.text.lines import tokenize
 
 log = logging.getLogger("exactmt")
@@ -112,7 +111,10 @@ class Store:
         question = self._question(result.source)
         path = Path(f"{self._stem(question)}.{self._method}.json")
         try:
-            _publish(path, encode_entry(result, question))
+            path.parent.mkdir(parents=True, exist_ok=True)
+            # A sync costs more than some proofs, and the checksum catches what a power cut garbles.
+            with replacing(path, sync=False) as stream:
+                stream.write(encode_entry(result, question))
         except OSError as error:
             if not self.unwritable:
                 log.warning(
@@ -134,14 +136,3 @@ class Store:
     def _stem(self, question: dict[str, Any]) -> Path:
         name = hashlib.sha256(json.dumps(question, sort_keys=True).encode()).hexdigest()
         return self._folder / name[:2] / name[2:32]
-
-
-def _publish(path: Path, data: bytes) -> None:
-    # No fsync, which costs more than some proofs: the checksum catches what a power cut garbles.
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_suffix(f".{os.urandom(6).hex()}.tmp")
-    try:
-        draft.write_bytes(data)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
