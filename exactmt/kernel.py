@@ -5,7 +5,6 @@ one is missing or has changed, the kernel is compiled without it.
 """
 
 import functools
-import logging
 import pickle
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -15,6 +14,7 @@ import numba
 import numpy
 
 from exactmt.kernel_store import KernelStore
+from exactmt.log import log
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -85,7 +85,7 @@ class _Cache:
 
 @functools.cache
 def _warn_once() -> None:
-    logging.getLogger("exactmt").warning(
+    log.warning(
         f"cannot load or save a search kernel with Numba {numba.__version__}, so it is compiled; "
         "if every run says so, install another version of Numba"
     )

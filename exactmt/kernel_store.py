@@ -2,7 +2,6 @@
 
 import contextlib
 import hashlib
-import logging
 import multiprocessing
 import os
 import shutil
@@ -12,6 +11,7 @@ from pathlib import Path
 
 import platformdirs
 
+from exactmt.log import log
 from exactmt.text.files import cache_dir, replacing
 
 PACKAGE = Path(__file__).parent
@@ -26,8 +26,6 @@ SOURCES = (
 
 KEPT_VERSIONS = 30
 KEPT_DAYS = 60
-
-log = logging.getLogger("exactmt")
 
 
 class KernelStore:

@@ -1,6 +1,5 @@
 """Tell search error from model error in the output of any decoder."""
 
-import logging
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
@@ -19,6 +18,7 @@ from exactmt.corpus.outputs.submissions import Submission
 from exactmt.corpus.pairing import mispairing
 from exactmt.corpus.spelling import warn_about_references
 from exactmt.errors import InputError
+from exactmt.log import log
 from exactmt.model.model import Model
 from exactmt.run.runner import Runner
 from exactmt.settings import DEFAULT_SOLVER, Limits, SearchSpace, Solver, SolveSettings
@@ -98,13 +98,13 @@ def compare(
     ]
     misfit = warn_about_references(model, sets, path=None) if sets else None
     if misfit is not None:
-        logging.getLogger("exactmt").warning("%s", misfit)
+        log.warning("%s", misfit)
 
     with nullcontext(runner) if runner else Runner(model, store=store) as runner:
         optima = list(runner.solve(sources, space, SolveSettings(solver), limits))
         texts = [result.translation for result in optima]
         if misfit is None and (misfit := mispairing(texts, sets, numbers)):
-            logging.getLogger("exactmt").warning("%s", misfit)
+            log.warning("%s", misfit)
         grader = Grader(model, runner, sources, space, limits, optima, store)
         grader.add([*columns.values(), *sets])
         if marginal:

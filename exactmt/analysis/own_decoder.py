@@ -1,6 +1,5 @@
 """The user's own decoder in a sweep: run it at each setting, and read what it prints."""
 
-import logging
 import math
 import os
 import shlex
@@ -14,11 +13,10 @@ from typing import cast
 from exactmt.analysis.sweep_grid import Attempt, Setting
 from exactmt.corpus.outputs.submissions import Submission, read_submissions
 from exactmt.errors import InputError
+from exactmt.log import log
 from exactmt.model.model import Model
 from exactmt.run import decoder_command
 from exactmt.settings import Limits
-
-log = logging.getLogger("exactmt")
 
 _RUN_SECONDS = 600.0
 _ALL_OPTIONS = 1_000_000

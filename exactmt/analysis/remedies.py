@@ -4,7 +4,6 @@ Each sentence that it missed is solved again under the decoder's own limits, and
 with the full reordering. Those two scores cut the way from its line to the optimum in three.
 """
 
-import logging
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -16,10 +15,9 @@ from exactmt.analysis.lines import GradedLine, Loss
 from exactmt.analysis.side_searches import Question, answers
 from exactmt.analysis.system import System
 from exactmt.errors import InputError
+from exactmt.log import log
 from exactmt.results import TOLERANCE, Result
 from exactmt.settings import SearchSpace
-
-log = logging.getLogger("exactmt")
 
 
 def stated_limits(

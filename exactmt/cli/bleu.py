@@ -1,17 +1,15 @@
 """`exactmt bleu`."""
 
-import logging
 from dataclasses import asdict
 from typing import Annotated
 
 from exactmt.cli import nbest_options as shared
 from exactmt.cli.options import JsonFlag, QuietFlag, RawFlag, argument, check_stdin, option
 from exactmt.errors import InputError
+from exactmt.log import log
 from exactmt.report.console import print_line, show_log
 from exactmt.report.formats.json_output import print_json
 from exactmt.rerank.settings import check_at_least
-
-log = logging.getLogger("exactmt")
 
 _PAIRED = ("baseline_bleu", "difference", "interval", "p_value")
 

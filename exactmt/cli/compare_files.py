@@ -1,6 +1,5 @@
 """The files that `compare` writes: pages, the table of a class, and Gradescope's results."""
 
-import logging
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ from exactmt.cli.html_option import WEB_PAGE, check_html_path, write_report
 from exactmt.cli.job import Job
 from exactmt.cli.output_file import FileKind, check_output_path
 from exactmt.errors import InputError
+from exactmt.log import log
 from exactmt.report.console import count
 from exactmt.text.files import write_atomically
 
@@ -59,7 +59,6 @@ class ReportFiles:
                 raise InputError("two reports would be written here; name another file", path)
 
     def write(self, comparison: "Comparison", signature: str) -> None:
-        log = logging.getLogger("exactmt")
         if self.gradescope is not None:
             from exactmt.report.formats.gradescope import write_gradescope
 

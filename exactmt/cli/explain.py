@@ -1,11 +1,11 @@
 """`exactmt explain`."""
 
-import logging
 from typing import Annotated
 
 from exactmt.cli.job import Job, model_command
 from exactmt.cli.options import argument
 from exactmt.errors import InputError
+from exactmt.log import log
 from exactmt.text.lines import tokenize
 
 
@@ -31,7 +31,7 @@ def explain(
         )
     (number,), (source,) = job.numbers, job.sources
     if len(texts) > 1 and len(tokenize(source)) > 1 and all(len(tokenize(t)) == 1 for t in texts):
-        logging.getLogger("exactmt").warning(
+        log.warning(
             "each of the %d words is taken as a translation; if they are one, put them in quotes.",
             len(texts),
         )

@@ -1,6 +1,5 @@
 """`exactmt export`."""
 
-import logging
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -9,10 +8,9 @@ from exactmt.cli.job import Job, model_command
 from exactmt.cli.options import Presolve, is_on, option
 from exactmt.cli.output_file import FileKind, check_output_path
 from exactmt.errors import InputError
+from exactmt.log import log
 from exactmt.report.console import count
 from exactmt.report.formats.json_output import print_json
-
-log = logging.getLogger("exactmt")
 
 
 @model_command

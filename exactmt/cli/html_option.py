@@ -1,6 +1,5 @@
 """`--html FILE`, as `compare` and `sweep` share it."""
 
-import logging
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
@@ -8,6 +7,7 @@ from typing import Annotated
 from exactmt.cli.job import Job
 from exactmt.cli.options import option
 from exactmt.cli.output_file import FileKind, check_output_path
+from exactmt.log import log
 from exactmt.text.files import write_atomically
 
 WEB_PAGE = FileKind("web page", b"<", (".html", ".htm"))
@@ -22,4 +22,4 @@ def check_html_path(path: Path | None, job: Job, files: Iterable[str | None] = (
 
 def write_report(path: Path, text: str) -> None:
     write_atomically(path, text)
-    logging.getLogger("exactmt").info("Wrote %s.", path)
+    log.info("Wrote %s.", path)

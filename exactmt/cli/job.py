@@ -1,7 +1,6 @@
 """The model, the sentences and the search space that a command's options describe."""
 
 import inspect
-import logging
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -11,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from exactmt.cli.options import SharedOptions, check_stdin
 from exactmt.errors import InputError
+from exactmt.log import log
 from exactmt.machine import memory_share, usable_cores, usable_gigabytes
 from exactmt.report.console import show_log
 from exactmt.report.formats.json_output import signature
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
     from exactmt.report.terminal.output import Output
     from exactmt.run.runner import Runner
 
-log = logging.getLogger("exactmt")
 
 _FLAGS = {"input": "-i FILE", "tm": "-t FILE", "lm": "-l FILE"}
 

@@ -1,16 +1,14 @@
 """`exactmt rerank`."""
 
-import logging
 from dataclasses import asdict
 from typing import Annotated, Any
 
 from exactmt.cli import nbest_options as shared
 from exactmt.cli.options import JsonFlag, QuietFlag, RawFlag, argument, check_stdin, option
 from exactmt.errors import InputError
+from exactmt.log import log
 from exactmt.report.console import print_line, show_log
 from exactmt.report.formats.json_output import print_json
-
-log = logging.getLogger("exactmt")
 
 
 def rerank(

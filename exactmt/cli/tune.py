@@ -1,6 +1,5 @@
 """`exactmt tune`."""
 
-import logging
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,11 +8,10 @@ from exactmt.cli.job import Job, model_command
 from exactmt.cli.options import argument, check_stdin, choice, option
 from exactmt.cli.output_file import FileKind, check_output_path
 from exactmt.errors import InputError
+from exactmt.log import log
 from exactmt.report.formats.json_output import print_json
 from exactmt.rerank.settings import DEFAULT_SETTINGS as DEFAULT
 from exactmt.rerank.settings import SECONDS_A_SENTENCE, Method, TuneSettings
-
-log = logging.getLogger("exactmt")
 
 _LOOP = "With a model in place of a list"
 _WEIGHTS, _INI = FileKind("weights file"), FileKind("moses.ini")

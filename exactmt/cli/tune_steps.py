@@ -1,6 +1,5 @@
 """From the arguments of `exactmt tune` to the tuning API, and from its result to files."""
 
-import logging
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 from exactmt.cli.job import Job
 from exactmt.corpus.spelling import warn_about_references
 from exactmt.errors import InputError
+from exactmt.log import log
 from exactmt.model.moses.contents import IniContents
 from exactmt.model.moses.tuned_ini import write_tuned_ini
 from exactmt.model.weights import Weights, format_weight_line, write_weights
@@ -20,8 +20,6 @@ from exactmt.rerank.settings import TuneSettings
 from exactmt.rerank.tuning.list_tuning import tune
 from exactmt.rerank.tuning.model_tuning import tune_model
 from exactmt.text.feature_text import some_names
-
-log = logging.getLogger("exactmt")
 
 _DECODING_FLAGS = {
     "data": "-d",

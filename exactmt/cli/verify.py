@@ -1,6 +1,5 @@
 """`exactmt verify`."""
 
-import logging
 import time
 from functools import partial
 from pathlib import Path
@@ -11,6 +10,7 @@ import typer
 from exactmt.cli import status
 from exactmt.cli.job import Job, model_command
 from exactmt.cli.options import argument
+from exactmt.log import log
 from exactmt.report.console import count, print_line, printable, say
 from exactmt.report.formats.json_output import print_json
 from exactmt.text.lines import quote, tokenize
@@ -20,8 +20,6 @@ if TYPE_CHECKING:
     from exactmt.run.certificates.claims import Verdict
 
 _SPACE_FLAGS = {"reordering": "--reordering", "k": "-k", "unknown": "--unknown"}
-
-log = logging.getLogger("exactmt")
 
 
 @model_command

@@ -1,6 +1,5 @@
 """Reads sets of references, and lines them up with the sentences."""
 
-import logging
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,9 +10,8 @@ from exactmt.corpus.forms.doubt import Doubt
 from exactmt.corpus.forms.form import Form, FormFinder
 from exactmt.corpus.sentence_file import read_sentence_file
 from exactmt.errors import InputError
+from exactmt.log import log
 from exactmt.text.lines import tokenize
-
-logger = logging.getLogger("exactmt")
 
 _PIECE = re.compile(r"\w+|^\W|:")
 _FEWEST_WORDS = 20
@@ -56,7 +54,7 @@ class ReferenceFile(NamedTuple):
     def _warn_about_order(self) -> None:
         numbers = [int(key) for key in self.ids if key and key.isdecimal() and len(key) < 19]
         if numbers != sorted(numbers):
-            logger.warning(
+            log.warning(
                 "%s: its ids are out of order, and its lines are taken as they stand; "
                 "sort them if the sentences are in the order of the ids.",
                 self.name,
@@ -85,7 +83,7 @@ def read_references(
         sets += (found := file.fitted(count, owner, numbers, unit))
         chosen = [sources[number - 1] for number in numbers] if sources and numbers else sources
         if any(chosen) and list(map(tokenize, found[0])) == list(map(tokenize, chosen)):
-            logger.warning(
+            log.warning(
                 "%s: the references are the source sentences; should this be their translation?",
                 file.name,
             )
@@ -105,7 +103,7 @@ def read_reference_file(
     file.announce(max(forms, key=lambda form: form.doubt), is_alone=len(forms) == 1)
     columns = [form.texts for form in forms]
     if len(columns) > 1:
-        logger.info("%s holds %d sets of references, one in each column.", file.name, len(columns))
+        log.info("%s holds %d sets of references, one in each column.", file.name, len(columns))
         _warn_about_unrelated(forms, file.name)
         # To BLEU an empty cell would be a reference of no words. A repeated one changes nothing.
         stand_ins = [max(cells, key=bool) for cells in zip(*columns, strict=True)]
@@ -135,7 +133,7 @@ def _warn_about_unrelated(forms: Sequence[Form], name: str) -> None:
     for form in others:
         total = sum(len(line.split()) for line in form.texts)
         if total >= _FEWEST_WORDS and shared_words(form.texts, first.texts) < _UNRELATED * total:
-            logger.warning(
+            log.warning(
                 "%s: its columns %d and %d share almost no word, yet both count as references; "
                 "if one is the source, cut it out.",
                 *(name, first.column, form.column),

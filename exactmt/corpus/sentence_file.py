@@ -1,6 +1,5 @@
 """The one reader of files with a sentence on each line: sources, references and translations."""
 
-import logging
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -15,11 +14,10 @@ from exactmt.corpus.forms.form import Form, FormFinder, Row, as_words
 from exactmt.corpus.forms.leftovers import common_leftover
 from exactmt.corpus.forms.own_json import Document, find_document
 from exactmt.errors import InputError
+from exactmt.log import log
 from exactmt.text import limits
 from exactmt.text.lines import iter_blocks, normalize, quote, tidy, warner
 from exactmt.text.streams import display_name
-
-logger = logging.getLogger("exactmt")
 
 _LIST_ENTRY = re.compile(r"\s*([0-9]{1,18})\s*\|\|\|.*?\|\|\|")
 # tqdm ends its bar with the times and the rate, and with no line feed.
@@ -88,12 +86,12 @@ class SentenceFile:
             return
         warn = warner(self.name)
         if self.second_entry is not None:
-            logger.info("%s is an n-best list: taking the first entry of each sentence.", self.name)
+            log.info("%s is an n-best list: taking the first entry of each sentence.", self.name)
         elif form.doubt > Doubt.NONE:
             fix = ", or put an id and ||| before each line" if form.dropped == (Part.ID,) else ""
             warn(f"dropped {self._describe(form)}. If that is text, add --raw{fix}.")
         elif form.dropped:
-            logger.info("%s: dropped %s.", self.name, self._describe(form))
+            log.info("%s: dropped %s.", self.name, self._describe(form))
         elif is_alone and _has_a_tab_in_each(self.rows):
             warn(
                 "each line has a tab, which is read as a space; if it divides fields, keep the one "
@@ -126,7 +124,7 @@ class SentenceFile:
             if form.doubt == Doubt.NONE:
                 fix = "give all lines one form, remove this one if it is no sentence, or add --raw"
                 raise InputError(f"{problem}; {fix}", self.name, line)
-            logger.warning("%s, line %d: %s, so all is read as text.", self.name, line, problem)
+            log.warning("%s, line %d: %s, so all is read as text.", self.name, line, problem)
 
     def _describe(self, form: Form) -> str:
         """What was dropped, with the first line that shows it."""

@@ -1,6 +1,5 @@
 """Reads a decoder's translations where no model is at hand, and lines them up with references."""
 
-import logging
 import math
 from collections.abc import Sequence
 from functools import partial
@@ -17,8 +16,7 @@ from exactmt.corpus.references import (
     written_length,
 )
 from exactmt.corpus.sentence_file import SentenceFile, read_sentence_file
-
-logger = logging.getLogger("exactmt")
+from exactmt.log import log
 
 
 class Translations(NamedTuple):
@@ -107,7 +105,7 @@ def _in_order(
     if len(texts) < count and len(fitting) == 1:
         ids = range(fitting[0], fitting[0] + count)
         if absent := [number for number in ids[:first] if number not in texts]:
-            logger.warning(
+            log.warning(
                 f"{name} has no line for {len(absent)} of {len(ids[:first])} sentences, the first "
                 f"of them with the id {absent[0]}; they count as empty translations."
             )

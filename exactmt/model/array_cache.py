@@ -7,7 +7,6 @@ and the arrays, each aligned to 64 bytes.
 import contextlib
 import hashlib
 import json
-import logging
 import mmap
 import os
 import struct
@@ -18,11 +17,10 @@ from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
+from exactmt.log import log
 from exactmt.text.files import cache_dir, replacing
 from exactmt.text.lines import Warn, warner
 from exactmt.text.streams import iter_stored_bytes
-
-logger = logging.getLogger("exactmt")
 
 _MAGIC = b"exactmt arrays 1\n"
 _NUMBER = struct.Struct("<I")
@@ -103,7 +101,7 @@ def _fetch(name: str) -> Compiled | None:
             with contextlib.suppress(OSError):
                 os.utime(_folder() / name)
             return Compiled(header["facts"], arrays)
-    logger.info("%s is damaged; compiling it again", _folder() / name)
+    log.info("%s is damaged; compiling it again", _folder() / name)
     return None
 
 
@@ -134,7 +132,7 @@ def _store(name: str, compiled: Compiled) -> bool:
         with replacing(path) as stream:
             stream.writelines([_MAGIC, _NUMBER.pack(checksum), *pieces])
     except OSError as error:
-        logger.warning(
+        log.warning(
             "cannot keep the compiled model in %s (%s), so each run will compile it; "
             "set EXACTMT_CACHE to a writable folder with room",
             path.parent,

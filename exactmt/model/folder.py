@@ -1,6 +1,5 @@
 """Finds the input, phrase table and language model of a data folder."""
 
-import logging
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import NamedTuple
 
 from exactmt.arguments import expect_path
 from exactmt.errors import InputError
+from exactmt.log import log
 
 _REQUIRED = ("input", "tm", "lm")
 _SUFFIXES = ("", ".gz", ".bz2", ".xz")
@@ -72,7 +72,7 @@ def find_data(directory: str | Path | None = None) -> DataFolder:
     except InputError as error:
         if directory is not None:
             raise
-        logging.getLogger("exactmt").warning("using the bundled sample, because %s", error)
+        log.warning("using the bundled sample, because %s", error)
         folder = sample_dir()
     source, tm, lm = (find_file(folder, name) or folder / name for name in _REQUIRED)
     is_sample = folder.resolve() == sample_dir().resolve()

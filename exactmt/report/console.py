@@ -12,6 +12,8 @@ from functools import cache
 from textwrap import TextWrapper
 from typing import TYPE_CHECKING
 
+from exactmt.log import log
+
 if TYPE_CHECKING:
     from rich.console import Console
     from rich.text import Text
@@ -91,7 +93,6 @@ _HANDLER = _MessageHandler()
 
 def show_log(quiet: bool = False) -> None:
     """Shows the package's warnings on stderr, and its notices too unless `quiet`."""
-    log = logging.getLogger("exactmt")
     log.addHandler(_HANDLER)
     log.setLevel(logging.WARNING if quiet else logging.INFO)
 
@@ -99,7 +100,6 @@ def show_log(quiet: bool = False) -> None:
 @contextmanager
 def showing_log() -> Iterator[None]:
     """`show_log` for the length of one command."""
-    log = logging.getLogger("exactmt")
     level = log.level
     show_log()
     try:

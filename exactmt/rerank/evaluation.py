@@ -1,16 +1,14 @@
 """Corpus BLEU through sacreBLEU, and how far it can be trusted."""
 
-import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from exactmt.arguments import Sentence, as_sentences
 from exactmt.errors import InputError
+from exactmt.log import log
 from exactmt.rerank.lists.sparse import Ints
 from exactmt.rerank.significance import FEWEST_SENTENCES, Difference, middle_95, resampled
 from exactmt.rerank.statistics import References, as_references, corpus_bleu, file_statistics
-
-log = logging.getLogger("exactmt")
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """The one reader of text files: any usual compression, encoding and line end."""
 
-import logging
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
@@ -8,11 +7,10 @@ from pathlib import Path
 
 from exactmt.arguments import expect_path
 from exactmt.errors import InputError
+from exactmt.log import log
 from exactmt.text import limits
 from exactmt.text.charsets import Decoder, narrow_chunks
 from exactmt.text.streams import display_name, iter_bytes
-
-logger = logging.getLogger("exactmt")
 
 BLANKS = " \t\n\r"
 """What separates words. A no-break space or form feed is part of a word, as in Moses and KenLM."""
@@ -52,7 +50,7 @@ def quote(text: str, limit: int = 60) -> str:
 
 def warner(path: str | Path) -> Warn:
     """A function that logs a warning about this file."""
-    return lambda message: logger.warning("%s: %s", display_name(path), message)
+    return lambda message: log.warning("%s: %s", display_name(path), message)
 
 
 def read_lines(path: str | Path, what: str, compose: bool = True) -> list[str]:

@@ -2,7 +2,6 @@
 
 import bz2
 import contextlib
-import logging
 import lzma
 import os
 import re
@@ -14,8 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from exactmt.errors import InputError
-
-logger = logging.getLogger("exactmt")
+from exactmt.log import log
 
 CHUNK_BYTES = 1 << 18
 
@@ -68,7 +66,7 @@ def iter_stored_bytes(path: str | Path, what: str) -> Iterator[bytes]:
     try:
         with _open(path) as stream:
             if stream.isatty():
-                logger.warning("reading the %s from the keyboard; Ctrl-D ends it.", what)
+                log.warning("reading the %s from the keyboard; Ctrl-D ends it.", what)
                 # One read, since each further one would wait for another Ctrl-D.
                 yield stream.read()
             else:
@@ -98,7 +96,7 @@ def warn_about_unread_stdin(arguments: Iterable[str]) -> None:
     # A closed stdin, or a device such as /dev/null, cannot be asked.
     with contextlib.suppress(OSError, TypeError, ValueError):
         if any(fcntl.ioctl(sys.stdin, termios.FIONREAD, bytes(4))) and not sys.stdin.isatty():
-            logger.warning(
+            log.warning(
                 "the text on standard input was not read; to use it, give - in place of a file, "
                 "as in -i - for source sentences"
             )

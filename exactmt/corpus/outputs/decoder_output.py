@@ -1,6 +1,5 @@
 """Read any decoder's output file as one translation for each sentence."""
 
-import logging
 from collections.abc import Sequence
 from numbers import Integral
 from pathlib import Path
@@ -13,10 +12,9 @@ from exactmt.corpus.outputs.placing import in_file_order, place_lines
 from exactmt.corpus.outputs.repairs import repaired
 from exactmt.corpus.outputs.resemblance import Resemblance
 from exactmt.corpus.sentence_file import read_sentence_file
+from exactmt.log import log
 from exactmt.model.model import Model
 from exactmt.text.lines import tokenize
-
-logger = logging.getLogger("exactmt")
 
 
 class DecoderOutput(NamedTuple):
@@ -72,7 +70,7 @@ def read_output(
         lines, skipped = place_lines(resemblance, file, numbers)
     if absent := [at for at in numbers if at not in lines and tokenize(all_sources[at - 1])]:
         share = f"{len(absent)} of {len(numbers)} sentences, from sentence {absent[0]} on"
-        logger.warning("%s has no line for %s: an unfinished run?", name, share)
+        log.warning("%s has no line for %s: an unfinished run?", name, share)
     chosen = {
         at: line._replace(words=resemblance.model.unmarked(line.words, all_sources[at - 1]))
         for at in numbers

@@ -1,14 +1,12 @@
 """Refuse a reading of a decoder's output that could grade a line against the wrong sentence."""
 
-import logging
 from statistics import fmean
 
 from exactmt.corpus.outputs.line_matching import Line, Reading
 from exactmt.corpus.outputs.resemblance import Resemblance
 from exactmt.errors import InputError
+from exactmt.log import log
 from exactmt.text.lines import tokenize
-
-logger = logging.getLogger("exactmt")
 
 _UNRELATED = 0.6
 """Unrelated text resembles a sentence less than this on average, a human translation more."""
@@ -114,4 +112,4 @@ def _check_places(
         problem = f"this line translates sentence {other} but stands in the place of {number}"
         if many or (number > last_sure and not reading.counts_agree):
             raise InputError(f"{problem}; {_KEEP_ORDER}", name, line)
-        logger.warning("%s, line %d: it looks as if %s.", name, line, problem)
+        log.warning("%s, line %d: it looks as if %s.", name, line, problem)

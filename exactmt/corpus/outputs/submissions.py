@@ -12,6 +12,7 @@ from exactmt.corpus.outputs.decoder_output import DecoderOutput, read_output
 from exactmt.corpus.outputs.resemblance import Resemblance
 from exactmt.corpus.sources import unknown_words
 from exactmt.errors import InputError
+from exactmt.log import log
 from exactmt.model.model import Model
 
 Column = Sequence[Sentence | None]
@@ -52,7 +53,7 @@ def read_submissions(
         The `systems` of `compare`: each file as it was read, by a short name that tells it apart.
     """
     as_series("paths", paths, "files")
-    log, found = logging.getLogger("exactmt"), {}
+    found = {}
     resemblance = Resemblance(model, all_sources)
     # An input that does not fit the table qualifies every finding on its translations.
     misfit = unknown_words(model, (all_sources[number - 1] for number in numbers))

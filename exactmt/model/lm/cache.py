@@ -1,9 +1,9 @@
 """Compiles an ARPA file once, and maps the compiled arrays from then on."""
 
-import logging
 import os
 from pathlib import Path
 
+from exactmt.log import log
 from exactmt.model import array_cache
 from exactmt.model.lm.arpa import WHAT, read_arpa
 from exactmt.model.lm.kenlm.file import is_kenlm_binary
@@ -12,8 +12,6 @@ from exactmt.model.lm.language_model import LanguageModel, TrieModel
 from exactmt.model.lm.trie import Trie
 from exactmt.text.lines import Warn
 from exactmt.text.packed_lines import PackedLines
-
-logger = logging.getLogger("exactmt")
 
 _SUFFIX = ".lm2"
 """Raise the number whenever the reader would compile some file differently."""
@@ -32,7 +30,7 @@ def load_lm(path: str | Path, lacking: float | None = None, as_kenlm: bool = Tru
 
     def compiled(warn: Warn) -> array_cache.Compiled:
         if os.path.getsize(path) > _SLOW_BYTES:
-            logger.info("Compiling the language model %s; later runs load it from the cache", path)
+            log.info("Compiling the language model %s; later runs load it from the cache", path)
         lm = read_arpa(path, warn, lacking, as_kenlm)
         arrays = {**lm.trie._asdict(), "vocabulary": PackedLines.pack(lm.vocabulary).codes}
         return array_cache.Compiled({"order": lm.order, "fingerprint": lm.fingerprint}, arrays)

@@ -2,7 +2,6 @@
 
 import filecmp
 import itertools
-import logging
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,12 +9,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from exactmt.errors import InputError
+from exactmt.log import log
 from exactmt.model.moses.contents import IniContents
 from exactmt.model.moses.support import BINARY_TABLES, FEATURES
 from exactmt.model.moses.syntax import Feature
 from exactmt.text.lines import quote
-
-logger = logging.getLogger("exactmt")
 
 _COMPRESSIONS = ("", ".gz", ".bz2", ".xz")
 _BINARY_ENDINGS = (".minphr", ".minlexr", ".binphr.idx", ".binlexr.idx")
@@ -53,7 +51,7 @@ def model_file(ini: IniContents, feature: Feature, beside: str | Path | None = N
     elif found.guessed:
         ini.warn(f"{named} does not exist here; taking {taken}")
     elif taken not in (ini.folder / written, ini.folder / f"{written}.gz"):
-        logger.info("%s: taking %s for %s", ini.name, os.path.abspath(taken), named)
+        log.info("%s: taking %s for %s", ini.name, os.path.abspath(taken), named)
     if found.rivals:
         ini.warn(
             f"{named} could also be {found.rivals[0]}, which differs from {taken}, the one taken; "

@@ -1,6 +1,5 @@
 """Prints a run's results as they arrive: text or JSON on stdout, and the account on stderr."""
 
-import logging
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from exactmt.errors import Stopped
+from exactmt.log import log
 from exactmt.model.option import Derivation
 from exactmt.report.console import count, print_line, say
 from exactmt.report.formats import json_results
@@ -22,8 +22,6 @@ from exactmt.text.files import write_atomically
 
 if TYPE_CHECKING:
     from exactmt.model.model import Model
-
-log = logging.getLogger("exactmt")
 
 
 @dataclass(frozen=True)

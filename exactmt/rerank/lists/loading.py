@@ -1,10 +1,10 @@
 """Reads an n-best list together with its weights, sources and references."""
 
-import logging
 from typing import NamedTuple
 
 from exactmt.corpus.references import read_reference_file
 from exactmt.errors import InputError
+from exactmt.log import log
 from exactmt.model.moses.contents import IniContents
 from exactmt.model.weights import WeightFile, Weights, is_moses_ini, parse_weights, read_weight_file
 from exactmt.rerank.lists import numbering, totals, weighting
@@ -14,8 +14,6 @@ from exactmt.rerank.lists.nbest_file import read_nbest
 from exactmt.rerank.lists.parallel_text import matching_sets, read_sources
 from exactmt.rerank.settings import check_at_least
 from exactmt.text.feature_text import some_names
-
-log = logging.getLogger("exactmt")
 
 
 def typed_weights(texts: list[str] | None) -> Weights:

@@ -1,6 +1,5 @@
 """Reads n-best lists: lines of `id ||| translation ||| features ||| total`, and later fields."""
 
-import logging
 import math
 import re
 from array import array
@@ -11,6 +10,7 @@ import numpy as np
 from exactmt.arguments import expect_path
 from exactmt.corpus.forms.marks import are_factored, without_factors, without_marks
 from exactmt.errors import InputError
+from exactmt.log import log
 from exactmt.rerank.lists.nbest import NBestList
 from exactmt.rerank.lists.numbering import sentence_order
 from exactmt.rerank.lists.sparse import Ints, SparseMatrix
@@ -19,8 +19,6 @@ from exactmt.text.limits import holding
 from exactmt.text.lines import iter_lines, quote, tokenize
 from exactmt.text.numerals import has_decimal_comma, is_number, parse_number
 from exactmt.text.streams import display_name
-
-log = logging.getLogger("exactmt")
 
 _DECIMAL_POINT = re.compile(r"[0-9]\.[0-9]")
 _NONTERMINAL = re.compile(r"\[[A-Z][^\s\]]*\]")

@@ -1,12 +1,10 @@
 """What the ids of an n-best list say about the order of its sentences, and about absent ones."""
 
-import logging
 import re
 from collections.abc import Sequence
 
 from exactmt.errors import InputError
-
-log = logging.getLogger("exactmt")
+from exactmt.log import log
 
 _MOST_LISTED = 10
 

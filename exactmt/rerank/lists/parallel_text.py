@@ -1,7 +1,6 @@
 """Holds sources and references against an n-best list or against translations."""
 
 import itertools
-import logging
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,12 +10,11 @@ from exactmt.corpus.pairing import mispairing
 from exactmt.corpus.references import ReferenceFile
 from exactmt.corpus.sources import read_source_file
 from exactmt.errors import InputError
+from exactmt.log import log
 from exactmt.rerank.lists.nbest import NBestList
 from exactmt.rerank.lists.numbering import matching_lines
 from exactmt.rerank.statistics import References
 from exactmt.text.lines import quote
-
-log = logging.getLogger("exactmt")
 
 _ATTACHED_STOP = re.compile(r"[^\W\d_]{2}[.?!]$|[^\W\d_], ")
 _SPLIT_STOP = re.compile(r" [.?!]$| , ")

@@ -1,15 +1,12 @@
 """Checks a list's totals against its features: a decoder may score what it does not print."""
 
-import logging
-
 import numpy as np
 
+from exactmt.log import log
 from exactmt.model.weights import Weights
 from exactmt.rerank.lists.nbest import NBestList
 from exactmt.rerank.lists.sparse import Floats
 from exactmt.rerank.lists.weighting import is_unknown_word_penalty, weight_vector
-
-log = logging.getLogger("exactmt")
 
 UNKNOWN_WORD = -100.0
 """What Moses adds to its unknown-word penalty for each word that it copies."""

@@ -1,18 +1,16 @@
 """Between named weights and the columns of an n-best list."""
 
-import logging
 from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
 
 from exactmt.errors import InputError
+from exactmt.log import log
 from exactmt.model.weights import WeightFile, Weights
 from exactmt.rerank.lists.nbest import NBestList
 from exactmt.rerank.lists.sparse import Floats
 from exactmt.text.feature_text import describe, some_names
-
-log = logging.getLogger("exactmt")
 
 
 def is_unknown_word_penalty(name: str) -> bool:

@@ -1,12 +1,12 @@
 """Finds the weights under which an n-best list's best candidates have the highest BLEU."""
 
-import logging
 from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 
 from exactmt.arguments import expect
+from exactmt.log import log
 from exactmt.model.weights import GivenWeights, Weights, as_weights
 from exactmt.rerank.lists.nbest import NBestList
 from exactmt.rerank.lists.sparse import Ints
@@ -21,8 +21,6 @@ from exactmt.rerank.statistics import GivenReferences, as_references, candidate_
 from exactmt.rerank.tuning.mert import MOST_SPARSE, mert
 from exactmt.rerank.tuning.pro import pro
 from exactmt.rerank.tuning.problem import TuningProblem
-
-log = logging.getLogger("exactmt")
 
 Fixed = Collection[str | tuple[str, int]]
 """Features by name, and single components by name and index."""

@@ -1,12 +1,12 @@
 """Tunes a model by turns of decoding and tuning on all the candidates seen so far."""
 
-import logging
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 
 from exactmt.arguments import Sentence, as_sentences, expect
 from exactmt.errors import InputError
+from exactmt.log import log
 from exactmt.model.model import Model
 from exactmt.model.option import Derivation, target_words
 from exactmt.model.weights import Weights
@@ -19,8 +19,6 @@ from exactmt.rerank.tuning.list_tuning import tune
 from exactmt.results import Result
 from exactmt.run.runner import Runner
 from exactmt.settings import Limits, SearchSpace, SolveSettings
-
-log = logging.getLogger("exactmt")
 
 
 @dataclass(frozen=True)

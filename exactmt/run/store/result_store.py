@@ -6,12 +6,12 @@ once complete. So runs need no lock, and a killed one leaves nothing that can be
 
 import hashlib
 import json
-import logging
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
+from exactmt.log import log
 from exactmt.model.model import Model
 from exactmt.model.source_line import SourceLine
 from exactmt.results import Result
@@ -20,8 +20,6 @@ from exactmt.run.store.format import FORMAT, StoredResult, decode_entry, encode_
 from exactmt.settings import DEFAULT_SOLVER, SearchSpace, Solver, SolveSettings
 from exactmt.text.files import cache_dir, replacing
 from exactmt.text.lines import tokenize
-
-log = logging.getLogger("exactmt")
 
 _NO_PRESOLVE = "-no-presolve"
 _METHODS = [solver + suffix for suffix in ("", _NO_PRESOLVE) for solver in get_args(Solver)]

@@ -1,6 +1,5 @@
 """Keeps the workers busy with a stream of items, and hands the results back in input order."""
 
-import logging
 import math
 import time
 from collections import deque
@@ -10,6 +9,7 @@ from functools import partial
 from typing import Any
 
 from exactmt.errors import SolverError
+from exactmt.log import log
 from exactmt.run.workers.standing import Standing
 from exactmt.run.workers.tasks import Outcome, Task, WorkerError, Workers
 
@@ -20,8 +20,6 @@ BACKLOG = 1024
 """Results for each worker that may wait behind a slow item before work pauses."""
 
 _TICK_SECONDS = 0.1
-
-log = logging.getLogger("exactmt")
 
 
 @dataclass(frozen=True)

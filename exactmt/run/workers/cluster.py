@@ -11,13 +11,13 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from exactmt.errors import InputError
+from exactmt.log import log
 from exactmt.machine import memory_share, usable_gigabytes
 from exactmt.run.workers.tasks import Outcome, Task, WorkerError
 
 if TYPE_CHECKING:
     from exactmt.model.model import Model
 
-log = logging.getLogger("exactmt")
 
 CONNECT_SECONDS = 5.0
 _CENSUS_SECONDS = 1.0

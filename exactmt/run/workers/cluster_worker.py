@@ -11,6 +11,7 @@ from distributed import SchedulerPlugin, WorkerPlugin, get_worker
 from distributed.protocol.pickle import dumps
 
 from exactmt.errors import ExactMTError
+from exactmt.log import log
 from exactmt.run.workers.tasks import Outcome, attempt
 from exactmt.version import __version__
 
@@ -68,11 +69,11 @@ def run(name: str, packed: bytes) -> tuple[Outcome, list[tuple[int, str]]]:
         return Outcome(error=ExactMTError(problem)), []
     function, item = pickle.loads(packed)
     recorder = _Recorder()
-    logging.getLogger("exactmt").addHandler(recorder)
+    log.addHandler(recorder)
     try:
         return attempt(function, holder.model, item), recorder.messages
     finally:
-        logging.getLogger("exactmt").removeHandler(recorder)
+        log.removeHandler(recorder)
 
 
 class _Recorder(logging.Handler):

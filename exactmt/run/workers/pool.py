@@ -5,7 +5,6 @@ a worker's CBC process behind. Here each worker has one task at a time and a pip
 """
 
 import contextlib
-import logging
 import multiprocessing
 import os
 import pickle
@@ -18,6 +17,7 @@ from collections.abc import Callable
 from multiprocessing.connection import Connection, wait
 from typing import TYPE_CHECKING, Any
 
+from exactmt.log import log
 from exactmt.machine import memory_share, usable_gigabytes
 from exactmt.run.workers.standing import Standing
 from exactmt.run.workers.tasks import Outcome, Task, WorkerError
@@ -29,7 +29,6 @@ if TYPE_CHECKING:
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 """A forked worker shares the model and the loaded kernels. Other systems cannot fork safely."""
 
-log = logging.getLogger("exactmt")
 
 # A pipe reports that the parent is gone only if no forked process keeps the parent's end open.
 _parent_ends: "weakref.WeakSet[Connection]" = weakref.WeakSet()

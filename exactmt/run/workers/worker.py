@@ -17,6 +17,7 @@ from functools import partial
 from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING
 
+from exactmt.log import log
 from exactmt.run.workers.standing import Reporting, Standing
 from exactmt.run.workers.tasks import Outcome, attempt
 
@@ -39,7 +40,6 @@ def serve(model: "Model", connection: Connection, lifeline: Connection, scratch:
     tempfile.tempdir = os.environ["TMPDIR"] = scratch
     gc.freeze()  # Collections would otherwise walk, and so copy, every inherited page.
     _keep_freed_memory()
-    log = logging.getLogger("exactmt")
     outbox = _Outbox(connection)
     log.handlers = [outbox]
     log.propagate = False

@@ -1,11 +1,11 @@
 """Opens a KenLM file, and copies chosen n-grams from it into a forward trie."""
 
-import logging
 from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 
+from exactmt.log import log
 from exactmt.model import array_cache
 from exactmt.model.lm.arpa import WHAT
 from exactmt.model.lm.kenlm.dropped_contexts import as_queried
@@ -18,8 +18,6 @@ from exactmt.model.lm.language_model import BOS, EOS, FEW_WORDS, UNK, TrieModel
 from exactmt.model.lm.trie import Trie
 from exactmt.text.lines import Warn
 from exactmt.text.tokens import Tokens
-
-logger = logging.getLogger("exactmt")
 
 _SUFFIX = ".kenlm2"
 """Raise the number whenever the check would refuse or index some file differently."""
@@ -87,7 +85,7 @@ class MappedNgrams:
     def _check(self, warn: Warn) -> array_cache.Compiled:
         file = self._file
         if len(file.data) > _SLOW_BYTES:
-            logger.info("Checking the language model %s; later runs need not", file.path)
+            log.info("Checking the language model %s; later runs need not", file.path)
         arrays = index_words(file, self._layout.word_hashes(), warn) | self._layout.check()
         return array_cache.Compiled({"content": array_cache.content_key(file.path, WHAT)}, arrays)
 
