@@ -1,6 +1,6 @@
 """`exactmt bleu`."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Annotated
 
 from exactmt.cli import nbest_options as shared
@@ -42,7 +42,8 @@ def bleu(
     check_stdin(file, baseline, *ref)
     if first is not None:
         check_at_least("-n", first, 1)
-    (name, lines, ids), files = read_with_references(file, ref, raw=raw, first=first)
+    read, files = read_with_references(file, ref, raw=raw, first=first)
+    name, lines, ids, is_verbatim = read
     # Blank lines at the end are translations only as far as the references go.
     translations = lines[: max(min(len(lines), len(files[0].ids)), written_length(lines))][:first]
 
@@ -56,6 +57,10 @@ def bleu(
         parallel_text.warn_about_spelling(translations, references, lowercase)
 
     score = evaluation.bleu(translations, references, lowercase=lowercase)
+    verbatim = {name: is_verbatim} | {each.name: each.is_verbatim for each in files}
+    if changed := [each for each in verbatim if not verbatim[each]]:
+        score = replace(score, signature=f"{score.signature}|text:cleaned")
+        log.info(f"Reading changed {', '.join(changed)}, so sacreBLEU may give another score.")
     document, report = {**asdict(score), "interval": None, "paired": None}, [score.summary()]
     if confidence:
         low, high = document["interval"] = evaluation.bleu_interval(

@@ -23,6 +23,8 @@ class ReferenceFile(NamedTuple):
     name: str
     sets: list[list[str]]
     ids: list[str | None]
+    is_verbatim: bool = True
+    """Whether reading left every line as it was."""
 
     def by_id(self, ids: Sequence[str]) -> list[list[str]] | None:
         """The sets for these sentences, if each id is on just one line."""
@@ -108,7 +110,8 @@ def read_reference_file(
         # To BLEU an empty cell would be a reference of no words. A repeated one changes nothing.
         stand_ins = [max(cells, key=bool) for cells in zip(*columns, strict=True)]
         columns = [[a or b for a, b in zip(each, stand_ins, strict=True)] for each in columns]
-    return ReferenceFile(file.name, columns, [row.id for row in forms[0].rows])
+    ids = [row.id for row in forms[0].rows]
+    return ReferenceFile(file.name, columns, ids, file.is_verbatim(columns[0]))
 
 
 def written_length(lines: Sequence[str]) -> int:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 
 from exactmt.corpus.forms.affixes import Part
@@ -16,7 +17,7 @@ from exactmt.corpus.forms.own_json import Document, find_document
 from exactmt.errors import InputError
 from exactmt.log import log
 from exactmt.text import limits
-from exactmt.text.lines import iter_blocks, normalize, quote, tidy, warner
+from exactmt.text.lines import iter_blocks, normalize, quote, tidy, warner, without_byte_order_marks
 from exactmt.text.streams import display_name
 
 _LIST_ENTRY = re.compile(r"\s*([0-9]{1,18})\s*\|\|\|.*?\|\|\|")
@@ -37,10 +38,18 @@ class SentenceFile:
     """The first line that was left out as a further entry of an n-best list."""
     is_composed: bool
     """Whether the file was in NFC."""
+    has_mark: bool
+    """Whether it had a byte-order mark."""
     document: Document | None
     """Our own JSON, if the file holds that."""
     raw: bool
     """Whether each line is its words, whatever it looks like."""
+
+    def is_verbatim(self, lines: Sequence[str]) -> bool:
+        """Whether these are the file's lines word for word, as sacreBLEU would read them."""
+        pairs = zip_longest((row.text for row in self.rows), lines, fillvalue="")
+        same_words = all(written.split() == line.split() for written, line in pairs)
+        return same_words and self.is_composed and not self.has_mark
 
     def forms(self, finder: FormFinder, evidence: Evidence | None = None) -> list[Form]:
         """The file's columns of text. Only a decoder's file may have lines that are not theirs."""
@@ -147,8 +156,10 @@ def read_sentence_file(path: str | Path, what: str, raw: bool = False) -> Senten
     name = display_name(path)
     rows: list[Row] = []
     size, is_composed, last_id, second_entry = 0, True, None, None
-    for first, stored in iter_blocks(path, what):
-        block = normalize(stored)
+    has_mark = False
+    for first, marked in iter_blocks(path, what, keep_marks=True):
+        block = normalize(stored := without_byte_order_marks(marked))
+        has_mark = has_mark or stored != marked
         is_composed = is_composed and block == stored
         for number, text in enumerate(block[:-1].split("\n"), first):
             entry = _LIST_ENTRY.match(text) if BARS in text and not raw else None
@@ -165,4 +176,4 @@ def read_sentence_file(path: str | Path, what: str, raw: bool = False) -> Senten
     limits.check_lengths(in_place, path, what, limits.MAX_SENTENCE_CHARACTERS)
     if document is None and not raw:
         refuse_foreign(list(lines.items()), what, name)
-    return SentenceFile(name, what, rows, second_entry, is_composed, document, raw)
+    return SentenceFile(name, what, rows, second_entry, is_composed, has_mark, document, raw)

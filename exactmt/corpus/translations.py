@@ -24,6 +24,8 @@ class Translations(NamedTuple):
     lines: list[str]
     ids: list[str]
     """One for each line, or none."""
+    is_verbatim: bool = True
+    """Whether reading left every line as it was. Only `read_with_references` checks that."""
 
 
 def read_with_references(
@@ -37,7 +39,8 @@ def read_with_references(
     file = read_sentence_file(path, "translation file", raw)
     beside = FormFinder(decoded=True).whole(file.rows, Doubt.LITTLE)[0].texts
     files = [read_reference_file(each, beside=beside, raw=raw) for each in references]
-    return _translations(file, files[0], first), files
+    found = _translations(file, files[0], first)
+    return found._replace(is_verbatim=file.is_verbatim(found.lines)), files
 
 
 def read_translations(

@@ -33,6 +33,10 @@ def normalize(text: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
+def without_byte_order_marks(text: str) -> str:
+    return _MARKS.sub("", text) if "\ufeff" in text else text
+
+
 def tokenize(line: str) -> tuple[str, ...]:
     return tuple(_WORD.findall(normalize(line)))
 
@@ -73,8 +77,13 @@ def iter_lines(path: str | Path, what: str) -> Iterator[str]:
         yield from normalize(block)[:-1].split("\n")
 
 
-def iter_blocks(path: str | Path, what: str, warn: Warn | None = None) -> Iterator[tuple[int, str]]:
-    """Runs of whole lines, each ended by LF and not yet in NFC, with the first one's number."""
+def iter_blocks(
+    path: str | Path, what: str, warn: Warn | None = None, keep_marks: bool = False
+) -> Iterator[tuple[int, str]]:
+    """Runs of whole lines, each ended by LF and not yet in NFC, with the first one's number.
+
+    With `keep_marks`, byte-order marks are left for the caller's `without_byte_order_marks`.
+    """
     expect_path("path", path)
     name = display_name(path)
     decoder = Decoder(what, name, warn or warner(path))
@@ -84,7 +93,7 @@ def iter_blocks(path: str | Path, what: str, warn: Warn | None = None) -> Iterat
         for block in _whole_lines(narrow_chunks(iter_bytes(path, what), what, name)):
             memory.check(line)
             text = decoder.decode(block, line)
-            yield line, _MARKS.sub("", text) if "\ufeff" in text else text
+            yield line, text if keep_marks else without_byte_order_marks(text)
             line += block.count(b"\n")
     except _LongLineError:
         raise InputError(

@@ -1,6 +1,10 @@
 """`exactmt bleu`: the score, and no score for files that do not belong together."""
 
+from functools import partial
+from unicodedata import normalize
+
 import pytest
+from sacrebleu.metrics import BLEU
 
 from tests.support.commands import exactmt, write
 
@@ -75,3 +79,23 @@ def test_refusals(arguments, message):
     status, out, err = exactmt("bleu", *arguments)
     assert (status, out) == (2, "")
     assert message in err
+
+
+@pytest.mark.parametrize("raw", [[], ["--raw"]])
+@pytest.mark.parametrize("changed", ["out", "ref"])
+@pytest.mark.parametrize(
+    "form", [str, "- {}".format, "{} </s>".format, "\ufeff{}".format, partial(normalize, "NFD")]
+)
+def test_sacrebleus_signature_stands_only_over_sacrebleus_score(form, changed, raw):
+    plain = [f"{line} café" for line in LINES]
+    files = {"out": plain, "ref": plain, changed: [form(line) for line in plain]}
+    for name, lines in files.items():
+        write(name, *lines)
+    metric = BLEU(tokenize="none")
+    theirs = metric.corpus_score(files["out"], [files["ref"]]).score
+    ended = exactmt("bleu", "out", "--ref", "ref", "--json", *raw)
+    if ended.json["bleu"] == theirs:
+        assert ended.json["signature"] == str(metric.get_signature())
+    else:
+        assert ended.json["signature"].endswith("|text:cleaned")
+        assert f"Reading changed {changed}," in ended.err
