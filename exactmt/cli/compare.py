@@ -13,6 +13,7 @@ from exactmt.cli.job import Job, model_command
 from exactmt.cli.options import argument, option
 from exactmt.errors import InputError
 from exactmt.report.console import say
+from exactmt.report.formats.json_output import print_json
 from exactmt.settings import DEFAULT_SOLVER, Solver
 
 if TYPE_CHECKING:
@@ -179,7 +180,6 @@ def compare(
 def _print(comparison: "Comparison", job: Job, examples: int | None, details: bool) -> None:
     if job.json:
         from exactmt.report.formats.compare_json import comparison_document
-        from exactmt.report.formats.json_output import print_json
 
         print_json(comparison_document(comparison, job.signature))
     else:

@@ -6,6 +6,7 @@ from exactmt.cli.job import Job, model_command
 from exactmt.cli.options import argument
 from exactmt.errors import InputError
 from exactmt.log import log
+from exactmt.report.formats.json_output import print_json
 from exactmt.text.lines import tokenize
 
 
@@ -49,7 +50,6 @@ def explain(
 
     if job.json:
         from exactmt.report.formats.explain_json import explanation_document
-        from exactmt.report.formats.json_output import print_json
 
         print_json(explanation_document(explanation, job.model, job.signature))
     else:

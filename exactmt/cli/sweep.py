@@ -10,6 +10,7 @@ from exactmt.cli.html_option import HtmlOption, check_html_path, write_report
 from exactmt.cli.job import Job, model_command
 from exactmt.cli.options import choice, option
 from exactmt.errors import InputError
+from exactmt.report.formats.json_output import print_json, signature
 from exactmt.settings import BeamSettings, Heuristic, Stacks
 
 _DEFAULT = BeamSettings()
@@ -93,8 +94,6 @@ def sweep(
             all_sources=job.all_sources,
             raw=job.raw,
         )
-
-    from exactmt.report.formats.json_output import print_json, signature
 
     signed = signature(job.model, result.comparison.space)
     if html is not None:

@@ -140,9 +140,8 @@ class Runner:
             prepare=partial(self._warm_up, sentence_jobs.solve_kernels(settings)),
         )
         if self._store:
-            from exactmt.run.store.result_store import (
-                Store,  # `verify` may not load the search, as this does.
-            )
+            # The store loads the search, which `verify` may not.
+            from exactmt.run.store.result_store import Store
 
             store = Store.of(self.model, space, settings, cross_check)
             work = replace(work, recall=store.get, keep=store.put)

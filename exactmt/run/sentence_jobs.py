@@ -9,14 +9,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from exactmt.model.model import Model
 from exactmt.results import Proof, Result, Score
 from exactmt.run.workers.standing import Standing
 from exactmt.settings import BeamSettings, Limits, SearchSpace, SolveSettings
-
-if TYPE_CHECKING:
-    from exactmt.model.model import Model
 
 
 @cache
@@ -32,7 +29,7 @@ def solve_kernels(settings: SolveSettings) -> str:
 
 
 def solve(
-    model: "Model",
+    model: Model,
     source: str,
     space: SearchSpace,
     settings: SolveSettings,
@@ -51,7 +48,7 @@ def solve(
 
 
 def beam(
-    model: "Model", source: str, space: SearchSpace, settings: BeamSettings, limits: Limits
+    model: Model, source: str, space: SearchSpace, settings: BeamSettings, limits: Limits
 ) -> Result:
     from exactmt import decoding
 
@@ -59,7 +56,7 @@ def beam(
     return decoding.beam(model, source, space, settings, limits)
 
 
-def score(model: "Model", pair: tuple[str, str], space: SearchSpace, limits: Limits) -> Score:
+def score(model: Model, pair: tuple[str, str], space: SearchSpace, limits: Limits) -> Score:
     from exactmt import decoding
 
     warm_up("score")
@@ -67,7 +64,7 @@ def score(model: "Model", pair: tuple[str, str], space: SearchSpace, limits: Lim
 
 
 def export(
-    model: "Model", source: str, suffix: str, space: SearchSpace, presolve: bool, limits: Limits
+    model: Model, source: str, suffix: str, space: SearchSpace, presolve: bool, limits: Limits
 ) -> tuple[bytes, Proof]:
     """The file's contents: on a cluster, the worker cannot write to the user's disk."""
     from exactmt import decoding
@@ -80,7 +77,7 @@ def export(
 
 
 def solve_after_crash(
-    model: "Model",
+    model: Model,
     source: str,
     space: SearchSpace,
     settings: SolveSettings,

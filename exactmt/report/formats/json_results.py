@@ -1,19 +1,17 @@
 """The JSON of `solve`, `beam` and `score`."""
 
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from exactmt.model.model import Model
 from exactmt.model.option import Derivation
 from exactmt.report.formats.moses_output import candidates, translation_line
 from exactmt.report.tally import ResultTally, ScoreTally, score_values
 from exactmt.results import Result, Score
 from exactmt.run.store.format import StoredResult
 
-if TYPE_CHECKING:
-    from exactmt.model.model import Model
 
-
-def result_json(model: "Model", number: int, result: Result, nbest: bool) -> dict[str, Any]:
+def result_json(model: Model, number: int, result: Result, nbest: bool) -> dict[str, Any]:
     sentence = {
         "sentence": number,
         "source": result.source,
@@ -49,7 +47,7 @@ def result_totals_json(tally: ResultTally) -> dict[str, Any]:
     }
 
 
-def score_json(model: "Model", number: int, source: str, score: Score | None) -> dict[str, Any]:
+def score_json(model: Model, number: int, source: str, score: Score | None) -> dict[str, Any]:
     return {
         "sentence": number,
         "source": source,
@@ -70,11 +68,11 @@ def score_totals_json(tally: ScoreTally) -> dict[str, Any]:
     }
 
 
-def _printed(model: "Model", derivation: Derivation | None) -> str | None:
+def _printed(model: Model, derivation: Derivation | None) -> str | None:
     return None if derivation is None else translation_line(model.marked(derivation))
 
 
-def _derivation_json(model: "Model", derivation: Derivation | None) -> dict[str, Any]:
+def _derivation_json(model: Model, derivation: Derivation | None) -> dict[str, Any]:
     if derivation is None:
         return {"derivation": None, "features": None}
     return {

@@ -1,13 +1,10 @@
 """Moses's output forms: segmentation marks and n-best lines."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
+from exactmt.model.model import Model
 from exactmt.model.option import Derivation, target_words
 from exactmt.results import Candidate, Result
-
-if TYPE_CHECKING:
-    from exactmt.model.model import Model
 
 
 def translation_line(derivation: Derivation | None, segmentation: bool = False) -> str:
@@ -28,7 +25,7 @@ def candidates(result: Result) -> tuple[Candidate, ...]:
 
 
 def nbest_lines(
-    model: "Model", number: int, result: Result, segmentation: bool = False
+    model: Model, number: int, result: Result, segmentation: bool = False
 ) -> Iterator[str]:
     """`id ||| words ||| Name= values ... ||| score` for sentence `number`, whose id is one less."""
     for candidate in candidates(result):

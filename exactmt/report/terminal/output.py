@@ -5,10 +5,11 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from exactmt.errors import Stopped
 from exactmt.log import log
+from exactmt.model.model import Model
 from exactmt.model.option import Derivation
 from exactmt.report.console import count, print_line, say
 from exactmt.report.formats import json_results
@@ -20,13 +21,10 @@ from exactmt.results import Result, Score
 from exactmt.settings import Objective
 from exactmt.text.files import write_atomically
 
-if TYPE_CHECKING:
-    from exactmt.model.model import Model
-
 
 @dataclass(frozen=True)
 class Output:
-    model: "Model"
+    model: Model
     signature: str
     json: bool = False
     quiet: bool = False

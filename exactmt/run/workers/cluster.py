@@ -8,16 +8,13 @@ import time
 import uuid
 import weakref
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from exactmt.errors import InputError
 from exactmt.log import log
 from exactmt.machine import memory_share, usable_gigabytes
+from exactmt.model.model import Model
 from exactmt.run.workers.tasks import Outcome, Task, WorkerError
-
-if TYPE_CHECKING:
-    from exactmt.model.model import Model
-
 
 CONNECT_SECONDS = 5.0
 _CENSUS_SECONDS = 1.0
@@ -37,7 +34,7 @@ _client_threads: "weakref.WeakSet[threading.Thread]" = weakref.WeakSet()
 class Cluster:
     """A `Workers` on the scheduler at `address`. Dask itself reruns a lost worker's tasks."""
 
-    def __init__(self, model: "Model", address: str) -> None:
+    def __init__(self, model: Model, address: str) -> None:
         self._model = model
         self._address = address
         self._client = _connect(address)

@@ -1,19 +1,16 @@
 """Runs tasks in the calling process."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from exactmt.machine import memory_share, usable_gigabytes
+from exactmt.model.model import Model
 from exactmt.run.workers.tasks import Outcome, Task, attempt
-
-if TYPE_CHECKING:
-    from exactmt.model.model import Model
 
 
 class Inline:
     """A `Workers` without workers: a task runs when it is collected."""
 
-    def __init__(self, model: "Model") -> None:
+    def __init__(self, model: Model) -> None:
         self._model = model
         self._task: Task | None = None
 

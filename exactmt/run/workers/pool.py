@@ -15,16 +15,14 @@ import tempfile
 import weakref
 from collections.abc import Callable
 from multiprocessing.connection import Connection, wait
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from exactmt.log import log
 from exactmt.machine import memory_share, usable_gigabytes
+from exactmt.model.model import Model
 from exactmt.run.workers.standing import Standing
 from exactmt.run.workers.tasks import Outcome, Task, WorkerError
 from exactmt.run.workers.worker import serve, signals_held
-
-if TYPE_CHECKING:
-    from exactmt.model.model import Model
 
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 """A forked worker shares the model and the loaded kernels. Other systems cannot fork safely."""
@@ -44,7 +42,7 @@ if sys.platform != "win32":
 
 
 class _Worker:
-    def __init__(self, model: "Model", scratch: str) -> None:
+    def __init__(self, model: Model, scratch: str) -> None:
         context: Any = multiprocessing.get_context(START_METHOD)
         self.task: Task | None = None
         self.connection, far_end = context.Pipe()
@@ -71,7 +69,7 @@ class _Worker:
 class Pool:
     """A `Workers` of up to `size` processes, each started when there is a task for it."""
 
-    def __init__(self, model: "Model", size: int) -> None:
+    def __init__(self, model: Model, size: int) -> None:
         self._model = model
         self._size = size
         self._workers: list[_Worker] = []

@@ -3,13 +3,11 @@
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from exactmt.errors import ExactMTError
+from exactmt.model.model import Model
 from exactmt.run.workers.standing import Standing
-
-if TYPE_CHECKING:
-    from exactmt.model.model import Model
 
 
 class WorkerError(ExactMTError):
@@ -23,7 +21,7 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    function: Callable[["Model", Any], Any]
+    function: Callable[[Model, Any], Any]
     item: Any
     finish: Callable[[Outcome], None]
     """Called in the submitting process. A worker's death arrives as a `WorkerError`."""
@@ -54,7 +52,7 @@ class Workers(Protocol):
         """Ends all work at once."""
 
 
-def attempt(function: Callable[["Model", Any], Any], model: "Model", item: Any) -> Outcome:
+def attempt(function: Callable[[Model, Any], Any], model: Model, item: Any) -> Outcome:
     try:
         return Outcome(function(model, item))
     except ExactMTError as error:

@@ -15,20 +15,17 @@ from collections import deque
 from collections.abc import Iterator
 from functools import partial
 from multiprocessing.connection import Connection
-from typing import TYPE_CHECKING
 
 from exactmt.log import log
+from exactmt.model.model import Model
 from exactmt.run.workers.standing import Reporting, Standing
 from exactmt.run.workers.tasks import Outcome, attempt
-
-if TYPE_CHECKING:
-    from exactmt.model.model import Model
 
 _HELD = {signal.SIGINT, signal.SIGTERM}
 _STANDING_SECONDS = 0.1
 
 
-def serve(model: "Model", connection: Connection, lifeline: Connection, scratch: str) -> None:
+def serve(model: Model, connection: Connection, lifeline: Connection, scratch: str) -> None:
     """Answers each `(function, item)` on `connection` with an `Outcome`, until it is killed.
 
     Log messages travel the same way, as `(level, text)`, and so does a search's `Standing`.
