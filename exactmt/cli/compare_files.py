@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from exactmt.cli.html_option import WEB_PAGE, check_html_path, write_report
+from exactmt.cli.html_option import WEB_PAGE, write_report
 from exactmt.cli.job import Job
 from exactmt.cli.output_file import FileKind, check_output_path
 from exactmt.errors import InputError
@@ -47,7 +47,8 @@ class ReportFiles:
             own = _page_paths(self.pages, names)
         for path in own:
             check_output_path("--pages", path, WEB_PAGE, job, inputs)
-        check_html_path(self.html, job, inputs)
+        if self.html is not None:
+            check_output_path("--html", self.html, WEB_PAGE, job, inputs)
         if self.csv is not None:
             check_output_path("--csv", self.csv, _TABLE, job, inputs)
         if self.gradescope is not None:

@@ -6,9 +6,10 @@ from typing import Annotated, cast
 import typer
 
 from exactmt.cli import status
-from exactmt.cli.html_option import HtmlOption, check_html_path, write_report
+from exactmt.cli.html_option import WEB_PAGE, HtmlOption, write_report
 from exactmt.cli.job import Job, model_command
 from exactmt.cli.options import choice, option
+from exactmt.cli.output_file import check_output_path
 from exactmt.errors import InputError
 from exactmt.report.formats.json_output import print_json, signature
 from exactmt.settings import BeamSettings, Heuristic, Stacks
@@ -73,7 +74,8 @@ def sweep(
             "--threshold, --stacks and --heuristic are for the built-in beam; put your "
             "decoder's own options inside the quotes of --run"
         )
-    check_html_path(html, job)
+    if html is not None:
+        check_output_path("--html", html, WEB_PAGE, job)
     if run is None:  # To read a decoder's output takes the phrases of every sentence.
         job = job.chosen_only()
     with job.runner() as runner:
