@@ -190,16 +190,18 @@ def obstacle(model: Model, pair: tuple[str, str], space: SearchSpace, limits: Li
     line = model.read(source)
     options = model.options(line.words, widest, line.forced)
     if found := _blocking_word(line.words, tokenize(text), options):
-        return found
+        return replace(found, message=f"with its markup, {found.message}") if line.forced else found
     prober = _Prober(model, limits)
     derivation = None if widest == space else prober.derive(source, text, widest)
     if derivation is not None:
         return _freer_setting(prober, Case(source, text, derivation), space, widest)
     if not prober.exact:
         return Obstacle("unknown", "a limit ended the search for a setting that reaches it")
-    return Obstacle(
-        "no_segmentation", "no choice of its phrases translates each source word exactly once"
-    )
+    message = "no choice of its phrases translates each source word exactly once"
+    rules = {"its walls": line.walls, "its markup": line.forced}
+    if kept := [name for name, given in rules.items() if given]:
+        message += f" and keeps to {' and '.join(kept)}"
+    return Obstacle("no_segmentation", message)
 
 
 def _blocking_word(

@@ -1,6 +1,6 @@
 """A small stack decoder with switchable faults, and random tasks for it.
 
-It shares no code with the package, and is built as solutions to the course's task are.
+The decoder shares no code with the package, and is built as solutions to the course's task are.
 """
 
 import itertools
@@ -10,6 +10,8 @@ from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import NamedTuple
 
+from exactmt.analysis.compare import compare
+from exactmt.corpus.outputs.submissions import read_submissions
 from exactmt.model.lm.language_model import LanguageModel
 from exactmt.model.model import Model
 
@@ -205,3 +207,18 @@ class Decoder:
             return self.rule == "free" or start == first
         limit = int(self.rule.partition(":")[2])
         return abs(start - position) <= limit and (start == first or end - first <= limit)
+
+
+def graded(folder, task, files, **options):
+    """The systems that `compare` makes of files, each given by name as a list of its lines."""
+    paths = [folder / name for name in files]
+    for path, lines in zip(paths, files.values(), strict=True):
+        path.write_text("".join(f"{line}\n" for line in lines))
+    numbers = range(1, len(task.sources) + 1)
+    read = read_submissions(paths, task.sources, numbers, task.model)
+    comparison = compare(task.model, task.sources, read, solver="lattice", store=False, **options)
+    return {system.name: system for system in comparison.systems}
+
+
+def kinds(system):
+    return [(each.kind, each.proven) for each in system.diagnosis.findings]

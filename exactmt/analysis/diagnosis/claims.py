@@ -13,6 +13,7 @@ from exactmt.analysis.lines import Translation
 from exactmt.corpus.outputs.decoder_output import DecoderOutput
 from exactmt.corpus.outputs.printed import Figure, Printed, score_readings
 from exactmt.model.model import Model
+from exactmt.model.option import target_words
 from exactmt.results import TOLERANCE, Candidate
 
 _SINGLE_PRECISION = 5e-6
@@ -78,7 +79,7 @@ def agrees(figure: Figure, value: float) -> bool:
 
 
 def claims_of(model: Model, lines: Sequence[Line], output: DecoderOutput) -> list[Claim]:
-    """Under the reading whose totals are nearest to a multiple of the model's scores."""
+    """Under the reading whose totals are nearest to a multiple of the model's scores, if any."""
     best = {
         line.number: Candidate(own.derivation, own.score)
         for line in lines
@@ -97,7 +98,8 @@ def claims_of(model: Model, lines: Sequence[Line], output: DecoderOutput) -> lis
         ]
 
     readings = score_readings(output, {line.number: line.text for line in scored})
-    return min(map(claims, readings), key=_scatter, default=[])
+    found = min(map(claims, readings), key=_scatter, default=[])
+    return [] if _are_other_figures(found) else found
 
 
 def _ratio(claims: Sequence[Claim]) -> float:
@@ -115,7 +117,7 @@ def _scatter(claims: Sequence[Claim]) -> float:
 
 
 def units(claims: Sequence[Claim]) -> list[Unit]:
-    """Those that are worth trying: one that the totals prove, or else the model's and another."""
+    """Those that are worth trying: one that the totals prove, or else the likely ones in order."""
     if 2 * sum(Unit().matches(each, each.best.score) for each in claims) > len(claims):
         return [Unit()]
     fits = {spares: fit(_scalings(claims, spares), None) for spares in (False, True)}
@@ -124,8 +126,18 @@ def units(claims: Sequence[Claim]) -> list[Unit]:
     if best.is_decisive and is_rescaled and 4 * best.count >= len(claims):
         return [Unit(best.constant, spares)]
     ratio = _ratio(claims)
-    base = min(_BASES, key=lambda base: abs(math.log(abs(ratio) / base)))
-    return list(dict.fromkeys(Unit(math.copysign(each, ratio)) for each in (1.0, base)))
+    bases = [1.0, *(base for base in _BASES if _is_near(abs(ratio), base))]
+    factors = [*(math.copysign(base, ratio) for base in bases), 1.0]
+    return [Unit(factor) for factor in dict.fromkeys(factors)]
+
+
+def nearest(claims: Sequence[Claim], candidates: Sequence[Unit]) -> Unit:
+    ratio = _ratio(claims)
+    return min(candidates, key=lambda unit: abs(ratio / unit.factor - 1))
+
+
+def _is_near(ratio: float, base: float) -> bool:
+    return 1 / _MOST_RATIO <= ratio / base <= _MOST_RATIO
 
 
 def _scalings(claims: Sequence[Claim], spares_unknown: bool) -> list[Guesses]:
@@ -144,8 +156,27 @@ def _scalings(claims: Sequence[Claim], spares_unknown: bool) -> list[Guesses]:
 
 def look_like_scores(claims: Sequence[Claim]) -> bool:
     """Whether totals that match nothing are still a model's log scores of these lines."""
-    ratio = _ratio(claims)
-    if _scatter(claims) > _MOST_SCATTER:
-        return False
-    is_near = any(1 / _MOST_RATIO <= ratio / base <= _MOST_RATIO for base in _BASES)
-    return is_near or claims[0].printed.is_named
+    # Of positive numbers, only a name says that they are costs.
+    ratio = abs(_ratio(claims)) if claims[0].printed.is_named else _ratio(claims)
+    return _scatter(claims) <= _MOST_SCATTER and any(_is_near(ratio, base) for base in _BASES)
+
+
+def _are_other_figures(claims: Sequence[Claim]) -> bool:
+    """Whether the numbers are right, but are no totals of these lines.
+
+    They may be scores per word, the LM's alone, or other lines', as several processes print them.
+    """
+    doubted = [each for each in claims if not Unit().matches(each, each.best.score)]
+    totals = np.array([each.best.score for each in claims])
+
+    def is_other(claim: Claim) -> bool:
+        printed, words = claim.printed, len(target_words(claim.best.derivation))
+        values = [claim.best.score / count for count in (words, words + 1) if count]
+        if not printed.is_named and not printed.is_list:
+            values.append(claim.translation.lm or 0.0)
+        # A total of few digits matches one of many by chance.
+        if printed.total.step <= TOLERANCE:
+            values.append(totals[np.argmin(abs(totals - printed.total.value))])
+        return any(agrees(printed.total, value) for value in values)
+
+    return 2 * sum(map(is_other, doubted)) > max(len(doubted), 2)

@@ -12,8 +12,9 @@ from exactmt.decoding import build_problem
 from exactmt.decoding.scoring import Forced
 from exactmt.model.model import Model
 from exactmt.model.option import Derivation, total_jump
-from exactmt.results import Candidate
+from exactmt.results import TOLERANCE, Candidate
 from exactmt.search.budget import Budget, LimitReached
+from exactmt.search.space.reordering import Span
 from exactmt.settings import Limits, SearchSpace
 from exactmt.text.lines import tokenize
 
@@ -32,6 +33,22 @@ class Line(NamedTuple):
     length: int
     text: str
     graded: GradedLine
+
+
+class Judged(NamedTuple):
+    """A line and the proven optimum, both within the decoder's limits."""
+
+    line: Line
+    derivations: list[Candidate]
+    """The line's best, and any with fewer jumps."""
+    optimum: Candidate
+    spans: tuple[Span, ...] = ()
+    """If given, the optimum and all rivals translate these spans, in this order."""
+
+    @property
+    def loss(self) -> float:
+        loss = self.optimum.score - self.derivations[0].score
+        return loss if loss > TOLERANCE else 0.0
 
 
 class Request(NamedTuple):

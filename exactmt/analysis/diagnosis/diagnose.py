@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from exactmt.analysis import causes, reorderings, within
 from exactmt.analysis.diagnosis import rules
-from exactmt.analysis.diagnosis.derivations import Deriver, Line, Request, lines_of
+from exactmt.analysis.diagnosis.derivations import Deriver, Judged, Line, Request, lines_of
 from exactmt.analysis.diagnosis.findings import Diagnosis
-from exactmt.analysis.diagnosis.optimality import Judged, suspect_model
+from exactmt.analysis.diagnosis.optimality import suspect_model
 from exactmt.analysis.diagnosis.scorer import Scorer
 from exactmt.analysis.diagnosis.scores import ScoreCheck
 from exactmt.analysis.diagnosis.yardstick import SoundDecoders
@@ -71,9 +71,8 @@ class _Examiner:
             judged = self._judged(lines, space)
             if any(each.loss for each in judged):
                 if checked is None:
-                    fault = suspect_model(
-                        grader, self._scorer, self._in_order(judged, space), space
-                    )
+                    in_order = self._in_order(judged, space)
+                    fault = suspect_model(grader, self._scorer, self._sound, in_order, space)
                 if not fault:
                     yardstick, search = self._sound.measure(judged, space, self._stack)
         findings = tuple(each for each in (dropped, fault, broken, search) if each)

@@ -1,37 +1,38 @@
 """Name a fault by the suspect model under which a decoder's lines are optimal.
 
 This needs no printed score, and proves nothing. Each line is held against its rivals: the optimum,
-and the optima under suspects as they are found. A line that a rival beats needs no search.
+and the optima under a suspect as they are found. A line that a rival beats needs no search.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from exactmt.analysis.diagnosis.derivations import Line, numbers_of
+from exactmt.analysis.diagnosis.derivations import Judged, numbers_of
 from exactmt.analysis.diagnosis.findings import Example, Finding
 from exactmt.analysis.diagnosis.scorer import Scorer
+from exactmt.analysis.diagnosis.suspect_search import SuspectSearch
 from exactmt.analysis.diagnosis.suspects import SUSPECTS, Suspect
+from exactmt.analysis.diagnosis.yardstick import SoundDecoders
 from exactmt.analysis.grading import Grader
 from exactmt.analysis.side_searches import Question, answers
-from exactmt.decoding import build_problem
-from exactmt.decoding.viterbi import solve_viterbi
-from exactmt.model.model import Model
-from exactmt.model.option import Derivation
-from exactmt.results import TOLERANCE, Candidate, Result
-from exactmt.settings import Limits, SearchSpace, SolveSettings
+from exactmt.results import TOLERANCE, Candidate
+from exactmt.settings import SearchSpace
 
 _SECONDS = 3.0
 _MOST_LINES = 60
-_SCREENED_ERRORS = 8
-_GAINS_FOR_A_LOSS = 4
 _BATCH = 4
 _STEPS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9)
 _SIZES = [round(step * 10.0**power, 3) for power in (-2, -1, 0) for step in _STEPS]
 _CONSTANTS = np.array([sign * size for size in _SIZES if size <= 3 for sign in (1, -1)])
 """Round numbers, so that files share their searches and the advice can quote one."""
+
+_SCREENED_ERRORS = 8
+_GAINS_FOR_A_LOSS = 4
+_MANY, _LEAST_SHARE = 10, 1 / 3
+"""A suspect that gains this many lines, and has most lines optimal, needs only this share."""
 
 
 class _Bar(NamedTuple):
@@ -46,45 +47,8 @@ class _Bar(NamedTuple):
 
 
 _FIXED = _Bar(share=0.5, net=4, if_all=3)
-_FITTED = _Bar(share=0.6, net=6, if_all=4)
-
-
-class Judged(NamedTuple):
-    """A line and the proven optimum, both within the decoder's limits."""
-
-    line: Line
-    derivations: list[Candidate]
-    """The line's best, and any with fewer jumps."""
-    optimum: Candidate
-
-    @property
-    def loss(self) -> float:
-        loss = self.optimum.score - self.derivations[0].score
-        return loss if loss > TOLERANCE else 0.0
-
-
-@dataclass(frozen=True)
-class _SuspectSearch:
-    name: str
-    constant: float
-
-    @property
-    def purpose(self) -> str:
-        return f"suspect {self.name} {self.constant!r}"
-
-    def run(self, model: Model, source: str, space: SearchSpace, limits: Limits) -> Result:
-        """The suspect's optimum, with the score that the model itself gives it."""
-        change = next(each.change for each in SUSPECTS if each.name == self.name)
-        assert change is not None
-        problem = build_problem(model, source, space)
-        changed = change(Scorer(model), problem, self.constant)
-        result = solve_viterbi(changed, SolveSettings("lattice"), limits)
-        if result.derivation is None:
-            return result
-        originals = dict(zip(changed.options, problem.options, strict=False))
-        derivation = tuple(originals[each] for each in result.derivation if each in originals)
-        score = problem.score(derivation)
-        return replace(result, source=source, derivation=derivation, score=score, upper_bound=None)
+_STRICT = _Bar(share=0.6, net=6, if_all=4)
+"""For a fitted constant, which has many tries, and for a choice of words alone, which is easy."""
 
 
 class _Standing(NamedTuple):
@@ -92,8 +56,87 @@ class _Standing(NamedTuple):
     constant: float
     gained: list[Judged]
     """Search errors that are optimal under the suspect."""
-    lost: int
-    """Optimal lines that are not."""
+    net: int
+    """Their number, less that of the optimal lines that are not."""
+
+
+def suspect_model(
+    grader: Grader,
+    scorer: Scorer,
+    sound: SoundDecoders,
+    lines: Sequence[Judged],
+    space: SearchSpace,
+) -> Finding | None:
+    """The likely fault of the decoder that made these lines, which are the shortest first."""
+    lines = judged = lines[:_MOST_LINES]
+    suspects = [each for each in SUSPECTS if each.change]
+    best = _likeliest(grader, scorer, suspects, lines, space)
+    what = "are optimal"
+    if best is None and 2 * _optimal(lines) < len(lines):
+        # A weak search misses the best order, but seldom the best words for the order that it took.
+        lines, what = _pinned(grader, lines, space), "have the best words for their order"
+        fixed = [each for each in suspects if each.constant is not None]
+        best = _likeliest(grader, scorer, fixed, lines, space)
+    # A tiny stack looks less far ahead, and so is a little like a model that trusts its LM less.
+    if best is None or sound.most_alike(judged, space) >= _optimal(lines) + best.net:
+        return None
+    evidence = (
+        f"Of {len(lines)} lines, {_optimal(lines) + best.net} {what} under such a model, and "
+        f"{_optimal(lines)} under this one."
+    )
+    first = best.gained[0]
+    note = (
+        f"a rival beats it by {first.loss:.2f} under this model, and none does under the faulty one"
+    )
+    example = Example(first.line.number, first.line.text, note)
+    numbers = numbers_of([each.line for each in best.gained])
+    return best.suspect.finding(scorer.model, best.constant, evidence, False, numbers, example)
+
+
+def _optimal(lines: Sequence[Judged]) -> int:
+    return sum(not each.loss for each in lines)
+
+
+def _likeliest(
+    grader: Grader,
+    scorer: Scorer,
+    suspects: Sequence[Suspect],
+    lines: Sequence[Judged],
+    space: SearchSpace,
+) -> _Standing | None:
+    if _optimal(lines) == len(lines):
+        return None
+    standings = (_Trial(scorer, suspect, lines).run(grader, space) for suspect in suspects)
+    return max(filter(None, standings), key=lambda each: each.net, default=None)
+
+
+def _pinned(grader: Grader, lines: Sequence[Judged], space: SearchSpace) -> list[Judged]:
+    """Each line against the best translation that has its own spans and order."""
+    pinned = [
+        each._replace(derivations=[best], spans=tuple(option[:2] for option in best.derivation))
+        for each in lines
+        for best in each.derivations[:1]
+    ]
+    optima = _rivals(grader, pinned, space, SuspectSearch(None))
+    return [each._replace(optimum=own) for each, own in zip(pinned, optima, strict=True) if own]
+
+
+def _rivals(
+    grader: Grader, lines: Sequence[Judged], space: SearchSpace, search: SuspectSearch
+) -> list[Candidate | None]:
+    """Each line's, or None where a limit ended the search."""
+    limits = replace(grader.limits, seconds=min(grader.limits.seconds or _SECONDS, _SECONDS))
+    asked = [
+        Question(each.line.source, space, search=replace(search, spans=each.spans))
+        for each in lines
+    ]
+    found = answers(grader, asked, limits, "Diagnosing")
+    return [
+        Candidate(result.derivation or (), result.score or 0.0)
+        if result.status == "optimal"
+        else None
+        for result in map(found.__getitem__, asked)
+    ]
 
 
 class _Trial:
@@ -101,94 +144,65 @@ class _Trial:
 
     def __init__(self, scorer: Scorer, suspect: Suspect, lines: Sequence[Judged]) -> None:
         self._scorer, self._suspect, self._lines = scorer, suspect, lines
-        fixed = suspect.constant
-        self._constants = (
-            _CONSTANTS[suspect.least <= _CONSTANTS] if fixed is None else np.array([fixed])
-        )
+        if suspect.constant is None:
+            self._constants, self._bar = _CONSTANTS[suspect.least <= _CONSTANTS], _STRICT
+        else:
+            self._constants = np.array([suspect.constant])
+            self._bar = _STRICT if lines[0].spans else _FIXED
         self._own = np.array([self._best(each.derivations) for each in lines])
         self._rival = np.array([self._best([each.optimum]) for each in lines])
         self._solved = np.zeros(self._own.shape, bool)
         self._errs = np.array([each.loss > 0 for each in lines])
 
-    def _best(self, candidates: Sequence[Candidate]) -> np.ndarray:
-        scores = [each.score + self._constants * self._term(each.derivation) for each in candidates]
-        return np.max(scores, axis=0)
-
-    def _term(self, derivation: Derivation) -> np.ndarray:
-        return np.asarray(self._suspect.term(self._scorer, derivation))
-
     def run(self, grader: Grader, space: SearchSpace) -> _Standing | None:
         """Searches on for as long as the unbeaten lines could still convict the suspect."""
-        limits = replace(grader.limits, seconds=min(grader.limits.seconds or _SECONDS, _SECONDS))
         errs = self._errs
         while True:
             unbeaten = self._own >= self._rival - TOLERANCE
-            gained, lost = unbeaten[errs].sum(axis=0), (~unbeaten[~errs]).sum(axis=0)
-            hopeful = self._convicts(unbeaten[errs], lost)
+            lost = (~unbeaten[~errs]).sum(axis=0)
+            net, hopeful = unbeaten[errs].sum(axis=0) - lost, self._convicts(unbeaten[errs], lost)
             if not hopeful.any():
                 return None
             # Among equals, the constant that has been searched most goes on.
-            at = int(np.lexsort((-self._solved.sum(axis=0), lost - gained, ~hopeful))[0])
+            at = int(np.lexsort((-self._solved.sum(axis=0), -net, ~hopeful))[0])
             constant = float(self._constants[at])
             waiting = np.flatnonzero(unbeaten[:, at] & ~self._solved[:, at])
             if not len(waiting):
-                shown = [self._lines[each] for each in np.flatnonzero(unbeaten[:, at] & errs)]
-                return _Standing(self._suspect, constant, shown, int(lost[at]))
+                gained = [self._lines[each] for each in np.flatnonzero(unbeaten[:, at] & errs)]
+                return _Standing(self._suspect, constant, gained, int(net[at]))
             batch = [*waiting[errs[waiting]][:_BATCH], *waiting[~errs[waiting]][:_BATCH]]
-            search = _SuspectSearch(self._suspect.name, constant)
-            asked = {i: Question(self._lines[i].line.source, space, search=search) for i in batch}
-            found = answers(grader, asked.values(), limits, "Diagnosing")
-            for index, question in asked.items():
-                self._learn(index, at, found[question])
+            search = SuspectSearch(self._suspect.name, constant)
+            rivals = _rivals(grader, [self._lines[index] for index in batch], space, search)
+            for index, rival in zip(batch, rivals, strict=True):
+                self._solved[index, at] = True
+                self._learn(index, rival)
 
     def _convicts(self, gains: np.ndarray, lost: np.ndarray) -> np.ndarray:
         """Per constant, given which search errors it gains and how many optimal lines it loses.
 
         Even a weak search finds its own model's optimum on most short sentences, and seldom that
-        of another. A fitted constant has many tries, and so needs more evidence.
+        of another.
         """
-        gained = gains.sum(axis=0)
-        bar = _FITTED if self._suspect.constant is None else _FIXED
+        bar, gained = self._bar, gains.sum(axis=0)
         explains_all = (gained == len(gains)) & (lost == 0) & (gained >= bar.if_all)
+        optimal = (~self._errs).sum() + gained - lost
+        is_plain = (gained >= _MANY) & (2 * optimal > len(self._errs))
         return explains_all | (
-            (gains[:_SCREENED_ERRORS].mean(axis=0) >= bar.share)
+            (gains[:_SCREENED_ERRORS].mean(axis=0) >= np.where(is_plain, _LEAST_SHARE, bar.share))
             & (gained - lost >= bar.net)
             & (gained >= _GAINS_FOR_A_LOSS * lost)
         )
 
-    def _learn(self, index: int, at: int, result: Result) -> None:
-        self._solved[index, at] = True
-        if result.status != "optimal" or result.derivation is None or result.score is None:
+    def _learn(self, index: int, rival: Candidate | None) -> None:
+        if rival is None:
             self._rival[index] = np.inf
             return
-        scores = self._best([Candidate(result.derivation, result.score)])
+        scores = self._best([rival])
         self._rival[index] = np.maximum(self._rival[index], scores)
-        if result.translation == self._lines[index].derivations[0].translation:
+        if rival.translation == self._lines[index].derivations[0].translation:
             self._own[index] = np.maximum(self._own[index], scores)
 
-
-def suspect_model(
-    grader: Grader, scorer: Scorer, lines: Sequence[Judged], space: SearchSpace
-) -> Finding | None:
-    """The likely fault of the decoder that made these lines, which are the shortest first."""
-    lines = lines[:_MOST_LINES]
-    optimal = sum(not each.loss for each in lines)
-    if optimal == len(lines):
-        return None
-    standings = [
-        standing
-        for suspect in SUSPECTS
-        if suspect.change and (standing := _Trial(scorer, suspect, lines).run(grader, space))
-    ]
-    if not standings:
-        return None
-    best = max(standings, key=lambda each: len(each.gained) - each.lost)
-    evidence = (
-        f"Of {len(lines)} lines, {optimal + len(best.gained) - best.lost} are optimal under such "
-        f"a model, and {optimal} under this one."
-    )
-    first = best.gained[0]
-    note = f"it loses {first.loss:.2f} under this model, and nothing under that one"
-    example = Example(first.line.number, first.line.text, note)
-    numbers = numbers_of([each.line for each in best.gained])
-    return best.suspect.finding(scorer.model, best.constant, evidence, False, numbers, example)
+    def _best(self, candidates: Sequence[Candidate]) -> np.ndarray:
+        terms = np.array([self._suspect.term(self._scorer, each.derivation) for each in candidates])
+        scores = np.array([each.score for each in candidates])
+        return (scores[:, None] + terms[:, None] * self._constants).max(axis=0)

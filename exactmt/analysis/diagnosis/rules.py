@@ -10,7 +10,7 @@ from exactmt.analysis.grading import Grader
 from exactmt.analysis.system import System
 from exactmt.corpus.outputs.decoder_output import DecoderOutput
 from exactmt.corpus.outputs.printed import spans
-from exactmt.model.option import Derivation, total_jump
+from exactmt.model.option import Option, total_jump
 from exactmt.search.space.reordering import Reordering
 
 
@@ -66,29 +66,22 @@ def _broken_spans(
 
 
 def dropped_unknowns(grader: Grader, derive: Deriver, lines: Sequence[Line]) -> Finding | None:
-    """Found if lines are reachable only without their unknown words, and fewer keep theirs."""
-    unreachable = [
-        line
-        for line in lines
-        if line.graded.verdict == "unreachable"
-        and not (line.graded.obstacle and line.graded.obstacle.space)
-    ]
-    requests = [
-        Request(line.source, line.text, widest(grader.space), prefers_order=True, may_drop=True)
-        for line in unreachable
-        if has_unknown_word(grader, line)
-    ]
-    words = {
-        request.source: dropped
-        for request, answer in zip(requests, derive(requests), strict=True)
-        if answer.found
-        and (dropped := [o for o in answer.found[0].derivation if o.copied and not o.target])
-    }
-    dropping = [line for line in unreachable if line.source in words]
-    if len(dropping) <= sum(_copies_word(_derivation(line)) for line in lines):
+    """Found if some line is reachable only without an unknown word, and most do without theirs."""
+    lines_with = [line for line in lines if has_unknown_word(grader, line)]
+    if not any(map(_is_beyond_any_space, lines_with)):
         return None
-    first = dropping[0]
-    word = grader.model.read(first.source).words[words[first.source][0].start]
+    space = widest(grader.space)
+    answers = derive([Request(each.source, each.text, space, may_drop=True) for each in lines_with])
+    unknown = {
+        line.at: [option for each in answer.found for option in each.derivation if option.copied]
+        for line, answer in zip(lines_with, answers, strict=True)
+    }
+    dropping = [line for line in lines_with if any(not o.target for o in unknown[line.at])]
+    first = next(filter(_is_beyond_any_space, dropping), None)
+    if first is None or len(dropping) <= sum(map(_copies_word, unknown.values())):
+        return None
+    position = next(option.start for option in unknown[first.at] if not option.target)
+    word = grader.model.read(first.source).words[position]
     fix = "Copy a word that has no entry into the translation, with a table score of 0."
     if grader.model.conventions.is_moses:
         flags = "-drop-unknown -dl 0" if _is_monotone(grader, derive, lines) else "-drop-unknown"
@@ -104,8 +97,8 @@ def dropped_unknowns(grader: Grader, derive: Deriver, lines: Sequence[Line]) -> 
     )
 
 
-def _derivation(line: Line) -> Derivation:
-    return (line.graded.translation and line.graded.translation.derivation) or ()
+def _is_beyond_any_space(line: Line) -> bool:
+    return line.graded.obstacle is not None and line.graded.obstacle.space is None
 
 
 def has_unknown_word(grader: Grader, line: Line) -> bool:
@@ -114,9 +107,9 @@ def has_unknown_word(grader: Grader, line: Line) -> bool:
     )
 
 
-def _copies_word(derivation: Derivation) -> bool:
+def _copies_word(unknown: Sequence[Option]) -> bool:
     """Moses never drops a word with a digit."""
-    copies = (word for option in derivation if option.copied for word in option.target)
+    copies = (word for option in unknown for word in option.target)
     return any(not any(map(str.isdigit, word)) for word in copies)
 
 

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from exactmt.analysis.diagnosis import claims as reading
-from exactmt.analysis.diagnosis.claims import Claim, Unit, agrees, tolerance
+from exactmt.analysis.diagnosis.claims import Claim, Unit
 from exactmt.analysis.diagnosis.derivations import Deriver, Line, Request, numbers_of, widest
+from exactmt.analysis.diagnosis.features import has_other_weights, wrong_lm
 from exactmt.analysis.diagnosis.findings import Example, Finding, Kind, PrintedScores
 from exactmt.analysis.diagnosis.scorer import Scorer
 from exactmt.analysis.diagnosis.shapes import Shape, best_shape
 from exactmt.analysis.diagnosis.spans import marked_derivation
+from exactmt.analysis.diagnosis.suspects import SUSPECTS
 from exactmt.corpus.outputs.decoder_output import DecoderOutput
-from exactmt.corpus.outputs.printed import Figure
 from exactmt.model.model import Model
-from exactmt.results import TOLERANCE
 from exactmt.settings import SearchSpace
 
 Verdict = Literal["agrees", "lm", "weights", "above", "impossible", "below"]
@@ -23,6 +23,7 @@ Verdict = Literal["agrees", "lm", "weights", "above", "impossible", "below"]
 above the line's best derivation; no derivation has it; or a poor one may have it."""
 
 _PROOFS = ("lm", "weights", "above")
+_OUTSIDE_THE_LM = ("distortion_penalty", "other_weights")
 _DERIVATIONS = 200
 _EXAMINED_LINES = 60
 """The shortest lines whose other derivations are listed. More would add time and no certainty."""
@@ -42,8 +43,11 @@ class _Account(NamedTuple):
     shape: Shape | None
 
     @property
-    def explained(self) -> int:
-        return self.verdicts.count("agrees") + (len(self.faulty) if self.shape else 0)
+    def merit(self) -> tuple[int, bool]:
+        """The lines that it explains, and whether one suspect does. Free weights fit any unit."""
+        if self.shape is None:
+            return self.verdicts.count("agrees"), False
+        return self.verdicts.count("agrees") + len(self.faulty), self.shape.suspect in SUSPECTS
 
 
 @dataclass
@@ -61,16 +65,16 @@ class ScoreCheck:
         self, lines: Sequence[Line], output: DecoderOutput, own: SearchSpace
     ) -> Checked | None:
         """None if the file has no model scores. `own` is the decoder's search space."""
-        claims = _in_place(reading.claims_of(self.model, lines, output))
-        if not claims or _are_lm_scores(claims):
+        claims = reading.claims_of(self.model, lines, output)
+        if not claims:
             return None
         units = reading.units(claims)
         doubted = [each for each in claims if not any(_is_best(each, unit) for unit in units)]
         self._find_derivations(doubted, units, output, own)
-        accounts = [self._account(claims, unit) for unit in units]
-        account = max(accounts, key=lambda each: each.explained)
-        if not account.explained:
-            account = accounts[-1]
+        accounts = {unit: self._account(claims, unit) for unit in units}
+        account = max(accounts.values(), key=lambda each: each.merit)
+        if account.shape is None and not any(_is_best(each, account.unit) for each in claims):
+            account = accounts[reading.nearest(claims, units)]
         is_list = bool({"lm", "weights"} & set(account.verdicts)) and claims[0].printed.is_list
         agreeing = sum(_is_best(each, account.unit) for each in claims)
         is_evident = account.shape is not None or is_list or 4 * agreeing >= len(claims)
@@ -107,7 +111,7 @@ class ScoreCheck:
         if self.space != widest(self.space):
             # The decoder may have had a derivation that the graded space lacks.
             above = [c for c in unmarked if any(unit.total(c) > c.best.score for unit in units)]
-            above = [c for c in above if not self._has_wrong_lm(c, units[-1])]
+            above = [c for c in above if not wrong_lm(self.model, c, units[0])]
             for claim, floor in zip(above, add(above, widest(self.space), 1, False), strict=True):
                 claim.is_capped = floor < math.inf
 
@@ -129,73 +133,24 @@ class ScoreCheck:
     def _verdict(self, claim: Claim, unit: Unit) -> Verdict:
         if _is_best(claim, unit):
             return "agrees"
-        if self._has_wrong_lm(claim, unit):
+        if wrong_lm(self.model, claim, unit):
             return "lm"
         scores = [each.score for each in claim.derivations or [claim.best]]
         if any(unit.matches(claim, score) for score in scores):
             return "agrees"
-        total, margin = unit.total(claim), unit.tolerance(claim)
-        if (weighted := self._weighted(claim)) and abs(total - weighted[0]) > margin + weighted[1]:
+        if has_other_weights(self.model, claim, unit):
             return "weights"
+        total, margin = unit.total(claim), unit.tolerance(claim)
         if total > max(scores) and claim.is_capped:
             return "above"
         return "impossible" if claim.floor < total - margin and claim.is_capped else "below"
-
-    def _lm_pairs(self, claim: Claim, unit: Unit) -> list[tuple[Figure, list[float]]]:
-        """Each printed LM score, with the values that it may rightly have, the likeliest first."""
-        model, parts, derivation = self.model, claim.printed.parts, claim.best.derivation
-        names = model.conventions
-        if names.skips_end and any(not o.target for c in claim.derivations for o in c.derivation):
-            return []  # Whether </s> counts then depends on the derivation.
-        if claim.printed.is_list:
-            scores = {
-                name: model.lm_score(derivation, lm) for name, lm in model.language_models.items()
-            }
-            return [
-                (parts[name][0], [score * each for each in (names.lm_scale, 1, unit.factor)])
-                for name, score in scores.items()
-                if name in parts
-            ]
-        # The course's -v prints as LM all that is not the table's score.
-        others = set(model.weights) - {*names.lms, *names.tables}
-        if any(any(model.weights[name]) for name in others):
-            return []
-        score = model.lm_score(derivation)
-        values = [score * w * factor for w in (model.lm_weight, 1) for factor in (unit.factor, 1)]
-        return [(own[0], values) for name, own in parts.items() if name.upper() == "LM"]
-
-    def _wrong_lm(self, claim: Claim, unit: Unit) -> tuple[float, float] | None:
-        """A printed LM score that is wrong, and the right one."""
-        for figure, values in self._lm_pairs(claim, unit):
-            if not any(agrees(figure, value) for value in values):
-                return figure.value, values[0]
-        return None
-
-    def _has_wrong_lm(self, claim: Claim, unit: Unit) -> bool:
-        return self._wrong_lm(claim, unit) is not None
-
-    def _weighted(self, claim: Claim) -> tuple[float, float] | None:
-        """The weighted sum of an n-best entry's features and its tolerance, if it has them all."""
-        model, parts = self.model, claim.printed.parts
-        total, margin = 0.0, 0.0
-        for name, weights in model.weights.items():
-            if len(parts.get(name, ())) == len(weights):
-                for weight, figure in zip(weights, parts[name], strict=True):
-                    total += weight * figure.value
-                    # A count is exact.
-                    margin += abs(weight) * tolerance(figure) if figure.step < 1 else 0.0
-            elif name == model.conventions.copies:
-                total += claim.unknown_penalty
-            elif any(weights):
-                return None
-        return (total, margin) if claim.printed.is_list else None
 
     def _finding(self, claims: list[Claim], account: _Account) -> Finding:
         unit, faulty, shape = account.unit, account.faulty, account.shape
         numbers = numbers_of([claim.line for claim in faulty])
         share = f"{len(faulty)} of {len(claims)} lines"
         if shape is not None:
-            example = self._example(shape.shortest, unit)
+            example = self._example(shape.shortest, unit, shape.suspect.kind)
             evidence = f"That explains why the score it printed is not the model's on {share}."
             return shape.finding(evidence, numbers, example)
         verdicts = account.verdicts
@@ -213,37 +168,22 @@ class ScoreCheck:
             kind = "other_weights"
             cause = f"It has other weights: these do not give its features their total on {share}."
             fix = "Grade it with the weights that it ran with: give --weights, or its own ini."
-        return Finding(kind, True, numbers, cause, fix, self._example(faulty[0], unit))
+        return Finding(kind, True, numbers, cause, fix, self._example(faulty[0], unit, kind))
 
-    def _example(self, claim: Claim, unit: Unit) -> Example:
-        if wrong := self._wrong_lm(claim, unit):
+    def _example(self, claim: Claim, unit: Unit, kind: Kind) -> Example:
+        """The course's -v prints any difference as part of the LM's score, which would mislead."""
+        gap, total = claim.best.score - unit.total(claim), claim.printed.total.value
+        note = f"it printed the total {total:.4f}; the model gives {total + unit.factor * gap:.4f}"
+        if kind == "table_score":
+            for option in claim.best.derivation:
+                if abs(abs(self.scorer.table(option)) - abs(gap)) <= unit.tolerance(claim):
+                    note += f". The gap is the table score of “{' '.join(option.target)}”"
+                    break
+        elif kind not in _OUTSIDE_THE_LM and (wrong := wrong_lm(self.model, claim, unit)):
             note = f"it printed the LM score {wrong[0]:.4f}; the model gives {wrong[1]:.4f}"
-        else:
-            total = claim.printed.total.value
-            best = total + unit.factor * (claim.best.score - unit.total(claim))
-            note = f"it printed the total {total:.4f}; the line's best derivation has {best:.4f}"
         return Example(claim.line.number, claim.line.text, note)
 
 
 def _is_best(claim: Claim, unit: Unit) -> bool:
     """A decoder may also print the sum over the line's derivations, as the course's grader does."""
     return unit.matches(claim, claim.best.score) or unit.matches(claim, claim.translation.marginal)
-
-
-def _are_lm_scores(claims: Sequence[Claim]) -> bool:
-    """A number without a name may be the LM's score alone, and no total."""
-    alike = sum(Unit().matches(each, each.translation.lm) for each in claims)
-    totals = sum(_is_best(each, Unit()) for each in claims)
-    is_bare = not claims[0].printed.is_named and not claims[0].printed.is_list
-    return is_bare and 2 * alike > len(claims) and alike > totals
-
-
-def _in_place(claims: list[Claim]) -> list[Claim]:
-    """Empty if the totals are right but in another order, as several processes print them."""
-    doubted = [each for each in claims if not _is_best(each, Unit())][:_EXAMINED_LINES]
-    strays = sum(
-        any(Unit().matches(each, other.best.score) for other in claims)
-        for each in doubted
-        if each.printed.total.step <= TOLERANCE
-    )
-    return [] if 2 * strays > len(doubted) and strays > 1 else claims

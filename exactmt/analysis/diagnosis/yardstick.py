@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from exactmt.analysis.diagnosis.derivations import numbers_of
+from exactmt.analysis.diagnosis.derivations import Judged, numbers_of
 from exactmt.analysis.diagnosis.findings import Example, Finding, SoundRun, Yardstick
-from exactmt.analysis.diagnosis.optimality import Judged
 from exactmt.analysis.grading import Grader
 from exactmt.decoding import build_problem
 from exactmt.decoding.approximation import beam_scores
@@ -13,6 +12,7 @@ from exactmt.model.model import Model
 from exactmt.results import TOLERANCE
 from exactmt.settings import BeamSettings, Limits, SearchSpace
 
+_TINY_STACKS = (1, 2, 3, 5, 10)
 _USUAL_STACK = 100
 _LARGEST_STACK = 1000
 _GROWTH = 10
@@ -70,6 +70,16 @@ class SoundDecoders:
                 goal = first_goal(_totals(settings, larger))
         return Yardstick(len(lines), lost, stack, tuple(runs), goal, lacks_future_cost), finding
 
+    def most_alike(self, lines: Sequence[Judged], space: SearchSpace) -> int:
+        """The most of these lines whose score one sound decoder with a tiny stack also gets."""
+        settings = tuple(each for stack in _TINY_STACKS for each in _both(stack))
+        losses = self._losses(lines, space, settings)
+        pairs = [(each.loss, losses[each.line.at]) for each in lines if each.line.at in losses]
+        return max(
+            sum(abs(loss - sound[run]) <= TOLERANCE for loss, sound in pairs)
+            for run in range(len(settings))
+        )
+
     def _shortfall(
         self, lines: Sequence[Judged], space: SearchSpace, size: int, losses: Losses
     ) -> Finding | None:
@@ -96,8 +106,8 @@ class SoundDecoders:
             cause=f"It loses {lost:.2f} on {len(lines)} sentences, where a sound decoder with its "
             f"limits and stack size {size} loses {plain.lost:.2f}, or {future.lost:.2f} with a "
             "future cost.",
-            fix="Recombine only hypotheses with the same coverage and LM state, keep the best of "
-            "them, and prune the worst.",
+            fix="If its scores are right, check that it recombines only equal coverage and LM "
+            "state, keeps the best of those, and prunes the worst.",
             example=Example(first.line.number, first.line.text, note),
         )
 
