@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from exactmt.analysis.comparison import Comparison
-from exactmt.analysis.diagnosis.findings import Finding
+from exactmt.analysis.diagnosis.findings import Example, Finding
 from exactmt.analysis.lines import GradedLine, GradedReference, SolvedSentence, Translation
 from exactmt.analysis.system import System
 from exactmt.report.console import count
@@ -43,25 +43,30 @@ def in_order(system: System) -> list[Finding]:
     return sorted(system.diagnosis.findings, key=lambda finding: not finding.is_other_model)
 
 
+def _shown(system: System) -> list[tuple[Finding, Example]]:
+    """A weak search has no example here: the sentence to debug shows it, beside the optimum."""
+    return [
+        (each, each.example) for each in in_order(system) if each.example and each.kind != "search"
+    ]
+
+
 def evidence(comparison: Comparison, system: System) -> list[Evidence]:
-    """For each of its findings that has an example, the weightiest first."""
-    sentences = {each.number: each for each in comparison.sentences}
-    findings, found = in_order(system), []
-    for finding in findings:
-        if example := finding.example:
-            what = finding.kind if len(findings) > 1 else "it"
-            verb = "shows" if finding.proven else "suggests"
-            title = f"The smallest line that {verb} {what}: sentence {example.sentence}"
-            found.append(Evidence(title, sentences[example.sentence], example.text, example.note))
+    """For each fault of scoring and broken rule that has an example, in their order."""
+    sentences, found = {each.number: each for each in comparison.sentences}, []
+    for finding, example in _shown(system):
+        what = finding.kind if len(system.diagnosis.findings) > 1 else "it"
+        verb = "shows" if finding.proven else "suggests"
+        title = f"The smallest line that {verb} {what}: sentence {example.sentence}"
+        found.append(Evidence(title, sentences[example.sentence], example.text, example.note))
     return found
 
 
 def debug_title(system: System) -> str:
     """A fault that the diagnosis shows on a line comes before any miss."""
-    what = "that fails within its limits" if system.within else "that fails"
-    if any(finding.example for finding in system.diagnosis.findings):
-        return f"Then debug this: the shortest sentence {what}"
-    return f"Debug this first: the shortest sentence {what}"
+    order = "Then debug this" if _shown(system) else "Debug this first"
+    return (
+        f"{order}: the shortest sentence that fails{' within its limits' if system.within else ''}"
+    )
 
 
 def to_debug(comparison: Comparison, system: System) -> Miss | None:

@@ -51,7 +51,7 @@ def cost_of_limits(comparison: Comparison, system: System) -> str:
     if cost <= TOLERANCE or system.within is None:
         return ""
     about = "" if system.within.proven and comparison.loss_proven(system) else "about "
-    return f"Without them, the best total score would be higher by {about}{amount(cost)}."
+    return f"Without its limits, the best total score would be higher by {about}{amount(cost)}."
 
 
 def course_total(comparison: Comparison) -> str:
