@@ -45,7 +45,7 @@ def sacrebleus(translations, references):
 
 # Not even a program's output is likelier to carry these than to say them.
 WORDS = [
-    *("- {t}", "– {t}", "— {t}", "Article {n}: {t}", "Step {n}: {t}"),
+    *("- {t}", "– {t}", "— {t}", "* {t}", "• {t}", "Article {n}: {t}", "Step {n}: {t}"),
     *("(a) {t}", "§ {n} {t}", "Chapter {n} {t}"),
     *("Mr. Speaker , {t}", "NASA : {t}", "199{i} {t}", "20{k}0: {t}", "{k}0 {t}", "{k}:30 {t}"),
     *(
@@ -95,7 +95,7 @@ def test_ordinary_text_stays_whole_in_every_role(form, count, caplog):
     assert "dropped" not in caplog.text
 
 
-@pytest.mark.parametrize("form", [*WORDS, *FIGURES, "{n}. {t}", "{n} {t}", "[{n}] {t}", "• {t}"])
+@pytest.mark.parametrize("form", [*WORDS, *FIGURES, "{n}. {t}", "{n} {t}", "[{n}] {t}"])
 def test_bleu_is_sacrebleus_for_plain_files(form):
     pairs = [(in_form(form), in_form(form, OTHER))]
     if form in WORDS + FIGURES:

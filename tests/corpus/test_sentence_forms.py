@@ -75,7 +75,7 @@ FORMS = [
     *("<out>{t}</out>", "{t!r}", "{t} (logprob {s})", "{t} [" + LINKS + "]", "{t} {s} " + LINKS),
     *("({s}, {t!r})", "({t!r}, {s})", "({i}, {t!r})", "{{{i}: {t!r}}}", "[{t!r}]", "{t!r},"),
     *("{{'id': {i}, 'text': {t!r}}}", "Hyp(logprob=np.float64({s}), text={t!r}, state=None)"),
-    *("* {t}", "• {t}", "{s},{t}", "{t};{s}", '"{t}",{s}', "{t}<br/>", "{t} - {s}"),
+    *("{s},{t}", "{t};{s}", '"{t}",{s}', "{t}<br/>", "{t} - {s}"),
     *("{t} / {s}", "{i} :: {t}", "{t} ### {s}", "{t} [(0, 0), (1, 1), (2, 2), (3, 3)]"),
 ]
 FILES = {form: in_form(form) for form in FORMS} | {

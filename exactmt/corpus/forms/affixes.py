@@ -9,7 +9,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from exactmt.corpus.forms import doubt
-from exactmt.corpus.forms.doubt import DASHES, ID_NAME, ROLE_NAME, SCORE_NAME, Cut, Doubt
+from exactmt.corpus.forms.doubt import ID_NAME, ROLE_NAME, SCORE_NAME, Cut, Doubt
 from exactmt.corpus.forms.literals import QUOTED, STRING, WORD_LIST, unquoted, words_of
 from exactmt.text.numerals import COMMA_NUMBER, NUMBER
 
@@ -130,8 +130,9 @@ def _sure(cuts: Sequence[Cut]) -> Doubt:
     return Doubt.LITTLE
 
 
-DASH = Affix(Part.BULLET, _front(f"[{DASHES}] "), doubt.of_repeated, True)
-"""For the translations of sources that have no such dash."""
+BULLETS = "-–—*•"
+BULLET = Affix(Part.BULLET, _front(f"[{BULLETS}] "), doubt.of_repeated, True)
+"""For the translations of sources that have no bullets."""
 
 # A sentence may itself start or end with a colon or a dash. So a form with such a separator is
 # one of its own, which all the lines must have.
@@ -139,7 +140,7 @@ AFFIXES = [
     Affix(Part.MARKUP, _front(_OPENING), _sure),
     Affix(Part.MARKUP, _back(_CLOSING, ">]"), _sure),
     Affix(Part.MARKUP, _around(_ELEMENT, lambda match: match[3]), doubt.of_repeated, True),
-    Affix(Part.BULLET, _front(f"[{DASHES}*•] "), doubt.of_bullet, True),
+    BULLET._replace(doubt=doubt.of_bullet),
     Affix(Part.ID, _front(f"(?:{_MARKED_COUNTER}){_END}"), doubt.of_marked_id, True),
     *(
         Affix(Part.SCORE, _front(f"{scores}{separator}{_END}"), doubt.of_first_score)

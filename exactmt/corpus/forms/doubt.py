@@ -12,7 +12,7 @@ class Doubt(IntEnum):
     LITTLE = 1
     """Text hardly ever looks so on every line."""
     SOME = 2
-    """Bullets, or a few numbers that count up. They stay if another file has them too."""
+    """A few numbers that count up. They stay if another file has them too."""
     MUCH = 3
     """It is text in a source or a reference, but seldom in what a program printed."""
     MOST = 4
@@ -38,8 +38,6 @@ ROLE_NAME = (
     r"|spanish|es|german|de|info|debug|root|main))"
 )
 """What programs call a sentence, and what their logs put before it."""
-
-DASHES = "-–—"
 
 _YEARS = range(1000, 2101)
 _MANY_LINES = 10
@@ -131,10 +129,8 @@ def of_label(cuts: Sequence[Cut]) -> Doubt:
 
 
 def of_bullet(cuts: Sequence[Cut]) -> Doubt:
-    """A dash also opens each turn of a dialogue."""
-    if cuts[0].affix in DASHES:
-        return Doubt.MUCH if len(cuts) >= _MANY_LINES else Doubt.MOST
-    return Doubt.SOME if len(cuts) > 1 else Doubt.MOST
+    """A list or a dialogue is text, but a program seldom translates so long a one."""
+    return Doubt.MUCH if len(cuts) >= _MANY_LINES else Doubt.MOST
 
 
 def of_first_words(cuts: Sequence[Cut]) -> Doubt:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from exactmt.corpus.forms.affixes import AFFIXES, DASH, Affix, Part
+from exactmt.corpus.forms.affixes import AFFIXES, BULLET, BULLETS, Affix, Part
 from exactmt.corpus.forms.columns import (
     BARS,
     DELIMITERS,
@@ -15,7 +15,7 @@ from exactmt.corpus.forms.columns import (
     is_annotation,
     split_columns,
 )
-from exactmt.corpus.forms.doubt import DASHES, Cut, Doubt, counted, template
+from exactmt.corpus.forms.doubt import Cut, Doubt, counted, template
 from exactmt.corpus.forms.literals import record_fields
 from exactmt.corpus.forms.marks import are_factored, without_factors, without_marks
 from exactmt.text.lines import tidy, tokenize
@@ -94,8 +94,8 @@ class FormFinder:
     @cached_property
     def _affixes(self) -> list[Affix]:
         """A real table can make a dash of any comma, so it takes the sources to show a bullet."""
-        turns = sum(line.startswith((*DASHES, "«", '"')) for line in self.sources)
-        return [DASH, *AFFIXES] if turns < len(self.sources) / 4 else AFFIXES
+        items = sum(line.startswith((*BULLETS, "«", '"')) for line in self.sources)
+        return [BULLET, *AFFIXES] if items < len(self.sources) / 4 else AFFIXES
 
     def whole(self, rows: Sequence[Row], allowed: Doubt) -> list[Form]:
         """Each column of text, without all that its lines carry and that `allowed` covers."""
