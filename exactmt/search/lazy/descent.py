@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactmt.kernel import as_index, inline, kernel
+from exactmt.kernel import as_index, kernel, subroutine
 from exactmt.search.lazy.memo import (
     HOPELESS,
     MOVES,
@@ -51,12 +51,12 @@ class Stack(NamedTuple):
         )  # fmt: skip
 
 
-@inline
+@subroutine
 def is_settled(memo: Memo, node: int, need: float) -> bool:
     return bool(memo.exact[node] or memo.ahead[node] < need)
 
 
-@inline
+@subroutine
 def _try_move(space: Space, memo: Memo, node: int, cursor: int, need: float) -> tuple[int, float]:
     """The node that a move leads to and the move's priced score, or `HOPELESS` and its bound."""
     menus, cell, context = space.menus, as_index(memo.cell[node]), as_index(memo.context[node])
@@ -73,7 +73,7 @@ def _try_move(space: Space, memo: Memo, node: int, cursor: int, need: float) -> 
     return find_node(space, memo, cell, context), step
 
 
-@inline
+@subroutine
 def _backs_off(space: Space, memo: Memo, node: int, cursor: int) -> bool:
     """Whether a move has a first word, and that does not extend the node's context."""
     if memo.cell[node] % len(space.menus.position) >= space.menus.menus:
@@ -133,7 +133,7 @@ def settle(space: Space, memo: Memo, stack: Stack, node: int, need: float) -> bo
             need = max(need, highest) - stack.step[depth]
 
 
-@inline
+@subroutine
 def _add_move(memo: Memo, move: int, bound: float) -> None:
     if bound > -np.inf:
         at = memo.counts[MOVES]
@@ -155,7 +155,7 @@ def _sort_moves(move: np.ndarray, bound: np.ndarray) -> None:
             move[at], bound[at] = own, own_bound
 
 
-@inline
+@subroutine
 def _list_moves(space: Space, memo: Memo, layer: int, place: int) -> bool:
     """False on overflow."""
     menus, phrases = space.menus, space.phrases

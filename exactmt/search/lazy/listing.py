@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactmt.kernel import as_index, inline, kernel
+from exactmt.kernel import as_index, kernel, subroutine
 from exactmt.search.lazy.descent import Stack, is_settled, settle
 from exactmt.search.lazy.memo import HOPELESS, Memo, Space, bound_from, is_full, take_item
 from exactmt.search.space.lattice import END, Lattice
@@ -32,7 +32,7 @@ class Frontier(NamedTuple):
         )
 
 
-@inline
+@subroutine
 def _reach(space: Space, memo: Memo, frontier: Frontier, node: int, behind: float) -> None:
     if frontier.behind[node] == -np.inf:
         layer = memo.cell[node] // len(space.menus.position)
@@ -40,7 +40,7 @@ def _reach(space: Space, memo: Memo, frontier: Frontier, node: int, behind: floa
     frontier.behind[node] = max(frontier.behind[node], behind)
 
 
-@inline
+@subroutine
 def _add_arcs(
     space: Space, memo: Memo, stack: Stack, frontier: Frontier, lattice: Lattice, arcs: int,
     node: int, cell: int, paid: float, floor: float,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactmt.kernel import as_index, inline, kernel
+from exactmt.kernel import as_index, kernel, subroutine
 from exactmt.search.space.lm_bounds import Headroom
 from exactmt.search.space.menus import Menus
 from exactmt.search.space.phrases import Phrases
@@ -80,7 +80,7 @@ class Memo(NamedTuple):
         return larger
 
 
-@inline
+@subroutine
 def _first_row(table: np.ndarray, cell: int, context: int) -> int:
     key = np.uint64((as_index(cell) << 32) | as_index(context))
     return as_index((key * _SPREAD) >> np.uint64(32)) & (len(table) - 1)
@@ -95,12 +95,12 @@ def _fill_table(table: np.ndarray, cell: np.ndarray, context: np.ndarray, nodes:
         table[row] = node + 1
 
 
-@inline
+@subroutine
 def is_full(memo: Memo) -> bool:
     return memo.counts[NODES] >= len(memo.cell)
 
 
-@inline
+@subroutine
 def find_node(space: Space, memo: Memo, cell: int, context: int) -> int:
     """A new node starts with the bound that its headroom gives. The memo must not be full."""
     table = memo.table
@@ -124,14 +124,14 @@ def find_node(space: Space, memo: Memo, cell: int, context: int) -> int:
     return node
 
 
-@inline
+@subroutine
 def cell_after(space: Space, layer: int, option: int) -> int:
     """The cell that an option leads to, if its layer allows it."""
     after = as_index(space.successor[layer, space.phrases.slot[option]])
     return after * len(space.menus.position) + as_index(space.menus.place_after[option])
 
 
-@inline
+@subroutine
 def _read_option(
     space: Space, option: int, context: int, bound: float, need: float
 ) -> tuple[int, float]:
@@ -160,7 +160,7 @@ def _read_option(
     return state, score
 
 
-@inline
+@subroutine
 def take_item(
     space: Space, memo: Memo, layer: int, context: int, cursor: int, need: float
 ) -> tuple[int, float, float]:
@@ -178,7 +178,7 @@ def take_item(
     return node, score, space.price[space.phrases.slot[option]]
 
 
-@inline
+@subroutine
 def bound_from(space: Space, memo: Memo, cell: int, context: int, cursor: int) -> float:
     """A bound on the cell's moves from `cursor` on, after this context."""
     if cursor == memo.end_move[cell]:

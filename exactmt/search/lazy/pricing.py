@@ -60,8 +60,12 @@ class LazyPricing(PricedRelaxation):
 
     def _best_path(self, prices: Prices) -> Lattice:
         best = self.relaxation.best
-        lattice = self.relaxation.unfold(best - prices.slack(best))
-        return lattice.path(best_path(lattice, prices.of_slot, np.empty(len(lattice.origin))))
+        depth = prices.slack(best)
+        while True:
+            lattice = self.relaxation.unfold(best - depth)
+            if len(arcs := best_path(lattice, prices.of_slot, np.empty(len(lattice.origin)))):
+                return lattice.path(arcs)
+            depth *= 2  # Huge scores that cancel have rounded the best path away.
 
     def _best_part(self, goal: float) -> Lattice:
         """A lattice of about the size that each sweep adds to the working set."""
