@@ -209,6 +209,7 @@ def warm_up(*jobs: str) -> None:
     """Compiles or loads the kernels, so that no sentence's time limit pays for that.
 
     A job is `solve`, `nbest`, `marginal`, `beam`, `score`, or the name of an ILP solver.
+    `lazy` adds the search that models over letters need, which else loads with the clock stopped.
     """
     from exactmt.decoding.rehearsal import rehearse
 

@@ -12,7 +12,6 @@ from exactmt.model.model import Model
 from exactmt.search.bounds.branching import Branching
 from exactmt.search.budget import Budget
 from exactmt.search.heuristics.forks import Fork
-from exactmt.search.lazy.memo import Memo
 from exactmt.search.lazy.pricing import LazyPricing
 from exactmt.search.lazy.stack_graph import stack_graph
 from exactmt.search.parameters import Parameters
@@ -44,16 +43,18 @@ def rehearse(job: str) -> None:
         presolve.search(1)
         decoding.beam(model, _SOURCE)
         presolve.pricing.improve(record.score - 1)
-        first = np.zeros(1, np.uint32)
-        stack_graph(_encode(problem, budget), first, first, budget)
-        if job == "lattice":
-            LazyPricing(_encode(problem, budget), Record(problem), budget, Parameters())
-            Memo.allocate(cells=1, capacity=1).enlarged(2)
+        if job == "beam":
+            first = np.zeros(1, np.uint32)
+            stack_graph(_encode(problem, budget), first, first, budget)
+        else:
             refinement = presolve.refinement(record.score - 1)
             lattice = refinement.shrink(record.score - 1)
             refinement.floor_for_size(1)
             branching = Branching(presolve.encoding.coverage, budget, Parameters(fork_steps=1))
             branching.try_forks(lattice, [Fork(0, None)], refinement.bundle, -math.inf, lattice)
+    elif job == "lazy":
+        problem, budget = decoding.build_problem(model, _SOURCE, SearchSpace()), Budget(Limits())
+        LazyPricing(_encode(problem, budget), Record(problem), budget, Parameters())
     elif job in ("solve", "nbest"):
         rehearse(DEFAULT_SOLVER)
     else:
