@@ -1,20 +1,23 @@
 """The lazy search, forced on small models and held equal to brute force."""
 
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from exactmt import SolveSettings, solve
+from exactmt import BeamSettings, Limits, SolveSettings, beam, solve, verify_result
 from exactmt.search.bounds.pricing import PricedRelaxation, Pricing
-from exactmt.search.budget import OutOfMemory
+from exactmt.search.budget import OutOfMemory, OutOfTime
 from exactmt.search.heuristics.bundle import Bundle
 from exactmt.search.lazy.relaxation import LazyRelaxation
 from exactmt.search.parameters import Parameters
 from exactmt.search.space import encoding as encoding_module
 from exactmt.search.space.encoding import Encoding
+from exactmt.verify import steps as steps_module
 from tests.brute_force import RULES, lexicalised_case, random_case
-from tests.support.search_cases import BUDGET, assert_proven, encode
+from tests.support.moses_cases import moses_cases
+from tests.support.search_cases import BUDGET, assert_proven, encode, fail_from_call
 
 
 @pytest.fixture(autouse=True)
@@ -44,6 +47,42 @@ def test_lists_are_those_of_brute_force(rule):
         assert [entry.score for entry in result.nbest] == pytest.approx(expected, abs=1e-7)
 
 
+@pytest.mark.parametrize("kind", ["dropped", "everything"])
+def test_walls_and_an_empty_last_phrase_count_in_the_search_and_the_checker(
+    tmp_path, monkeypatch, kind
+):
+    monkeypatch.setattr(steps_module, "is_dense", lambda *_: True)
+    for case in moses_cases(tmp_path, "lazy", kind, 14):
+        model, space = case.model, case.space
+        rivals = solve(model, case.source, space, SolveSettings("lattice", nbest=12)).nbest
+        expected = [score for score, _ in case.derivations()[:12]]
+        assert [entry.score for entry in rivals] == pytest.approx(expected, abs=1e-6)
+        result = solve(model, case.source, space, SolveSettings("lattice", certificate=True))
+        assert verify_result(model, result, space).reason is None
+        for rival in [entry for entry in rivals if entry.score < result.score - 1e-5][:1]:
+            script = result.certificate | {"floor": rival.score}
+            claim = replace(result, **vars(rival), certificate=script)
+            assert not verify_result(model, claim, space)
+
+
+def test_a_limit_in_any_phase_leaves_a_derivation_and_a_valid_bound(monkeypatch):
+    statuses = set()
+    for case in cases("limit", "distortion:2", 6):
+        for best, _ in case.derivations()[:1]:
+            for calls in 0, 1, 3, 6, 10, 20, 10**9:
+                fail_from_call(monkeypatch, "check", OutOfTime, calls)
+                result = solve(case.model, case.source, case.space, SolveSettings("lattice"))
+                assert result.score - 1e-9 <= best <= result.upper_bound + 1e-9
+                statuses.add(result.status)
+    assert statuses == {"optimal", "feasible"}
+
+
+def test_a_memo_that_outgrows_the_memory_limit_says_so():
+    case = next(case for case in cases("memory", "free", 9) if len(case.derivations()) > 100)
+    result = solve(case.model, case.source, case.space, limits=Limits(gigabytes=4e-6))
+    assert (result.status, "memory limit" in result.note) == ("feasible", True)
+
+
 def path_scores(lattice, price):
     """The priced score of each path, best first."""
     reached = {0: [0.0]}
@@ -63,7 +102,6 @@ def test_a_lattice_has_every_path_that_reaches_its_floor(rule):
         if not case.derivations():
             continue
         encoding = encode(case)
-        encoding.forgo_graph()
         size = rng.choice([0, 0.003, 1])
         price = np.array([rng.uniform(-size, size) for _ in range(encoding.coverage.slots)] + [0])
         relaxation = LazyRelaxation(encoding, encoding.layers, price, BUDGET)
@@ -96,3 +134,11 @@ def test_a_graph_that_does_not_fit_gives_way_to_the_lazy_search(monkeypatch):
     monkeypatch.setattr(Pricing, "__init__", overflow)
     for case in cases("overflow", None, 20):
         assert_proven(case, SolveSettings("lattice"))
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_a_beam_that_prunes_nothing_finds_the_optimum(rule):
+    for case in cases("beam", rule, 9):
+        result = beam(case.model, case.source, case.space, BeamSettings(10_000, heuristic="none"))
+        best = [score for score, _ in case.derivations()[:1]] or [None]
+        assert result.score == pytest.approx(best[0], abs=1e-7)
