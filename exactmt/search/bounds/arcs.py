@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactmt.kernel import inline, kernel
+from exactmt.kernel import kernel, subroutine
 from exactmt.model.lm.language_model import MAX_ORDER
 from exactmt.search.sorting import group_by
 from exactmt.search.space.graph import Graph
@@ -122,7 +122,7 @@ def _count(
         stage[states + opening] = position[states + opening] * _STAGES + MAX_ORDER + 1
 
 
-@inline
+@subroutine
 def _put(
     arcs: Arcs, cursor: np.ndarray, count: int, kind: int, tail: int, head: int, score: float
 ) -> int:

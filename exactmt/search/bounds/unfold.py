@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactmt.kernel import as_index, inline, kernel
+from exactmt.kernel import as_index, kernel, subroutine
 from exactmt.search.bounds.relaxation import Plan, Relaxation
 from exactmt.search.budget import Budget, TooLarge
 from exactmt.search.space.encoding import Encoding
@@ -89,7 +89,7 @@ def unfold(
     return lattice
 
 
-@inline
+@subroutine
 def _reach(frontier: _Frontier, row: int, layer: int, state: int, priced: float) -> int:
     """Notes a path to the state in this layer. Returns its entry."""
     entry = frontier.entry[row, state]
@@ -102,7 +102,7 @@ def _reach(frontier: _Frontier, row: int, layer: int, state: int, priced: float)
     return entry
 
 
-@inline
+@subroutine
 def _extend(
     graph: Graph, plan: Plan, price: np.ndarray, ahead: np.ndarray, floor: float,
     frontier: _Frontier, lattice: Lattice, arcs: int, tail: int, layer: int, entry: int,

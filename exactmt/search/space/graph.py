@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactmt.kernel import as_index, inline, kernel
+from exactmt.kernel import as_index, inline, kernel, subroutine
 from exactmt.model.orientation import LEFT, MONOTONE, RIGHT, SWAP
 from exactmt.search.budget import Budget
 from exactmt.search.space.menus import Menus
@@ -88,7 +88,8 @@ class _Agenda(NamedTuple):
     link: np.ndarray
     """The next state that waits at its position, or -1. Once it is expanded: its final number."""
     first: np.ndarray
-    """Per position: the head of that list."""
+    """Per position: the head of that queue, or -1."""
+    last: np.ndarray
     counts: np.ndarray
     codes: np.ndarray
     """The menus and codes of the word arcs whose openings are still to be looked up."""
@@ -124,6 +125,7 @@ def build_graph(phrases: Phrases, lm: SentenceLm, menus: Menus, budget: Budget) 
         place=np.empty(0, np.uint32),
         link=np.empty(0, np.int32),
         first=np.full(int(menus.position.max()) + 1, -1, np.int32),
+        last=np.empty(int(menus.position.max()) + 1, np.uint32),
         counts=counts,
         codes=np.empty((2, reserve[_WORD_ARCS]), np.int64),
     )
@@ -171,7 +173,7 @@ def _most_per_batch(menus: Menus) -> np.ndarray:
     return np.array([states, word_arcs, turn_count, word_arcs, option_arcs, 2 * states + word_arcs])
 
 
-@inline
+@subroutine
 def _useful_context(lm: SentenceLm, reads: np.ndarray, context: int) -> tuple[int, int]:
     """The longest context on the way back that a word in `reads` extends, and the steps to it."""
     steps = 0
@@ -183,16 +185,20 @@ def _useful_context(lm: SentenceLm, reads: np.ndarray, context: int) -> tuple[in
     return context, steps
 
 
-@inline
+@subroutine
 def _discover(menus: Menus, agenda: _Agenda, place: int, context: int) -> int:
     found, position = np.uint32(agenda.counts[_STATES]), menus.position[place]
     agenda.context[found], agenda.place[found] = context, place
-    agenda.link[found], agenda.first[position] = agenda.first[position], found
+    if agenda.first[position] < 0:
+        agenda.first[position] = found
+    else:
+        agenda.link[agenda.last[position]] = found
+    agenda.link[found], agenda.last[position] = -1, found
     agenda.counts[_STATES] += 1
     return found
 
 
-@inline
+@subroutine
 def _state(
     lm: SentenceLm, menus: Menus, index: NodeIndex, agenda: _Agenda, place: int, context: int
 ) -> tuple[int, float]:
@@ -215,7 +221,7 @@ def _state(
     return np.uint32(index.rows[at]), paid
 
 
-@inline
+@subroutine
 def _add_state(
     lm: SentenceLm, menus: Menus, index: NodeIndex, graph: Graph, agenda: _Agenda, position: int
 ) -> int:
@@ -242,7 +248,7 @@ def _add_state(
     return state
 
 
-@inline
+@subroutine
 def _add_word_arcs(
     lm: SentenceLm, menus: Menus, index: NodeIndex, graph: Graph, counts: np.ndarray,
     codes: np.ndarray, waiting: int, state: int,
@@ -270,7 +276,7 @@ def _add_word_arcs(
     return waiting
 
 
-@inline
+@subroutine
 def _add_opening(
     phrases: Phrases, lm: SentenceLm, menus: Menus, index: NodeIndex, graph: Graph,
     counts: np.ndarray, menu: int, word: int, context: int,
@@ -293,7 +299,7 @@ def _add_opening(
     counts[_OPTION_ARCS] = arc
 
 
-@inline
+@subroutine
 def _finish_word_arcs(
     phrases: Phrases, lm: SentenceLm, menus: Menus, index: NodeIndex, graph: Graph,
     agenda: _Agenda, waiting: int,
@@ -316,7 +322,7 @@ def _finish_word_arcs(
         graph.option_score[arc] += paid
 
 
-@inline
+@subroutine
 def _close(graph: Graph, agenda: _Agenda) -> None:
     """Ends the lists of arcs, and gives the states in them their final numbers."""
     counts, states = agenda.counts, agenda.counts[_STATES]

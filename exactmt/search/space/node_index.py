@@ -11,7 +11,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from exactmt.kernel import as_index, inline, kernel
+from exactmt.kernel import as_index, kernel, subroutine
 from exactmt.settings import MAX_WORDS
 
 CODE_BITS = 36
@@ -58,19 +58,19 @@ def _prefetch(typing_context: Any, address: Any) -> Any:
     return types.void(types.int64), generate
 
 
-@inline
+@subroutine
 def _home(index: NodeIndex, place: int, code: int) -> int:
     """Where the search for a key begins. A code's places at one position share a cache line."""
     spread = np.uint64((code << _POSITION_BITS) | index.position[place]) * _SPREAD
     return as_index(spread >> np.uint64(31)) & (len(index.rows) - 2)
 
 
-@inline
+@subroutine
 def announce(index: NodeIndex, place: int, code: int) -> None:
     _prefetch(as_index(index.rows.ctypes.data) + index.rows.itemsize * _home(index, place, code))
 
 
-@inline
+@subroutine
 def claim(index: NodeIndex, place: int, code: int) -> tuple[int, bool]:
     """Where the key's value stands in `rows`, and whether the key is new."""
     rows, key = index.rows, ((as_index(place) + 1) << CODE_BITS) | code
