@@ -12,6 +12,7 @@ from typing import Any, Self, TypeVar
 
 from exactmt.arguments import Sentence, expect, iter_sentences, refuse
 from exactmt.errors import InputError
+from exactmt.model.lm.density import is_dense
 from exactmt.model.model import Model
 from exactmt.results import Result, Score
 from exactmt.run import sentence_jobs
@@ -251,6 +252,8 @@ class Runner:
         return Inline(self.model)
 
     def _warm_up(self, *jobs: str) -> None:
+        if set(jobs) - {"beam", "score"} and is_dense(self.model.lm.over([]), words=0):
+            jobs = (*jobs, "lazy")
         for job in jobs:
             if job not in self._warm:
                 self._started().prepare(partial(sentence_jobs.warm_up, job))

@@ -1,5 +1,6 @@
 """The time and memory left for one sentence."""
 
+import contextlib
 import copy
 import functools
 import math
@@ -66,7 +67,7 @@ class Budget:
 
     def __enter__(self) -> Self:
         if self._seconds < threading.TIMEOUT_MAX:
-            self._timer = threading.Timer(self._seconds, self.stop.fill, [1])
+            self._timer = threading.Timer(self.seconds_left, self.stop.fill, [1])
             self._timer.daemon = True
             self._timer.start()
         return self
@@ -82,6 +83,17 @@ class Budget:
     @property
     def seconds_left(self) -> float:
         return self._seconds - self.elapsed
+
+    @contextlib.contextmanager
+    def paused(self) -> Iterator[None]:
+        """Stops the clock, for work that a process does only once."""
+        self.__exit__()
+        began = time.perf_counter()
+        try:
+            yield
+        finally:
+            self._started += time.perf_counter() - began
+            self.__enter__()
 
     def check(self) -> None:
         if self.stop[0] or self.seconds_left <= 0:
