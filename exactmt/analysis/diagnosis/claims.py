@@ -121,9 +121,9 @@ def units(claims: Sequence[Claim]) -> list[Unit]:
     if 2 * sum(Unit().matches(each, each.best.score) for each in claims) > len(claims):
         return [Unit()]
     fits = {spares: fit(_scalings(claims, spares), None) for spares in (False, True)}
-    spares, best = max(fits.items(), key=lambda pair: pair[1].count)
+    spares, best = max(fits.items(), key=lambda pair: pair[1].matched)
     is_rescaled = best.constant != 0 and abs(abs(best.constant) - 1) > _LEAST_RESCALING
-    if best.is_decisive and is_rescaled and 4 * best.count >= len(claims):
+    if best.is_decisive and is_rescaled and 4 * best.matched >= len(claims):
         return [Unit(best.constant, spares)]
     ratio = _ratio(claims)
     bases = [1.0, *(base for base in _BASES if _is_near(abs(ratio), base))]

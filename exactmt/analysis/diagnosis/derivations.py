@@ -52,12 +52,12 @@ class Judged(NamedTuple):
 
 
 class Request(NamedTuple):
-    """Asks for the `count` best derivations of a text."""
+    """Asks for the `size` best derivations of a text."""
 
     source: str
     text: str
     space: SearchSpace
-    count: int = 1
+    size: int = 1
     prefers_order: bool = False
     """Whether jumps count against a derivation in choosing them."""
     may_drop: bool = False
@@ -116,13 +116,13 @@ def _derive(model: Model, request: Request, space: SearchSpace, limits: Limits) 
     with Budget(replace(limits, seconds=min(limits.seconds or _SECONDS, _SECONDS))) as budget:
         forced = Forced(with_jump_penalty(problem, penalty), target, budget)
         try:
-            if request.count > 1:
-                scored.extend(itertools.islice(forced.derivations(), request.count))
+            if request.size > 1:
+                scored.extend(itertools.islice(forced.derivations(), request.size))
             else:
                 forced.find_best()
                 if forced.record.derivation is not None:
                     scored.append((forced.record.score, forced.record.derivation))
-            floor = scored[-1][0] if len(scored) == request.count else float("-inf")
+            floor = scored[-1][0] if len(scored) == request.size else float("-inf")
         except (LimitReached, MemoryError):
             floor = float("inf")
     found = [Candidate(each, score + penalty * total_jump(each)) for score, each in scored]

@@ -31,7 +31,7 @@ class Fit(NamedTuple):
     constant: float = 0.0
 
     @property
-    def count(self) -> int:
+    def matched(self) -> int:
         return sum(self.matches)
 
     @property

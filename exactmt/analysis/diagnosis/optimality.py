@@ -168,7 +168,9 @@ class _Trial:
             constant = float(self._constants[at])
             waiting = np.flatnonzero(unbeaten[:, at] & ~self._solved[:, at])
             if not len(waiting):
-                gained = [self._lines[each] for each in np.flatnonzero(unbeaten[:, at] & errs)]
+                gained = [
+                    self._lines[each] for each in np.flatnonzero(unbeaten[:, at] & errs).tolist()
+                ]
                 return _Standing(self._suspect, constant, gained, int(net[at]))
             batch = [*waiting[errs[waiting]][:_BATCH], *waiting[~errs[waiting]][:_BATCH]]
             search = SuspectSearch(self._suspect.name, constant)

@@ -24,6 +24,7 @@ above the line's best derivation; no derivation has it; or a poor one may have i
 
 _PROOFS = ("lm", "weights", "above")
 _OUTSIDE_THE_LM = ("distortion_penalty", "other_weights")
+_FEWEST_LINES = 3
 _DERIVATIONS = 200
 _EXAMINED_LINES = 60
 """The shortest lines whose other derivations are listed. More would add time and no certainty."""
@@ -123,12 +124,14 @@ class ScoreCheck:
 
         proven, impossible = those(*_PROOFS), those(*_PROOFS, "impossible")
         # A sound decoder has a few totals below the best, so those count only with a reason.
-        for faulty in (those(*_PROOFS, "impossible", "below"), proven):
-            examined = faulty[:_EXAMINED_LINES]
-            if shape := best_shape(self.scorer, examined, unit, "lm" in verdicts):
+        doubted = those(*_PROOFS, "impossible", "below")
+        is_enough = bool(proven) or len(doubted) >= _FEWEST_LINES
+        for faulty in [doubted, proven] if is_enough and len(doubted) > len(proven) else [proven]:
+            if shape := best_shape(self.scorer, faulty[:_EXAMINED_LINES], unit, "lm" in verdicts):
                 return _Account(unit, verdicts, faulty, shape)
-        is_rule = 2 * len(impossible) > min(len(claims), _EXAMINED_LINES) and len(claims) > 2
-        return _Account(unit, verdicts, impossible if is_rule else proven, None)
+        is_most = 2 * len(impossible) > min(len(claims), _EXAMINED_LINES)
+        faulty = impossible if is_most and len(impossible) >= _FEWEST_LINES else proven
+        return _Account(unit, verdicts, faulty, None)
 
     def _verdict(self, claim: Claim, unit: Unit) -> Verdict:
         if _is_best(claim, unit):

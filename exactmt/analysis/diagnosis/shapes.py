@@ -54,7 +54,7 @@ def best_shape(
             pairs = list(zip(claims, derivations, strict=True))[len(guesses) : size]
             guesses += [_guesses(scorer, suspect, claim, own, unit) for claim, own in pairs]
             found = fit(guesses, suspect.constant)
-            if 2 * found.count < len(guesses):
+            if 2 * found.matched < len(guesses):
                 break
         else:
             fits.append((found, suspect))
@@ -63,12 +63,12 @@ def best_shape(
         fits = _reweighted(scorer, claims, derivations, unit)
     if not fits:
         return None
-    found, suspect = max(fits, key=lambda pair: pair[0].count)
+    found, suspect = max(fits, key=lambda pair: pair[0].matched)
     return Shape(scorer.model, suspect, found.constant, claims[found.matches.index(True)])
 
 
 def _is_convincing(found: Fit) -> bool:
-    return found.is_decisive and found.count >= _LEAST_SHARE * len(found.matches)
+    return found.is_decisive and found.matched >= _LEAST_SHARE * len(found.matches)
 
 
 def _taken(scorer: Scorer, claim: Claim, unit: Unit) -> list[Candidate]:
