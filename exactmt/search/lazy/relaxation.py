@@ -25,17 +25,12 @@ class LazyRelaxation:
     ) -> None:
         self._encoding, self.layers, self._budget = encoding, layers, budget
         self._met = encoding.forgo_graph()
-        self._space = Space(
-            phrases=encoding.phrases,
-            lm=encoding.lm,
-            headroom=encoding.lm_bounds.headroom,
-            menus=encoding.menus,
-            successor=layers.successor,
-            live=layers.live_positions(slot_positions(encoding.problem, encoding.coverage)),
-            price=price,
-        )
         self._cells = len(layers.covered) * len(encoding.menus.position)
         budget.require(_BYTES_PER_CELL * self._cells)
+        if getattr(list_arcs, "signatures", None) == []:
+            with budget.paused():
+                _load_kernels(_space(encoding, layers, price), self._cells)
+        self._space = _space(encoding, layers, price)
         # For each phrase a search may be in an exit and a menu, and in each of their fallbacks.
         depth = 2 * (len(encoding.problem.words) + 1) * (encoding.problem.lm.order + 1)
         self._stack = Stack.allocate(depth, budget.stop)
@@ -82,3 +77,24 @@ class LazyRelaxation:
         state = self._met.number(place, self._memo.context[nodes])
         origin = self.layers.base[layer].astype(np.int64) * encoding.states + state
         return np.append(origin, encoding.end_origin).astype(np.uint32)
+
+
+def _space(encoding: Encoding, layers: Layers, price: np.ndarray) -> Space:
+    return Space(
+        phrases=encoding.phrases,
+        lm=encoding.lm,
+        headroom=encoding.lm_bounds.headroom,
+        menus=encoding.menus,
+        successor=layers.successor,
+        live=layers.live_positions(slot_positions(encoding.problem, encoding.coverage)),
+        price=price,
+    )
+
+
+def _load_kernels(space: Space, cells: int) -> None:
+    """Calls each with the stop flag set. Most runs never need them, so no warm-up does that."""
+    memo, stack = Memo.allocate(cells, 1).enlarged(1), Stack.allocate(1, np.ones(1, np.uint8))
+    memo.cell.fill(0)
+    sweep(space, memo, stack)
+    frontier = Frontier.allocate(len(space.live), 1)
+    list_arcs(space, memo, stack, frontier, Lattice.allocate(1, 1), 0, 0.0)

@@ -24,7 +24,9 @@ class Encoding:
     def __init__(self, problem: Problem, coverage: Coverage, budget: Budget) -> None:
         self.problem, self.coverage, self._budget = problem, coverage, budget
         trie, words = target_ids(problem, coverage)
-        vocabulary = np.unique(np.append(words, [trie.bos, trie.eos]))
+        used = np.zeros(len(trie.vocabulary), np.bool_)
+        used[words] = used[[trie.bos, trie.eos]] = True
+        vocabulary = np.flatnonzero(used)
         self.is_dense = is_dense(trie, len(vocabulary))
         """Whether the graph may be too large to build. `lm` then holds the whole model."""
         weight, prepay = problem.lm_weight, not problem.skips_end
