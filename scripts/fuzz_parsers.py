@@ -36,7 +36,8 @@ with atheris.instrument_imports(include=["exactmt"]):
     from exactmt.model.lm.arpa import read_arpa
     from exactmt.model.loading import load_model, load_moses
     from exactmt.model.model import Model
-    from exactmt.model.moses.ini import read_moses_ini, write_tuned_ini
+    from exactmt.model.moses.ini import read_moses_ini
+    from exactmt.model.moses.tuned_ini import write_tuned_ini
     from exactmt.model.weights import read_weights, write_weights
     from exactmt.rerank.lists.nbest_file import read_nbest
     from exactmt.settings import SearchSpace

@@ -14,6 +14,7 @@ from exactmt.analysis.lines import Needs, Obstacle
 from exactmt.analysis.system import DecoderLimits
 from exactmt.model.model import Model
 from exactmt.model.option import Derivation, Option, total_jump
+from exactmt.model.source_line import source_words
 from exactmt.results import TOLERANCE
 from exactmt.search.space.reordering import Reordering
 from exactmt.settings import Limits, SearchSpace
@@ -120,7 +121,7 @@ def _least(settings: Sequence[Setting], suffices: Callable[[Setting], bool]) -> 
 
 
 def _rules(space: SearchSpace, sources: Sequence[str]) -> list[str]:
-    longest = max((len(tokenize(source)) for source in sources), default=0)
+    longest = max((len(source_words(source)) for source in sources), default=0)
     return reorderings.chain(space.reordering or "free", longest)
 
 
@@ -213,6 +214,8 @@ def _blocking_word(
         if word not in vocabulary:
             twin = min((other for other in vocabulary if other.lower() == word.lower()), default="")
             hint = f", though one produces “{twin}”" if twin else ""
+            if word.startswith("UNK") and word.removeprefix("UNK") in source:
+                hint = '; if Moses marked it, add --moses-flags "-mark-unknown"'
             return Obstacle("unknown_word", f"no phrase option produces “{word}”{hint}", word)
     produced: set[int] = set()
     translated: set[int] = set()

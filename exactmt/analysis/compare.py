@@ -90,9 +90,11 @@ def compare(
         name: each if isinstance(each, Submission) else Submission(each)
         for name, each in systems.items()
     }
-    columns = {name: grading.cleaned(sources, file.lines, name) for name, file in files.items()}
+    columns = {
+        name: grading.cleaned(model, sources, file.lines, name) for name, file in files.items()
+    }
     sets = [
-        grading.cleaned(sources, texts, "a set of references")
+        grading.cleaned(model, sources, texts, "a set of references")
         for texts in (references, *reference_sets)
         if texts is not None
     ]

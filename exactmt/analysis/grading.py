@@ -27,16 +27,17 @@ _BUCKET_WORDS = 5
 _MOST_BUCKETS = 10
 
 
-def cleaned(sources: Sequence[str], texts: Column, what: str) -> list[str | None]:
-    """Single-spaced texts. An empty one is missing, unless its source is empty too."""
+def cleaned(model: Model, sources: Sequence[str], texts: Column, what: str) -> list[str | None]:
+    """Single-spaced texts. An empty one is missing, unless its source may translate as nothing."""
     given = list(arguments.as_series(what, texts, "translations"))
     if len(given) != len(sources):
         raise InputError(f"{what} needs one entry for each of the {len(sources)} sentences")
-    lines = ("" if text is None else arguments.as_sentence(what, text) for text in given)
-    return [
-        " ".join(tokenize(line)) or (None if tokenize(source) else "")
-        for source, line in zip(sources, lines, strict=True)
-    ]
+    lines: list[str | None] = []
+    for source, text in zip(sources, given, strict=True):
+        line = "" if text is None else " ".join(tokenize(arguments.as_sentence(what, text)))
+        is_absent = text is None and bool(tokenize(source))
+        lines.append(line or (None if is_absent or not model.may_vanish(source) else ""))
+    return lines
 
 
 def settings(

@@ -65,8 +65,8 @@ class Job:
 
         if self.moses_ini is None:
             return None
-        table, lm, flags = self.options.table, self.options.lm, self.options.moses_flags
-        return read_moses_ini(self.moses_ini, table=table, lm=lm, flags=flags)
+        given, flags = self.options, " ".join(self.options.moses_flags or ())
+        return read_moses_ini(self.moses_ini, table=given.table, lm=given.lm, flags=flags)
 
     @cached_property
     def all_sources(self) -> list[str]:

@@ -89,13 +89,13 @@ class SharedOptions:
         option("-f --moses-ini FILE", "A Moses model. -t and -l replace its files.", _MODEL),
     ] = None
     moses_flags: Annotated[
-        str,
+        list[str] | None,
         option(
             "--moses-flags FLAGS",
             'What Moses was given on its command line, such as "-dl 0 -drop-unknown".',
             _MODEL,
         ),
-    ] = ""
+    ] = None
     weights: Annotated[
         Path | None, option("--weights FILE", "Feature weights from tune.", _MODEL)
     ] = None
@@ -173,7 +173,7 @@ class SharedOptions:
         for flag, value in (("-n", self.first), ("-j", self.jobs)):
             if value is not None and value < 1:
                 raise InputError(f"{flag} is {value}; give 1 or more")
-        if self.moses_flags and self.moses_ini is None:
+        if any(self.moses_flags or ()) and self.moses_ini is None:
             raise InputError("--moses-flags are laid over a moses.ini; add -f FILE")
         check_stdin(self.input, self.table, self.lm, self.moses_ini, self.weights)
 

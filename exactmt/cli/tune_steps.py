@@ -104,3 +104,5 @@ def write_results(job: Job, weights: Weights, output: Path | None, tuned_ini: Pa
         table, lm = job.options.table, job.options.lm
         write_tuned_ini(job.moses_ini, weights, tuned_ini, table=table, lm=lm)
         log.info(f"Wrote {tuned_ini}.")
+        if any("-weight-overwrite" in flags for flags in job.options.moses_flags or ()):
+            log.warning("use %s without -weight-overwrite, which would undo the tuning", tuned_ini)

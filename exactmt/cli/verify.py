@@ -99,14 +99,14 @@ def _compare_signatures(theirs: str | None, ours: str) -> str | None:
         dict(part.partition(":")[::2] for part in text.split("|"))
         for text in (theirs or ours, ours)
     )
-    if made.get("model", given["model"]) != given["model"]:
-        log.warning("the file was made with other model files or weights than those given")
     if made.get("flags") != given.get("flags"):
         made_with, checked_with = (quote(each.get("flags", ""), 100) for each in (made, given))
         return (
             f"the file was made with the Moses flags {made_with}, and is checked with "
             f"{checked_with}; give verify the --moses-flags that solve had"
         )
+    if made.get("model", given["model"]) != given["model"]:
+        log.warning("the file was made with other model files or weights than those given")
     for name, flag in _SPACE_FLAGS.items():
         if made.get(name, given[name]) != given[name]:
             return (

@@ -91,9 +91,16 @@ def _guessed(
 
 def _with_markup(row: Row, conventions: Conventions, name: str) -> str:
     try:
-        return read_line(row.text, conventions)
+        line = read_line(row.text, conventions)
     except InputError as error:
         raise InputError(error.problem, name, row.number) from None
+    longest = conventions.longest_phrase
+    if longest and any(each.end - each.start > longest for each in line.forced):
+        warner(name)(
+            f"line {row.number} gives a translation for more than {longest} words; as in Moses, "
+            "it is not used unless -max-phrase-length is raised"
+        )
+    return line
 
 
 def _translates(table: Path, words: set[str]) -> bool:

@@ -105,17 +105,22 @@ class OptionLookup:
 
     def _unknown(self, word: str) -> Choice:
         is_dropped = self._conventions.drops_unknown and _DIGITS.isdisjoint(word)
-        return *self._made(word, () if is_dropped else (word,), self._per_copy, ())[:-1], True
+        return self._made(word, () if is_dropped else (word,), self._per_copy, (), copied=True)
 
     def _made(
-        self, source: str, target: tuple[str, ...], score: float, values: tuple[float, ...]
+        self,
+        source: str,
+        target: tuple[str, ...],
+        score: float,
+        values: tuple[float, ...],
+        copied: bool = False,
     ) -> Choice:
         """A choice that no table holds, with these first table values and their weighted score."""
         values += (0.0,) * (self._table.width - len(values))
         for each in self._reordering_tables:
             values += tuple(each.values(source, [" ".join(target)])[0].tolist())
         score = len(target) * self._per_word + self._per_phrase + score
-        return target, score + self._words_score(target), values, 0, False
+        return target, score + self._words_score(target), values, 0, copied
 
     def _words_score(self, target: Sequence[str]) -> float:
         return 0.0 if self._word_score is None else sum(map(self._word_score, target))
@@ -178,6 +183,7 @@ class OptionLookup:
             return range(min(entries, k or entries))
         default = self._conventions.k or math.inf
         own = self._conventions.paths[path].limit or math.inf
+        # An entry within its table's limit must rank below the default, and any other not.
         ranks = [min(at, default - 1) if at < own else max(at, default) for at in range(entries)]
         return [int(rank) for rank in ranks if rank < (k or math.inf)]
 

@@ -12,6 +12,8 @@ from exactmt.text.lines import quote, tokenize
 from exactmt.text.numerals import is_number
 
 _PUNCTUATION = frozenset(',.!?:;"')
+# As in Moses, a value's first character may be a quotation mark.
+_VALUE = r'"((?:\\"|.)(?:\\"|[^"])*)"'
 _REFUSED_TAGS = {
     "zone": "reordering zones are not supported; use walls",
     "ne": "placeholders are not supported; write the word itself, with translation=",
@@ -53,9 +55,9 @@ class _Element(NamedTuple):
     end: int
 
     def attribute(self, name: str) -> str | None:
-        if value := re.search(rf'{name}="((?:\\"|[^"])+)"', self.tag):
+        if (value := re.search(f"{name}={_VALUE}", self.tag)) and not value[1].startswith('" '):
             return value[1]
-        if re.search(rf"\b{name} ?=", self.tag):
+        if re.search(rf"\b{name} ?=", re.sub(_VALUE, "", self.tag)):
             raise self.broken(f'write {name}="..." with a value in double quotes')
         return None
 

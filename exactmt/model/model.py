@@ -181,6 +181,14 @@ class Model:
         """
         return self.lookup.options(words, space, forced)
 
+    def may_vanish(self, source: str) -> bool:
+        """Whether an empty line translates `source`: it has no words, or only dropped ones."""
+        line = self.read(source)
+        if not self.conventions.drops_unknown:
+            return not line.words
+        options = self.options(line.words, SearchSpace(), line.forced)
+        return sum(option.copied and not option.target for option in options) == len(line.words)
+
     def marked(self, derivation: Derivation) -> Derivation:
         """The derivation as it is printed: under `-mark-unknown`, copied words have their marks."""
         if self.conventions.unknown_marks is None:

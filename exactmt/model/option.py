@@ -19,6 +19,11 @@ class Option(NamedTuple):
     copied: bool = False
     """Whether this stands for an unknown word, which it copies or, if it is empty, drops."""
 
+    @property
+    def fate(self) -> str:
+        """What becomes of an unknown word."""
+        return "copied" if self.target else "dropped"
+
 
 Derivation = tuple[Option, ...]
 """Options in target order."""

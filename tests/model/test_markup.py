@@ -17,6 +17,8 @@ EXCLUSIVE = Conventions(markup=MarkupRules("exclusive"))
     ("text", "words", "forced", "walls"),
     [
         ('a <n translation="x y">b c</n>', "a b c", [(1, 3, ("x", "y"), 0)], ()),
+        ('<n translation=""">"</n>', '"', [(0, 1, ('"',), 0)], ()),
+        ('<n translation="prob = x">a</n>', "a", [(0, 1, ("prob", "=", "x"), 0)], ()),
         ('a<n english="x">b</n>c', "a b c", [(1, 2, ("x",), 0)], ()),
         (
             '<n translation="x||y" prob="0.5||0">a</n>',
@@ -75,6 +77,7 @@ def test_walls_at_punctuation(text, walls):
         ("a < b", "has no >"),
         ("<n translation='x'>a</n>", "double quotes"),
         ('<n translation="">a</n>', "double quotes"),
+        ('<n translation="" prob="1">a</n>', "double quotes"),
         ('<n translation="x||">a</n>', "at least one word"),
         ('a <n translation="x"/>', "inside it"),
         ('<n translation="x||y" prob="1">a</n>', "one probability for each"),

@@ -50,6 +50,7 @@ def test_each_flag_is_its_setting_and_no_two_share_a_fingerprint(load):
         "bin/moses -s 100 -b 0.1 -threads all -v 0 -t",
         "-search-algorithm 1 -cbp 400 -n-best-list out 100 distinct",
         "-du false -xi pass-through -dl 4 -mbr",
+        '-text-type "test" \\\n -dl 4',
         ["-mapping", "0 T 0"],
     ],
 )

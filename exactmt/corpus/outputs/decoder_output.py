@@ -82,7 +82,8 @@ def read_output(
         else repaired(resemblance, chosen, name)
     )
     translations = [
-        " ".join(words.get(at, ())) or (None if tokenize(all_sources[at - 1]) else "")
+        " ".join(words.get(at, ()))
+        or ("" if at not in absent and resemblance.model.may_vanish(all_sources[at - 1]) else None)
         for at in numbers
     ]
     rows = {row.number: row for row in file.rows}

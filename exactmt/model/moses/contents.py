@@ -67,7 +67,7 @@ class IniContents:
                 "[weight-overwrite] takes one line; join them", self.name, given[1].line
             )
         for _, text, line in given:
-            # Read twice, so that the weights which differ are those given as x.
+            # The grammar of weights has no x. Read as 0 and as 1, it is the weight that differs.
             low: Weights = {}
             high: Weights = {}
             add_weights(low, _KEPT.sub("0", text), self.name, line)

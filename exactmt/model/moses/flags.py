@@ -31,7 +31,7 @@ _SHORT_NAMES = dict(
     Tall=translation-all-details t=report-segmentation tt=report-segmentation-enriched
     osg=output-search-graph osgx=output-search-graph-extended usg=unpruned-search-graph
     slf=output-search-graph-slf lhssg=include-lhs-in-search-graph dpb=decoding-graph-backoff
-    d=weight-d lm=weight-l tm=weight-t u=weight-u
+    r=recover-input-path d=weight-d lm=weight-l tm=weight-t u=weight-u
     """.split()  # noqa: SIM905
 )
 _SHELL_SYNTAX = re.compile(r"[0-9&]?>.*|<[^ ]*|\|")
@@ -89,7 +89,7 @@ def _check(flag: _Flag, value: str, old_format: bool) -> None:
 
 def _parse(flags: str | Sequence[str]) -> list[_Flag]:
     try:
-        words = shlex.split(flags) if isinstance(flags, str) else list(flags)
+        words = shlex.split(flags.replace("\\\n", " ")) if isinstance(flags, str) else list(flags)
     except ValueError:
         raise InputError("a quotation mark is never closed; close it", FLAGS) from None
     parsed: list[_Flag] = []

@@ -14,7 +14,6 @@ from exactmt.model.moses.paths import model_file
 from exactmt.model.moses.sections import Sections
 from exactmt.model.moses.support import FEATURES, feature_refusal, is_off
 from exactmt.model.moses.syntax import Feature, whole_number
-from exactmt.model.moses.tuned_ini import write_tuned_ini  # noqa: F401
 from exactmt.model.table.reordering_table import ReorderingType
 from exactmt.model.weights import Weights, merge_weights
 from exactmt.text.lines import quote

@@ -79,6 +79,7 @@ _IGNORED_SECTIONS = re.compile(
     |minimum-bayes-risk|lminimum-bayes-risk|consensus-decoding|l?mbr-.*|lattice-.*
     |.*n-best.*|print-.*|report-.*|output-.*|.*search-graph|.*translation(-all)?-details
     |alignment-output-file|sort-word-alignment|start-translation-id|max-chart-span|version
+    |text-type|recover-input-path
     |threads|cpu-affinity-.*|(segment-)?time-out|verbose|v|description|input-file|show-weights
     |no-cache|clean-lm-cache|use-persistent-cache|persistent-cache-size|min(phr|lexr)-memory
     |lmodel-oov-feature|use-alignment-info|server.*|session-.*|daemon|serial""",

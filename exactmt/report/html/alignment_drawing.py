@@ -45,7 +45,7 @@ def drawing(source: str, derivation: Derivation) -> Drawing:
     links = []
     for option, target in zip(derivation, below, strict=True):
         place = in_order.index(option)
-        kind = "unknown word, copied" if option.copied else f"option {option.rank + 1}"
+        kind = f"unknown word, {option.fate}" if option.copied else f"option {option.rank + 1}"
         hint = f"{kind}, table score {option.score:.2f}"
         links.append(Link(above[place], target, place % _COLOURS, hint))
     return Drawing(max((box.x + box.width + 1 for box in above + below), default=1), links)

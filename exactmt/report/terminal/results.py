@@ -36,7 +36,8 @@ def show_result(number: int, result: Result) -> None:
             alignment.add_row(
                 f"{option.start}-{option.end - 1}",
                 literal(" ".join(words[option.start : option.end])),
-                literal(" ".join(option.target)) + literal(" (copied)" * option.copied, "dim"),
+                literal(" ".join(option.target))
+                + literal(f" ({option.fate})" if option.copied else "", "dim"),
                 f"{option.score:.4f}",
             )
         console.print(alignment)

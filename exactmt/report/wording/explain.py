@@ -103,8 +103,6 @@ def _about_unreachable(explanation: Explanation, each: ExplainedTranslation) -> 
             "The sentence's walls or forced translations may be what bars it. If not, the "
             "phrase table lacks a pair."
         )
-        if source.walls and each.obstacle.kind == "no_segmentation":
-            cause = "No choice of its phrases translates each source word once, within the walls."
     return [Note("Unreachable", cause), Note("Meaning", meaning)]
 
 

@@ -66,6 +66,21 @@ def test_compare_grades_under_the_markup_and_shows_it_as_text(moses):
     assert "&lt;wall /&gt;" in page and "<wall" not in page
 
 
+def test_a_line_whose_words_are_all_dropped_is_empty_and_not_missing(moses):
+    write("in", "Xyz", "<wall />", "ma sœur", "Zyx")
+    write("out", "", "", "", "")
+    report = moses("compare", "-du", "--moses-flags", "-xi exclusive", "out", "--json").document
+    verdicts = [line["verdict"] for line in report["systems"][0]["sentences"]]
+    assert verdicts == ["optimal", "optimal", "missing", "optimal"]
+
+
+def test_markup_that_moses_would_not_use_gets_a_warning(moses):
+    write("in", '<n translation="x">ma sœur</n>')
+    assert "line 1 gives a translation" in unwrapped(
+        moses("beam", "-xi exclusive -max-phrase-length 1").err
+    )
+
+
 def test_broken_markup_is_named_with_its_line(moses):
     write("in", "une maison", "une <n>maison")
     ended = moses("solve", "-xi exclusive")
