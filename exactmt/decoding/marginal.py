@@ -45,7 +45,7 @@ class _Best:
         # Taken first, since the scores and bounds of single derivations would mislead.
         self._report = take_observer()
         self._seen: set[tuple[str, ...]] = set()
-        self._too_large: set[tuple[str, ...]] = set()
+        self._too_large: dict[tuple[str, ...], str] = {}
         self.derivation: Derivation | None = None
         self.score, self.upper_bound = -math.inf, math.inf
         self.note = "the bound on the sum stayed above it; a --time-limit allows a longer search"
@@ -62,12 +62,12 @@ class _Best:
         if target in self._seen:
             return
         if target in self._too_large:
-            raise OutOfMemory
+            raise OutOfMemory(self._too_large[target])
         forced = Forced(self._problem, target, budget)
         try:
             score = forced.summed()
-        except (OutOfMemory, MemoryError):
-            self._too_large.add(target)
+        except (OutOfMemory, MemoryError) as error:
+            self._too_large[target] = str(error) if isinstance(error, OutOfMemory) else ""
             raise
         if score > self.score:
             forced.find_best()

@@ -10,7 +10,7 @@ from exactmt.decoding import build_problem
 from exactmt.model.folder import sample_dir
 from exactmt.search import budget
 from exactmt.search.bounds import unfold
-from exactmt.search.space import graph
+from exactmt.search.space import exploration
 from exactmt.search.space.coverage import build_coverage
 from exactmt.search.space.encoding import Encoding
 from exactmt.text.lines import read_lines
@@ -38,9 +38,9 @@ def test_pausing_to_grow_changes_no_graph_or_lattice(model, monkeypatch):
         return *encoding.graph, *unfold.whole_lattice(encoding, BUDGET)
 
     roomy = build()
-    monkeypatch.setattr(graph, "_guess_sizes", lambda *_: np.zeros(6, np.int64))
+    monkeypatch.setattr(exploration, "_guess_sizes", lambda *_: np.zeros(6, np.int64))
     monkeypatch.setattr(unfold, "_FIRST_ARCS", 1)
-    calls = counting(monkeypatch, graph, "_explore"), counting(monkeypatch, unfold, "_unfold")
+    calls = counting(monkeypatch, exploration, "_explore"), counting(monkeypatch, unfold, "_unfold")
     cramped = build()
     assert min(map(len, calls)) > 2
     for one, other in zip(roomy, cramped, strict=True):

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from exactmt.search.bounds.splitting import split
-from exactmt.search.budget import Budget, OutOfMemory
+from exactmt.search.budget import Budget, TooLarge
 from exactmt.search.closest.closeness import Words, fine, ngrams
 from exactmt.search.ranges import fan_out
 from exactmt.search.space.coverage import Coverage
@@ -59,7 +59,7 @@ def with_quotas(
         uses = tuple(sorted(rows[gram] for gram in completed if gram in rows))
         slot_of.append(slots.setdefault((spans[option], uses), len(slots)))
     if len(slots) > _MOST_SLOTS:
-        raise OutOfMemory
+        raise TooLarge("kinds of phrase")
 
     first, span_slot = len(coverage.demand), np.array([span for span, _ in slots])
     budget.require(8 * len(slots) * (first + len(rows)))
@@ -133,7 +133,7 @@ def charge_fines(
     copies = np.where(taken, uses + 1, 0)
     slot, surplus = fan_out(copies)
     if len(slot) > _MOST_SLOTS:
-        raise OutOfMemory
+        raise TooLarge("kinds of phrase")
     budget.require(BYTES_PER_ARC * copies[lattice.slot].sum())
     arc, added = fan_out(copies[lattice.slot])
     copied = Lattice(

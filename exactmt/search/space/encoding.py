@@ -8,7 +8,8 @@ import numpy as np
 from exactmt.model.lm.density import is_dense
 from exactmt.search.budget import Budget
 from exactmt.search.space.coverage import Coverage
-from exactmt.search.space.graph import Graph, build_graph
+from exactmt.search.space.exploration import build_graph
+from exactmt.search.space.graph import Graph
 from exactmt.search.space.layers import Layers
 from exactmt.search.space.lm_bounds import LmBounds, whole_lm
 from exactmt.search.space.menus import Menus, build_menus

@@ -16,7 +16,6 @@ from exactmt.settings import MAX_WORDS
 
 CODE_BITS = 36
 """Enough for four codes for each node of a language model. The place takes the bits above."""
-ROW_BYTES = 16
 
 _POSITION_BITS = MAX_WORDS.bit_length()
 _SPREAD = np.uint64(0x9E3779B97F4A7C15)

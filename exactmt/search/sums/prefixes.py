@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from exactmt.search.budget import Budget, OutOfMemory
+from exactmt.search.budget import Budget, TooLarge
 from exactmt.search.sums.bound import SumBound
 from exactmt.search.sums.expansion import (
     COMPLETE,
@@ -194,7 +194,7 @@ def _empty_draft(size: int) -> Draft:
 def _space(relaxed: SumBound) -> Space:
     encoding, endings = relaxed.encoding, relaxed.endings
     if (np.array([*relaxed.ahead.shape[::-1], len(relaxed.owed)]) > FIELD_LIMITS).any():
-        raise OutOfMemory
+        raise TooLarge("nodes or layers")
     # Between phrases, an empty one may come next.
     between = relaxed.graph.phrase == 0
     relaxed.onward[:, between] = relaxed.ahead[:, between]
