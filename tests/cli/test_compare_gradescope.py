@@ -72,7 +72,7 @@ def test_an_unreadable_file_gets_no_points_and_the_reason(content):
         Path("bad.out").write_bytes(content)
     results = graded("bad.out", *MONOTONE, status=2)
     assert (results["score"], results["leaderboard"]) == (0, [])
-    assert "could not be read" in results["output"] and "Error: bad.out" in results["output"]
+    assert "could not be read" in results["output"] and "Error\nbad.out" in results["output"]
 
 
 @pytest.mark.parametrize(

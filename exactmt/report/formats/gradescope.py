@@ -9,7 +9,7 @@ from exactmt.analysis.comparison import Comparison
 from exactmt.analysis.system import System
 from exactmt.errors import InputError
 from exactmt.report.wording import examples, findings
-from exactmt.report.wording.notes import Note, notes, storable
+from exactmt.report.wording.notes import Note, storable
 from exactmt.text.files import write_atomically
 
 Document = dict[str, Any]
@@ -66,9 +66,9 @@ def _feedback(comparison: Comparison, system: System, on_leaderboard: bool) -> s
         told.append(Note(examples.debug_title(system), miss.summary))
     told += findings.about_reading(system) + findings.about_system(comparison, system, brief=True)
     if not on_leaderboard:
-        reason = "it takes a file with a score for every line, and no line outside the limits."
-        told += notes(("Not on the leaderboard", reason))
-    paragraphs += [f"{note.topic}: {note.text}" for note in told]
+        reason = "It takes a file with a score for every line, and no line outside the limits."
+        told.append(Note("Not on the leaderboard", reason))
+    paragraphs += [f"{note.topic}\n{note.text}" for note in told]
     return storable("\n\n".join(filter(None, paragraphs)))
 
 

@@ -46,7 +46,7 @@ def versions(comparison: Comparison, at: int) -> list[Version]:
         if within and within.outside:
             remark = remark or "it is outside the limits"
         elif line.verdict == "search_error" and not within and len(comparison.systems) == 1:
-            remark = f"remedy: {examples.remedy(system, line)}"
+            remark = f"remedy: {examples.remedy(comparison, system, line)}"
         graded = line.as_ruled
         shown = line.translation if graded.loss is None else graded.translation
         add(shown, system.name, graded.verdict, remark)

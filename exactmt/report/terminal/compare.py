@@ -76,7 +76,8 @@ def _short_report(comparison: Comparison, system: System, with_example: bool) ->
     sections += _gap(proofs)
     sections += _notes(findings.about_system(comparison, system, brief=True), Need.FIGURE)
     sections += _notes(findings.about_reading(system), Need.CAVEAT, _READING_CELLS)
-    if not is_proven or system.within is None:
+    names_limits = system.within or (system.limits and system.limits.from_model)
+    if not (is_proven and names_limits):
         sections += _notes(proofs, Need.EXTRA if is_proven else Need.CAVEAT)
     hint = literal("For the rest, add --details, or --html FILE for a web page.", "dim")
     blocks = fitted(sections, _SHORT_LINES - 1)
@@ -101,7 +102,9 @@ def _first_examples(comparison: Comparison, system: System) -> Iterator[Section]
     if miss and not (evidence and system.diagnosis.other_model):
         blocks = compare_examples.debug_blocks(system, miss, brief=True)
         yield Section(Need.EXTRA if evidence else Need.EXAMPLE, blocks)
-    yield Section(Need.EXAMPLE, compare_examples.ungraded_lines(comparison, system, 1, brief=True))
+    if all(finding.kind != "dropped_unknowns" for finding in system.diagnosis.findings):
+        blocks = compare_examples.ungraded_lines(comparison, system, 1, brief=True)
+        yield Section(Need.EXAMPLE, blocks)
 
 
 def _whole_report(comparison: Comparison, system: System, shown: int) -> Iterator[RenderableType]:

@@ -64,22 +64,22 @@ def evidence(comparison: Comparison, system: System) -> list[Evidence]:
 def debug_title(system: System) -> str:
     """A fault that the diagnosis shows on a line comes before any miss."""
     order = "Then debug this" if _shown(system) else "Debug this first"
-    return (
-        f"{order}: the shortest sentence that fails{' within its limits' if system.within else ''}"
-    )
+    return f"{order}: the shortest sentence that fails"
 
 
 def to_debug(comparison: Comparison, system: System) -> Miss | None:
     pair = comparison.to_debug(system)
-    return pair and _miss(system, *pair)
+    return pair and _miss(comparison, system, *pair)
 
 
 def misses(comparison: Comparison, system: System) -> list[Miss]:
     """The costliest first. With stated limits, only those that the decoder can mend."""
-    return [_miss(system, sentence, line) for sentence, line in comparison.misses(system)]
+    return [_miss(comparison, system, *pair) for pair in comparison.misses(system)]
 
 
-def _miss(system: System, sentence: SolvedSentence, line: GradedLine) -> Miss:
+def _miss(
+    comparison: Comparison, system: System, sentence: SolvedSentence, line: GradedLine
+) -> Miss:
     within = line.within
     ours, best = line.as_ruled.translation, (within or sentence).optimum
     assert ours and best
@@ -92,11 +92,13 @@ def _miss(system: System, sentence: SolvedSentence, line: GradedLine) -> Miss:
     if within:
         return Miss(sentence, ours, best, label, f"{summary} within its limits.", "")
     summary += f"; the {label} {optimum_needs(sentence)}."
-    return Miss(sentence, ours, best, label, summary, remedy(system, line))
+    return Miss(sentence, ours, best, label, summary, remedy(comparison, system, line))
 
 
-def remedy(system: System, line: GradedLine) -> str:
+def remedy(comparison: Comparison, system: System, line: GradedLine) -> str:
     """What would win back a search error's loss. A faulty decoder's beam is not blamed."""
+    if comparison.other_aim is not None and line.split.pruning:
+        return f"without {comparison.other_aim}, {of_line(line)}"
     if system.diagnosis.other_model and line.split.pruning:
         return f"unknown until the decoder searches this model; after that, {of_line(line)}"
     return of_line(line)

@@ -89,15 +89,10 @@ def split(comparison: Comparison, system: System) -> str:
     """The loss against the optima, by remedy. None of a faulty decoder's is charged to its beam."""
     if not system.search_errors:
         return ""
-    text = remedies.in_words(comparison, system)
     if system.diagnosis.other_model and system.loss.pruning:
-        bound = "" if comparison.loss_proven(system) else "at least "
-        text = (
-            f"Of {bound}{amount(system.score_lost)} lost in model score, "
-            f"{'' if system.split_proven else 'at least '}{amount(system.loss.pruning)} is lost "
-            "within its limits. That may be due to this fault, and not to the beam."
-        )
-    elif comparison.other_aim is not None and system.loss.pruning:
+        return _split_under_fault(comparison, system)
+    text = remedies.in_words(comparison, system)
+    if comparison.other_aim is not None and system.loss.pruning:
         text += f" That is so only without {comparison.other_aim}."
     if system.within is None:
         return text
@@ -105,6 +100,17 @@ def split(comparison: Comparison, system: System) -> str:
     if not system.breaks_limits and system.within.score_lost > system.loss.pruning + TOLERANCE:
         text += " Some lines score higher here, by a derivation outside the limits."
     return text
+
+
+def _split_under_fault(comparison: Comparison, system: System) -> str:
+    bound = "" if comparison.loss_proven(system) else "at least "
+    text = f"Of {bound}{amount(system.score_lost)} lost in model score,"
+    if to_limits := system.loss.reordering + system.loss.options:
+        about = "" if system.split_proven else "about "
+        text += f" its limits cost {about}{amount(to_limits)}, and the rest"
+    else:
+        text += " all"
+    return f"{text} may be due to this fault, and not to the beam."
 
 
 def loss_parts(system: System, loss: Loss | None = None) -> list[Part]:
