@@ -10,7 +10,7 @@ from numbers import Real
 from pathlib import Path
 from typing import cast
 
-from exactmt.analysis.sweep_grid import Attempt, Setting
+from exactmt.analysis.sweep_grid import GridPoint, RunOutput
 from exactmt.corpus.outputs.submissions import Submission, read_submissions
 from exactmt.errors import InputError
 from exactmt.log import log
@@ -61,7 +61,7 @@ class OwnDecoder:
     def takes(self, placeholder: str) -> bool:
         return any(f"{{{placeholder}}}" in part for part in self.command)
 
-    def check(self, grid: Sequence[Setting]) -> None:
+    def check(self, grid: Sequence[GridPoint]) -> None:
         """Refuses, before any run, a command that cannot start or would ignore a setting."""
         for name, flag in _FLAGS.items():
             values = dict.fromkeys(setting.placeholders[name] for setting in grid)
@@ -74,7 +74,7 @@ class OwnDecoder:
         for setting in grid:
             decoder_command.check_program(self._filled(setting)[0])
 
-    def run(self, setting: Setting) -> Attempt:
+    def run(self, setting: GridPoint) -> RunOutput:
         """A run that fails gives an output with an `error`, and raises nothing."""
         command = self._filled(setting)
         log.info("Running %s", shlex.join(command))
@@ -88,13 +88,13 @@ class OwnDecoder:
             else:
                 error = InputError(f"{setting.name} {ended.failure}")
                 output = Submission([None] * len(self.numbers), error=error)
-        return Attempt(output, ended.seconds, command=tuple(command), stderr=ended.stderr)
+        return RunOutput(output, ended.seconds, command=tuple(command), stderr=ended.stderr)
 
     def _read(self, file: _LabelledPath) -> Submission:
         paths = [cast(Path, file)]
         read = read_submissions(paths, self.all_sources, self.numbers, self.model, raw=self.raw)
         return next(iter(read.values()))
 
-    def _filled(self, setting: Setting) -> list[str]:
+    def _filled(self, setting: GridPoint) -> list[str]:
         values = {**setting.placeholders, "k": setting.k or _ALL_OPTIONS}
         return decoder_command.filled(self.command, values)

@@ -21,7 +21,7 @@ def by_sentence(sets: Sequence[Texts]) -> list[tuple[str, ...]]:
 
 
 def best(grader: Grader, references: Sequence[Sequence[str]]) -> list[str | None]:
-    """Of each sentence's references, the one that decides its verdict.
+    """For each sentence, the reference that decides its verdict.
 
     A model error is proven only if every reference loses, so an undecided one ranks above those.
     """

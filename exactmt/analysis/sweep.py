@@ -12,7 +12,7 @@ from exactmt.analysis.diagnosis.diagnose import diagnose
 from exactmt.analysis.grading import Grader, Texts
 from exactmt.analysis.lines import SolvedSentence
 from exactmt.analysis.own_decoder import OwnDecoder, run_time_limit
-from exactmt.analysis.sweep_grid import Attempt, Setting, build_grid, check_beam, decode_grid
+from exactmt.analysis.sweep_grid import GridPoint, RunOutput, build_grid, check_beam, decode_grid
 from exactmt.analysis.sweep_plateaus import find_plateaus, with_suspicion
 from exactmt.analysis.sweep_results import Run, Sweep
 from exactmt.analysis.system import DecoderLimits, System
@@ -121,7 +121,7 @@ def _whole_input(
 
 
 def _graded(
-    grader: Grader, numbers: Sequence[int], grid: Sequence[Setting], attempts: Sequence[Attempt]
+    grader: Grader, numbers: Sequence[int], grid: Sequence[GridPoint], attempts: Sequence[RunOutput]
 ) -> tuple[tuple[SolvedSentence, ...], list[System]]:
     columns = [cast(Texts, each.output.lines) for each in attempts]
     grader.add(columns)
@@ -136,7 +136,11 @@ def _graded(
 
 
 def _with_limits(
-    grader: Grader, grid: Sequence[Setting], systems: list[System], knows_k: bool, knows_rule: bool
+    grader: Grader,
+    grid: Sequence[GridPoint],
+    systems: list[System],
+    knows_k: bool,
+    knows_rule: bool,
 ) -> list[System]:
     """Adds the limits by which each loss is split. One that is not known is inferred."""
     done = []
@@ -153,7 +157,7 @@ def _with_diagnosis(
     grader: Grader,
     sentences: Sequence[SolvedSentence],
     systems: list[System],
-    attempts: Sequence[Attempt],
+    attempts: Sequence[RunOutput],
 ) -> list[System]:
     """Diagnoses the last run that did not fail. A fault shows best where the least is pruned."""
     readable = [at for at, system in enumerate(systems) if system.error is None]
@@ -164,7 +168,7 @@ def _with_diagnosis(
     return [replace(each, diagnosis=found) if each is last else each for each in systems]
 
 
-def _run(setting: Setting, attempt: Attempt, system: System) -> Run:
+def _run(setting: GridPoint, attempt: RunOutput, system: System) -> Run:
     return Run(
         stack_size=setting.beam.stack_size,
         k=setting.k,

@@ -20,7 +20,7 @@ LARGEST_STACK = 1_000_000
 """Without a time limit. A larger stack prunes next to nothing, and fills the memory."""
 
 
-class Setting(NamedTuple):
+class GridPoint(NamedTuple):
     name: str
     space: SearchSpace
     beam: BeamSettings
@@ -38,7 +38,7 @@ class Setting(NamedTuple):
         return {"s": self.beam.stack_size, "k": self.k, "reordering": self.rule}
 
 
-class Attempt(NamedTuple):
+class RunOutput(NamedTuple):
     """What one run of a decoder gave, before it is graded."""
 
     output: Submission
@@ -57,7 +57,7 @@ def build_grid(
     stack_sizes: Sequence[int],
     ks: Sequence[int],
     rules: Sequence[str],
-) -> list[Setting]:
+) -> list[GridPoint]:
     """By rule, then by ascending `k`, then by ascending stack size."""
     for what, values in (("stack_sizes", stack_sizes), ("ks", ks), ("rules", rules)):
         arguments.as_series(what, values, "settings")
@@ -78,11 +78,11 @@ def build_grid(
         name += f" -k {k}" if ks != [default.k] else ""
         name += f" --reordering {rule}" if rules != [default.reordering] else ""
         own = replace(space, k=k, reordering=rule)
-        grid.append(Setting(name, own, replace(beam, stack_size=size)))
+        grid.append(GridPoint(name, own, replace(beam, stack_size=size)))
     return grid
 
 
-def check_beam(grid: Sequence[Setting], limits: Limits, run_seconds: float | None) -> None:
+def check_beam(grid: Sequence[GridPoint], limits: Limits, run_seconds: float | None) -> None:
     if run_seconds is not None:
         raise InputError("--run-time-limit is for a decoder that --run names; use --time-limit")
     if (largest := grid[-1].beam.stack_size) > LARGEST_STACK and limits.seconds is None:
@@ -97,8 +97,8 @@ def _decode(model: Model, cell: tuple[str, SearchSpace, BeamSettings], limits: L
 
 
 def decode_grid(
-    runner: Runner, sources: Sequence[str], grid: Sequence[Setting], limits: Limits
-) -> list[Attempt]:
+    runner: Runner, sources: Sequence[str], grid: Sequence[GridPoint], limits: Limits
+) -> list[RunOutput]:
     """One batch, so that one bar shows the whole grid and no worker waits between runs."""
     cells = [(source, each.space, each.beam) for each in grid for source in sources]
     task = partial(_decode, limits=runner.share(limits, cells))
@@ -106,9 +106,9 @@ def decode_grid(
     return [_attempt(list(islice(results, len(sources)))) for _ in grid]
 
 
-def _attempt(results: Sequence[Result]) -> Attempt:
+def _attempt(results: Sequence[Result]) -> RunOutput:
     scores = [result.score for result in results if result.score is not None]
-    return Attempt(
+    return RunOutput(
         Submission([result.translation for result in results]),
         seconds=sum(result.seconds for result in results),
         beam_score=sum(scores) if len(scores) == len(results) else None,

@@ -115,7 +115,7 @@ class Sweep:
 
     @property
     def best(self) -> Run | None:
-        """Of the finished runs, the first that none `beats`."""
+        """The first finished run that no other `beats`."""
         finished = [run for run in self.runs if run.finished]
         unbeaten = (a for a in finished if not any(b.system.beats(a.system) for b in finished))
         return self.cheapest or next(unbeaten, None)

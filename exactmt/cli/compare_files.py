@@ -11,8 +11,8 @@ from exactmt.cli.job import Job
 from exactmt.cli.output_file import FileKind, check_output_path
 from exactmt.errors import InputError
 from exactmt.log import log
-from exactmt.report.console import count
 from exactmt.text.files import write_atomically
+from exactmt.text.lines import count
 
 if TYPE_CHECKING:
     from exactmt.analysis.comparison import Comparison

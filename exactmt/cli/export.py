@@ -9,8 +9,8 @@ from exactmt.cli.options import Presolve, is_on, option
 from exactmt.cli.output_file import FileKind, check_output_path
 from exactmt.errors import InputError
 from exactmt.log import log
-from exactmt.report.console import count
 from exactmt.report.formats.json_output import print_json
+from exactmt.text.lines import count
 
 
 @model_command

@@ -185,10 +185,8 @@ class Job:
         name = "the working folder" if folder == Path() else f"the data folder {folder}"
         name = "the bundled sample" if is_sample else name
         if is_sample and options.data is None and (options.table or options.lm):
-            log.warning(
-                "the %s of the bundled sample may not fit your own files; add %s",
-                *(" and ".join(needed), " and ".join(_FLAGS[name] for name in needed)),
-            )
+            own, flags = " and ".join(needed), " and ".join(_FLAGS[name] for name in needed)
+            log.warning(f"the {own} of the bundled sample may not fit your own files; add {flags}")
         elif len(needed) < len(replaced):
             log.info("Using the %s of %s.", " and ".join(needed), name)
         else:

@@ -11,7 +11,7 @@ from exactmt.log import log
 from exactmt.model.moses.contents import IniContents
 from exactmt.model.moses.tuned_ini import write_tuned_ini
 from exactmt.model.weights import Weights, format_weight_line, write_weights
-from exactmt.report.console import count, print_line
+from exactmt.report.console import print_line
 from exactmt.rerank.lists.loading import ListOptions, load_list, typed_weights
 from exactmt.rerank.lists.old_labels import named_as_in
 from exactmt.rerank.lists.parallel_text import warn_about_spelling
@@ -20,6 +20,7 @@ from exactmt.rerank.settings import TuneSettings
 from exactmt.rerank.tuning.list_tuning import tune
 from exactmt.rerank.tuning.model_tuning import tune_model
 from exactmt.text.feature_text import some_names
+from exactmt.text.lines import count
 
 _DECODING_FLAGS = {
     "data": "-d",

@@ -11,9 +11,9 @@ from exactmt.cli import status
 from exactmt.cli.job import Job, model_command
 from exactmt.cli.options import argument
 from exactmt.log import log
-from exactmt.report.console import count, print_line, printable, say
+from exactmt.report.console import print_line, printable, say
 from exactmt.report.formats.json_output import print_json
-from exactmt.text.lines import quote, tokenize
+from exactmt.text.lines import count, quote, tokenize
 
 if TYPE_CHECKING:
     from exactmt.run.certificates.claim_file import Claims

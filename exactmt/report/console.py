@@ -34,11 +34,6 @@ def literal(text: str, style: str = "") -> "Text":
     return Text(printable(text), style=style)
 
 
-def count(number: int, noun: str) -> str:
-    """`count(1, "line")` is "1 line" and `count(1200, "line")` is "1,200 lines"."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 @cache
 def stderr_console() -> "Console":
     return _console(stderr=True)

@@ -21,7 +21,7 @@ Command = str | Sequence[str]
 
 _POLL_SECONDS = 0.1
 _MOST_BYTES = 1_000_000_000
-"""Of stdout and stderr together. A loop that prints would otherwise fill the disk."""
+"""The most that a run may print in all. A loop that prints would otherwise fill the disk."""
 _TAIL_BYTES = 1000
 _TAIL_LINES = 5
 

@@ -47,6 +47,11 @@ def tidy(line: str) -> str:
     return line.strip(" ") if is_tidy else " ".join(tokenize(line))
 
 
+def count(number: int, noun: str) -> str:
+    """`count(1, "line")` is "1 line" and `count(1200, "line")` is "1,200 lines"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
 def quote(text: str, limit: int = 60) -> str:
     """File text for a message: short, and with its control characters visible."""
     return repr(text if len(text) <= limit else text[:limit] + "…")

@@ -110,3 +110,9 @@ def test_refusals(arguments, message):
     status, out, err = exactmt("rerank", *arguments)
     assert (status, out) == (2, "")
     assert message in err
+
+
+def test_bare_numbers_mean_the_same_after_w_as_in_a_file(tmp_path):
+    nbest = write(tmp_path / "list", "0 ||| a ||| LM= -1 TM= -2", "0 ||| b ||| LM= -2 TM= -1")
+    from_file = exactmt("rerank", nbest, "--weights", write(tmp_path / "weights", "0.1 0.9"))
+    assert exactmt("rerank", nbest, "-w", "0.1 0.9").out == from_file.out == "b\n"

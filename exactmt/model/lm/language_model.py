@@ -19,7 +19,7 @@ PADDED_BOS, UNSEEN = "<s> <s>", "<unseen word>"
 `<unk>` are plain words. The blank keeps any text from spelling them."""
 MAX_ORDER = 12
 FEW_WORDS = 1000
-"""Of a model with no more words, as one of letters, each sentence needs a large part."""
+"""A model this small, as one of letters, is held whole: each sentence needs much of it."""
 LOG_ZERO = -99.0
 """How ARPA files write the logarithm of 0."""
 MISSING_UNK = -100.0

@@ -3,7 +3,7 @@
 import re
 
 from exactmt.errors import InputError
-from exactmt.text.lines import BLANKS, quote
+from exactmt.text.lines import BLANKS, count, quote
 
 REORDERING_TABLE = "reordering table"
 
@@ -55,7 +55,7 @@ def too_few_fields(row: list[str], needed: int, block: str, what: str) -> str:
     else:
         fix = "separate the fields with |||, or are two arguments swapped?"
     form = " ||| ".join(["source", "target", *["alignment"] * (needed - 3), "score"])
-    found = f"{len(row)} field{'s' * (len(row) > 1)} in {quote('|||'.join(row))}"
+    found = f"{count(len(row), 'field')} in {quote('|||'.join(row))}"
     return f"a {what} entry is '{form}', but this has only {found}; {fix}"
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from exactmt.errors import InputError
-from exactmt.text.lines import Warn, quote
+from exactmt.text.lines import Warn, count, quote
 from exactmt.text.numerals import MAX_MAGNITUDE, number_advice
 from exactmt.text.tokens import Tokens
 
@@ -59,10 +59,10 @@ class LogScores:
             raise InputError(self._wrong_count(int(counts[wrong[0]])), self.name, lines[wrong[0]])
         return values.reshape(-1, self.width)
 
-    def _wrong_count(self, count: int) -> str:
-        if count == 0:
+    def _wrong_count(self, scores: int) -> str:
+        if scores == 0:
             return "this entry has no score; write 'source ||| target ||| score'"
-        found = f"this entry has {count} score{'s' * (count > 1)}"
+        found = f"this entry has {count(scores, 'score')}"
         return f"{found}, but {self.width_from} {self.width}; {self.width_fix}"
 
 

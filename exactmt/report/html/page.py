@@ -11,7 +11,6 @@ from markupsafe import Markup, escape
 from exactmt import arguments
 from exactmt.analysis.comparison import Comparison
 from exactmt.analysis.sweep_results import Sweep
-from exactmt.report.console import count
 from exactmt.report.html import plots
 from exactmt.report.html.alignment_drawing import drawing
 from exactmt.report.html.versions import versions
@@ -19,6 +18,7 @@ from exactmt.report.wording import examples, findings, quality, ranking, remedie
 from exactmt.report.wording.differences import stretches
 from exactmt.report.wording.notes import notes, storable
 from exactmt.text.files import write_atomically
+from exactmt.text.lines import count
 
 
 def write_page(path: str | Path, result: Comparison | Sweep, signature: str = "") -> None:

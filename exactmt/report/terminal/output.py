@@ -11,7 +11,7 @@ from exactmt.errors import Stopped
 from exactmt.log import log
 from exactmt.model.model import Model
 from exactmt.model.option import Derivation
-from exactmt.report.console import count, print_line, say
+from exactmt.report.console import print_line, say
 from exactmt.report.formats import json_results
 from exactmt.report.formats.json_output import print_json_sentences, sentence_list
 from exactmt.report.formats.moses_output import nbest_lines, translation_line
@@ -20,6 +20,7 @@ from exactmt.report.terminal import results as terminal_results
 from exactmt.results import Result, Score
 from exactmt.settings import Objective
 from exactmt.text.files import write_atomically
+from exactmt.text.lines import count
 
 
 @dataclass(frozen=True)

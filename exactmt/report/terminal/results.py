@@ -4,10 +4,11 @@ import math
 from pathlib import Path
 
 from exactmt.model.source_line import source_words
-from exactmt.report.console import count, literal, stderr_console
+from exactmt.report.console import literal, stderr_console
 from exactmt.report.tally import SCORE_KINDS, ResultTally, ScoreTally, Total
 from exactmt.results import TOLERANCE, Proof, Result
 from exactmt.run.store.format import StoredResult
+from exactmt.text.lines import count
 
 SCORE_HEADER = "\t".join(["sentence", *SCORE_KINDS, "status"])
 

@@ -6,8 +6,8 @@ from exactmt.analysis.comparison import Comparison
 from exactmt.analysis.diagnosis.findings import Example, Finding
 from exactmt.analysis.lines import GradedLine, GradedReference, SolvedSentence, Translation
 from exactmt.analysis.system import System
-from exactmt.report.console import count
 from exactmt.report.wording.remedies import amount, of_line
+from exactmt.text.lines import count
 
 VERDICTS = {
     "optimal": "no translation scores higher",

@@ -3,12 +3,12 @@
 from exactmt.analysis.comparison import Comparison
 from exactmt.analysis.lines import Loss
 from exactmt.analysis.system import DecoderLimits, System
-from exactmt.report.console import count
 from exactmt.report.wording import quality, remedies, totals
 from exactmt.report.wording.examples import VERDICTS, in_order
 from exactmt.report.wording.notes import Note, notes
 from exactmt.report.wording.remedies import Part, amount, settings_in_words
 from exactmt.results import TOLERANCE
+from exactmt.text.lines import count
 
 FAULT = "the fault, or the beam"
 

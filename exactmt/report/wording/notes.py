@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from exactmt.analysis.system import System
-from exactmt.report.console import count, printable
+from exactmt.report.console import printable
+from exactmt.text.lines import count
 
 
 class Note(NamedTuple):

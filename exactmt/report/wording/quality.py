@@ -3,9 +3,9 @@
 from exactmt.analysis.comparison import Comparison
 from exactmt.analysis.ladder import Ladder, Rungs
 from exactmt.analysis.system import System
-from exactmt.report.console import count
 from exactmt.report.wording.notes import on_sentences
 from exactmt.rerank.significance import Difference
+from exactmt.text.lines import count
 
 BLEU = "BLEU (the match with the references, 0 to 100)"
 VISIBLE_BLEU = 0.05

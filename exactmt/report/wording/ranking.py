@@ -4,12 +4,12 @@ from exactmt.analysis.comparison import Comparison
 from exactmt.analysis.diagnosis.findings import Finding, Kind
 from exactmt.analysis.lines import Loss
 from exactmt.analysis.system import System
-from exactmt.report.console import count
 from exactmt.report.wording import examples, findings, quality, totals
 from exactmt.report.wording.notes import Note, notes
 from exactmt.report.wording.remedies import Part, amount, parts
 from exactmt.report.wording.tables import NOTHING, number
 from exactmt.rerank.significance import SIGNIFICANCE_LEVEL
+from exactmt.text.lines import count
 
 _REMEDIES = {"pruning": "beam", "reordering": "reordering", "options": "options"}
 _KINDS: dict[Kind, str] = {

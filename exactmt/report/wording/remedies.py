@@ -6,7 +6,7 @@ from exactmt.analysis.comparison import Comparison
 from exactmt.analysis.diagnosis.findings import Yardstick
 from exactmt.analysis.lines import GradedLine, Loss
 from exactmt.analysis.system import System
-from exactmt.report.console import count
+from exactmt.text.lines import count
 
 REMEDIES = {"pruning": "larger beam", "reordering": "freer reordering", "options": "more options"}
 

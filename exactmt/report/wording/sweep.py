@@ -1,12 +1,12 @@
 """A sweep in plain sentences and rows, for the terminal and the HTML page alike."""
 
 from exactmt.analysis.sweep_results import Run, Sweep
-from exactmt.report.console import count
 from exactmt.report.wording import sweep_plateaus
 from exactmt.report.wording.findings import proofs
 from exactmt.report.wording.notes import Note, notes
 from exactmt.report.wording.remedies import amount, in_words, settings_in_words
 from exactmt.report.wording.tables import NOTHING, Grid, number
+from exactmt.text.lines import count
 
 _MOST_PLATEAUS = 3
 
@@ -137,7 +137,7 @@ def _next_step(sweep: Sweep) -> str:
 
 
 def _not_graded(sweep: Sweep) -> str:
-    """Of a command's lines. The beam's own are never unreachable."""
+    """Counts a command's lines that are not graded. The beam's own always are."""
     run = max(sweep.runs, key=lambda run: run.system.count("unreachable"))
     if not (lines := run.system.count("unreachable")):
         return ""

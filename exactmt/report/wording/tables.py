@@ -6,9 +6,9 @@ from typing import NamedTuple
 from exactmt.analysis.comparison import Comparison
 from exactmt.analysis.lines import Translation
 from exactmt.analysis.system import System
-from exactmt.report.console import count
 from exactmt.report.wording.quality import VISIBLE_BLEU
 from exactmt.report.wording.remedies import amount
+from exactmt.text.lines import count
 
 NOTHING = "–"
 

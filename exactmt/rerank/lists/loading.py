@@ -13,7 +13,7 @@ from exactmt.rerank.lists.nbest import NBestList
 from exactmt.rerank.lists.nbest_file import read_nbest
 from exactmt.rerank.lists.parallel_text import matching_sets, read_sources
 from exactmt.rerank.settings import check_at_least
-from exactmt.text.feature_text import some_names
+from exactmt.text.feature_text import is_unnamed, some_names
 
 
 def typed_weights(texts: list[str] | None) -> Weights:
@@ -53,6 +53,8 @@ def load_list(options: ListOptions) -> WeightedList:
         check_at_least("-n", options.first, 1)
     typed = typed_weights(options.weight_text)
     whole = read_nbest(options.path, raw=options.raw)
+    if typed and all(map(is_unnamed, typed)) and not typed.keys() & whole.features.keys():
+        typed = weighting.fit_weights(whole, WeightFile(typed, "bare"), "-w", (), ())
     files = [(str(path), _read_weights(str(path), whole)) for path in options.weight_files if path]
     named = {name for _, file in files for name in file.weights} | typed.keys()
     nbest = _with_added(whole.first(options.first or len(whole)), whole, named, options)
