@@ -58,6 +58,13 @@ def test_no_optimum_is_given_away(flags):
     assert "Sentence 1" in text and BEST not in text and BEST_MONOTONE not in text
 
 
+def test_the_example_of_a_fault_gives_no_optimum_away():
+    """The line that shows the fault is itself the optimum."""
+    file = write("wrong.out", *[BEST, "LM = -1.000000, TM = -0.500000, Total = -1.500000"] * 4)
+    feedback = graded(file)["output"]
+    assert "Proven" in feedback and "The smallest line" in feedback and BEST not in feedback
+
+
 def test_a_total_that_is_not_comparable_stays_off_the_leaderboard():
     for results in (graded("mixed.out"), graded("best.out", *MONOTONE)):
         assert results["leaderboard"] == [] and "Not on the leaderboard" in results["output"]

@@ -146,3 +146,9 @@ def test_the_api_writes_the_page(tmp_path):
     assert "Debug this first" in page and "<footer>our model</footer>" in page
     with pytest.raises(InputError, match="what compare or sweep returned"):
         write_page(tmp_path / "page.html", comparison.systems[0])
+
+
+@pytest.mark.parametrize("kind", get_args(Kind))
+def test_a_ranking_explains_each_kind_of_finding(screen, kind):
+    comparison = compare(model(), [SOURCE], {"a": ["the cat black"], "b": [BEST]})
+    assert f" {kind}: " in screen(changed(comparison, diagnosis=Diagnosis((finding(kind, True),))))
