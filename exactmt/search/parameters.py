@@ -31,6 +31,28 @@ class Parameters:
     work_per_hypothesis: int = 300
     """Between rounds a wider beam gets one hypothesis per stack and word for so much work."""
 
+    # Annealing tours.
+    tour_from: int = 50
+    """A sentence of fewer words is left to the beam."""
+    tour_options: int = 2
+    """Options per slot in the runs that come before the graph is built."""
+    early_runs: int = 2
+    tour_depth: float = 0.5
+    """Later runs use the options of the lattice that reaches this far below the bound."""
+    runs_per_gap: float = 1.5
+    """Runs after pricing, for each unit between the bound and the best derivation."""
+    work_per_run: int = 1_000_000
+    """Between rounds there is one run for so much work."""
+    most_runs: int = 24
+    tour_moves: int = 6000
+    """The moves of one run, over which the temperature falls."""
+    first_temperature: float = 0.3
+    last_temperature: float = 0.08
+    tour_noise: float = 1.0
+    """The most that chance adds to an option when a word is put back."""
+    swap_reach: float = 2.0
+    """Blocks are swapped in a tour that falls at most this short of being accepted."""
+
     # Lowering the floor.
     first_depth: float = 1.0
     """How far below the bound the first floor lies."""

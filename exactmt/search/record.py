@@ -46,6 +46,15 @@ class Record:
         return self.better - self.margin
 
     @property
+    def safe_floor(self) -> float:
+        """A floor that spares all further rounds: `wanted`, or just below a better derivation.
+
+        Such a derivation came from a heuristic, and a lattice has yet to find it as a path.
+        """
+        below = self.score - _AGREEMENT * (1 + abs(self.score)) - self.margin
+        return max(self.wanted, below) if below < self.upper_bound else self.wanted
+
+    @property
     def better(self) -> float:
         """The least score that improves on `path`. Ties need no search."""
         score = self.path_score
