@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from exactmt.decoding.attempt import Attempt, attempt
-from exactmt.results import Result
+from exactmt.results import Candidate, Result
 from exactmt.search.bounds.pricing import Pricing
 from exactmt.search.budget import Budget, LimitReached
 from exactmt.search.heuristics.beam import Guide, beam_search
@@ -39,18 +39,20 @@ def approximate(problem: Problem, settings: BeamSettings, limits: Limits) -> Res
     return result
 
 
-def beam_scores(
+def beam_candidates(
     problem: Problem, runs: Sequence[BeamSettings], limits: Limits
-) -> list[float] | None:
-    """The score that each run reaches, on one graph. None if a limit or a dead end stops any."""
+) -> tuple[Candidate, ...] | None:
+    """What each run finds, on one graph. None if a limit or a dead end stops any."""
     with Budget(limits) as budget:
         try:
             encoding = Encoding(problem, build_coverage(problem, "none"), budget)
             paths = [beam_search(encoding, settings, budget) for settings in runs]
         except (LimitReached, MemoryError):
             return None
-    scores = [float(path.score.sum()) for path in paths if path is not None]
-    return scores if len(scores) == len(runs) else None
+    found = [encoding.coverage.derivation(path) for path in paths if path is not None]
+    if len(found) < len(runs):
+        return None
+    return tuple(Candidate(derivation, problem.score(derivation)) for derivation in found)
 
 
 def _dual_guide(encoding: Encoding, state: Attempt) -> Guide:

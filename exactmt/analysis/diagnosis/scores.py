@@ -24,6 +24,7 @@ above the line's best derivation; no derivation has it; or a poor one may have i
 
 _PROOFS = ("lm", "weights", "above")
 _OUTSIDE_THE_LM = ("distortion_penalty", "other_weights")
+_NAMED_FEATURES = 3
 _FEWEST_LINES = 3
 _DERIVATIONS = 200
 _EXAMINED_LINES = 60
@@ -167,11 +168,21 @@ class ScoreCheck:
             kind = "other_lm"
             cause = f"It has another language model: its LM score is not this one's on {share}."
             fix = "Grade it with the language model that it loaded, or decode again with this one."
+        elif claims[0].printed.is_list and (more := self._further_features(claims[0])):
+            kind = "other_lm" if all("LM" in name for name in more) else "scoring"
+            cause += f" It has features that this model lacks: {', '.join(more)}."
+            fix = "Grade it with the model that it ran with."
         elif 2 * verdicts.count("weights") > len(faulty):
             kind = "other_weights"
             cause = f"It has other weights: these do not give its features their total on {share}."
             fix = "Grade it with the weights that it ran with: give --weights, or its own ini."
         return Finding(kind, True, numbers, cause, fix, self._example(faulty[0], unit, kind))
+
+    def _further_features(self, claim: Claim) -> list[str]:
+        """Empty unless the list also names some feature as the model does."""
+        names = claim.printed.parts.keys()
+        more = [name for name in names if name not in self.model.weights]
+        return more[:_NAMED_FEATURES] if len(more) < len(names) else []
 
     def _example(self, claim: Claim, unit: Unit, kind: Kind) -> Example:
         """The course's -v prints any difference as part of the LM's score, which would mislead."""

@@ -1,16 +1,18 @@
 """Hold a decoder against sound stack decoders that have its limits."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from exactmt.analysis.diagnosis.derivations import Judged, numbers_of
 from exactmt.analysis.diagnosis.findings import Example, Finding, SoundRun, Yardstick
 from exactmt.analysis.grading import Grader
+from exactmt.analysis.side_searches import Question, answers
 from exactmt.decoding import build_problem
-from exactmt.decoding.approximation import beam_scores
+from exactmt.decoding.approximation import beam_candidates
 from exactmt.model.model import Model
-from exactmt.results import TOLERANCE
+from exactmt.results import TOLERANCE, Result
 from exactmt.settings import BeamSettings, Limits, SearchSpace
+from exactmt.version import __version__
 
 _TINY_STACKS = (1, 2, 3, 5, 10)
 _USUAL_STACK = 100
@@ -26,18 +28,29 @@ Losses = dict[int, list[float]]
 """By sentence, what each of some runs loses."""
 
 
-class _Runs(NamedTuple):
-    source: str
-    space: SearchSpace
+@dataclass(frozen=True)
+class _BeamRuns:
+    """Several runs of `beam`. They are stored as one finished search, whose list has each one's."""
+
     settings: tuple[BeamSettings, ...]
+
+    @property
+    def purpose(self) -> str:
+        runs = [(each.stack_size, each.heuristic) for each in self.settings]
+        return f"beams {__version__} {runs}"
+
+    def run(self, model: Model, source: str, space: SearchSpace, limits: Limits) -> Result:
+        found = beam_candidates(build_problem(model, source, space), self.settings, limits)
+        if found is None:
+            return Result(source, "feasible", None, None, None)
+        return Result(source, "optimal", found[0].derivation, found[0].score, None, nbest=found)
 
 
 class SoundDecoders:
-    """Runs `beam`, once for all the files that have the same limits."""
+    """Runs `beam` with a decoder's limits."""
 
     def __init__(self, grader: Grader) -> None:
         self._grader = grader
-        self._known: dict[_Runs, list[float] | None] = {}
 
     def measure(
         self, lines: Sequence[Judged], space: SearchSpace, stack: int | None
@@ -115,14 +128,12 @@ class SoundDecoders:
         self, lines: Sequence[Judged], space: SearchSpace, settings: tuple[BeamSettings, ...]
     ) -> Losses:
         """Of the sentences that every run finishes."""
-        wanted = [_Runs(each.line.source, space, settings) for each in lines]
-        new = [each for each in dict.fromkeys(wanted) if each not in self._known]
-        found = self._grader.probe(_scores, new, "Running a sound decoder")
-        self._known.update(zip(new, found, strict=True))
+        asked = [Question(each.line.source, space, search=_BeamRuns(settings)) for each in lines]
+        found = answers(self._grader, asked, self._grader.limits, "Running a sound decoder")
         return {
-            each.line.at: [_loss(each.optimum.score - score) for score in scores]
-            for each, runs in zip(lines, wanted, strict=True)
-            if (scores := self._known[runs])
+            each.line.at: [_loss(each.optimum.score - run.score) for run in runs]
+            for each, question in zip(lines, asked, strict=True)
+            if (runs := found[question].nbest)
         }
 
 
@@ -141,7 +152,3 @@ def _totals(settings: Sequence[BeamSettings], losses: Losses) -> list[SoundRun]:
         )
         for at, each in enumerate(settings)
     ]
-
-
-def _scores(model: Model, runs: _Runs, space: SearchSpace, limits: Limits) -> list[float] | None:
-    return beam_scores(build_problem(model, runs.source, runs.space), runs.settings, limits)

@@ -101,6 +101,8 @@ def _against_sound_decoders(system: System, yardstick: Yardstick) -> str:
         step = "Rank each hypothesis with a future cost, an estimate for the words left."
     elif size == first and yardstick.stack:
         step = "Check how it ranks and recombines hypotheses."
+    elif size == first and system.limits and system.limits.from_model:
+        step = f"Raise the stack size (-s) to {size:,}; if it is that large, give --moses-flags."
     elif size == first:
         step = (
             f"Raise the stack size (-s) to {size:,}; if it is that large, check its recombination."
