@@ -26,7 +26,7 @@ _LONG_SENTENCES = 5
 _ROOM = 3
 """A jump limit is inferred if `_LONG_SENTENCES` are this many times as long as the longest jump."""
 
-Setting = TypeVar("Setting")
+Level = TypeVar("Level")
 
 
 class Case(NamedTuple):
@@ -107,7 +107,7 @@ def lies_in(derivation: Derivation, space: SearchSpace) -> bool:
     return has_options and _allows(space.reordering or "free", derivation)
 
 
-def _least(settings: Sequence[Setting], suffices: Callable[[Setting], bool]) -> Setting:
+def _least(settings: Sequence[Level], suffices: Callable[[Level], bool]) -> Level:
     """The first that suffices. The last is known to, and is usually the answer."""
     low, high = 0, len(settings) - 1
     probe = high - 1

@@ -22,7 +22,7 @@ _TIE_OPTIONS = 5
 """A tie under a tighter reordering is sought among this many options, or the optimum's own if
 those go further. With all of them, that search would cost more than the optimum did."""
 
-Setting = Literal["k", "reordering"]
+LimitName = Literal["k", "reordering"]
 
 
 def _case(sentence: SolvedSentence) -> Case:
@@ -47,7 +47,7 @@ def _falls_short(result: Result, case: Case) -> bool:
 
 
 def _one_less(
-    space: SearchSpace, sentence: SolvedSentence, needs: Needs, setting: Setting
+    space: SearchSpace, sentence: SolvedSentence, needs: Needs, setting: LimitName
 ) -> SearchSpace | None:
     if setting == "k":
         return replace(space, k=needs.k - 1) if needs.k > 1 else None
@@ -68,7 +68,7 @@ def with_needs(
     }
     found = grader.probe(causes.needs_of_optimum, list(cases.values()), "Finding causes")
     needs = dict(zip(cases, found, strict=True))
-    settings: tuple[Setting, ...] = ("k", "reordering")
+    settings: tuple[LimitName, ...] = ("k", "reordering")
     # An unproven optimum is only one translation, so its ties are of no interest.
     pending = [(at, each) for at in cases if sentences[at].status == "optimal" for each in settings]
     while pending:

@@ -7,7 +7,7 @@ from statistics import fmean, median
 
 import numpy as np
 
-from exactmt.analysis.diagnosis.derivations import Line
+from exactmt.analysis.diagnosis.derivations import OutputLine
 from exactmt.analysis.diagnosis.fitting import Guesses, fit
 from exactmt.analysis.lines import Translation
 from exactmt.corpus.outputs.decoder_output import DecoderOutput
@@ -30,7 +30,7 @@ _MOST_RATIO = 1.5
 class Claim:
     """What a decoder printed of one line, beside what the model makes of that line."""
 
-    line: Line
+    line: OutputLine
     printed: Printed
     best: Candidate
     """The line's best derivation."""
@@ -78,8 +78,8 @@ def agrees(figure: Figure, value: float) -> bool:
     return abs(figure.value - value) <= tolerance(figure)
 
 
-def claims_of(model: Model, lines: Sequence[Line], output: DecoderOutput) -> list[Claim]:
-    """Under the reading whose totals are nearest to a multiple of the model's scores, if any."""
+def claims_of(model: Model, lines: Sequence[OutputLine], output: DecoderOutput) -> list[Claim]:
+    """The lines' claims, read so that their totals are nearest to a multiple of the model's."""
     best = {
         line.number: Candidate(own.derivation, own.score)
         for line in lines
@@ -117,7 +117,7 @@ def _scatter(claims: Sequence[Claim]) -> float:
 
 
 def units(claims: Sequence[Claim]) -> list[Unit]:
-    """Those that are worth trying: one that the totals prove, or else the likely ones in order."""
+    """The units to try: one that the totals prove, or else the likely ones in order."""
     if 2 * sum(Unit().matches(each, each.best.score) for each in claims) > len(claims):
         return [Unit()]
     fits = {spares: fit(_scalings(claims, spares), None) for spares in (False, True)}
@@ -150,7 +150,7 @@ def _scalings(claims: Sequence[Claim], spares_unknown: bool) -> list[Guesses]:
             scope=_MOST_SCATTER * abs(total.value),
         )
         for claim in claims
-        for total, spared in [(claim.printed.total, claim.unknown_penalty * spares_unknown)]
+        for total, spared in [(claim.printed.total, claim.unknown_penalty if spares_unknown else 0)]
     ]
 
 

@@ -20,10 +20,10 @@ from exactmt.text.lines import tokenize
 
 _SECONDS = 2.0
 _JUMP_PENALTY = 0.3
-"""In units of the LM's weight. It puts the derivations with few jumps first."""
+"""This times the LM's weight, for each word jumped, puts derivations with few jumps first."""
 
 
-class Line(NamedTuple):
+class OutputLine(NamedTuple):
     """A translation of a sentence that has words."""
 
     at: int
@@ -38,7 +38,7 @@ class Line(NamedTuple):
 class Judged(NamedTuple):
     """A line and the proven optimum, both within the decoder's limits."""
 
-    line: Line
+    line: OutputLine
     derivations: list[Candidate]
     """The line's best, and any with fewer jumps."""
     optimum: Candidate
@@ -66,24 +66,26 @@ class Request(NamedTuple):
 
 class Derivations(NamedTuple):
     found: list[Candidate]
-    """With the model's own scores."""
+    """The derivations, with the model's own scores."""
     floor: float
     """Any other derivation scores at most this. It says nothing under `prefers_order`."""
 
 
 def lines_of(
     grader: Grader, sentences: Sequence[SolvedSentence], graded: Sequence[GradedLine]
-) -> list[Line]:
+) -> list[OutputLine]:
     """Shortest first: those are the cheapest to examine, and the best to show."""
     lines = [
-        Line(at, sentence.number, grader.sources[at], sentence.length, line.translation.text, line)
+        OutputLine(
+            at, sentence.number, grader.sources[at], sentence.length, line.translation.text, line
+        )
         for at, (sentence, line) in enumerate(zip(sentences, graded, strict=True))
         if line.translation is not None and sentence.length
     ]
     return sorted(lines, key=lambda line: line.length)
 
 
-def numbers_of(lines: Sequence[Line]) -> tuple[int, ...]:
+def numbers_of(lines: Sequence[OutputLine]) -> tuple[int, ...]:
     return tuple(line.number for line in sorted(lines, key=lambda line: line.at))
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from exactmt.analysis import causes, reorderings, within
 from exactmt.analysis.diagnosis import rules
-from exactmt.analysis.diagnosis.derivations import Deriver, Judged, Line, Request, lines_of
+from exactmt.analysis.diagnosis.derivations import Deriver, Judged, OutputLine, Request, lines_of
 from exactmt.analysis.diagnosis.findings import Diagnosis
 from exactmt.analysis.diagnosis.optimality import suspect_model
 from exactmt.analysis.diagnosis.scorer import Scorer
@@ -51,7 +51,7 @@ class _Examiner:
         self._sound = SoundDecoders(grader)
 
     def diagnose(
-        self, system: System, lines: list[Line], output: DecoderOutput | None
+        self, system: System, lines: list[OutputLine], output: DecoderOutput | None
     ) -> Diagnosis:
         grader, seems_monotone = self._grader, self._seems_monotone(system)
         space = grader.space
@@ -90,7 +90,7 @@ class _Examiner:
             total_jump(best.derivation or ()) for line, best in optima if line.loss
         )
 
-    def _judged(self, lines: Sequence[Line], space: SearchSpace) -> list[Judged]:
+    def _judged(self, lines: Sequence[OutputLine], space: SearchSpace) -> list[Judged]:
         """The lines that the space holds, where its optimum is proven."""
         optima = within.narrowed(self._grader, space).optima
         best: dict[int, list[Candidate]] = {}

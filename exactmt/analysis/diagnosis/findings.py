@@ -93,7 +93,7 @@ class Diagnosis:
     findings: tuple[Finding, ...] = ()
     """The weightiest first. Empty if nothing is wrong but the decoder's limits."""
     printed: PrintedScores | None = None
-    """None if the file has no scores."""
+    """The check of its printed scores, or None if it has none."""
     yardstick: Yardstick | None = None
     """Worked out if it loses within its limits, and no finding says that it has another model."""
     seems_monotone: bool = False

@@ -25,7 +25,7 @@ class Guesses(NamedTuple):
 
 class Fit(NamedTuple):
     matches: list[bool]
-    """For each line."""
+    """Whether some prediction matches, for each line."""
     evidence: float
     """The log10 of the odds against as good a match by chance."""
     constant: float = 0.0
@@ -40,7 +40,7 @@ class Fit(NamedTuple):
 
 
 def fit(lines: Sequence[Guesses], constant: float | None) -> Fit:
-    """Under this constant or, given None, under the one that matches most lines."""
+    """The fit under this constant or, given None, under the one that matches most lines."""
     if constant is not None:
         return judge(lines, [line.base + constant * line.term for line in lines])._replace(
             constant=constant

@@ -39,7 +39,7 @@ class _Bar(NamedTuple):
     """What a suspect must gain."""
 
     share: float
-    """Of the search errors on the shortest sentences."""
+    """The share of the search errors on the shortest sentences."""
     net: int
     """Lines, less those that it loses."""
     if_all: int
@@ -48,7 +48,7 @@ class _Bar(NamedTuple):
 
 _FIXED = _Bar(share=0.5, net=4, if_all=3)
 _STRICT = _Bar(share=0.6, net=6, if_all=4)
-"""For a fitted constant, which has many tries, and for a choice of words alone, which is easy."""
+"""The bar for a fitted constant, which has many tries, and for lines with their spans pinned."""
 
 
 class _Standing(NamedTuple):
@@ -180,7 +180,7 @@ class _Trial:
                 self._learn(index, rival)
 
     def _convicts(self, gains: np.ndarray, lost: np.ndarray) -> np.ndarray:
-        """Per constant, given which search errors it gains and how many optimal lines it loses.
+        """Whether each constant clears the bar, by the errors it gains and the lines it loses.
 
         Even a weak search finds its own model's optimum on most short sentences, and seldom that
         of another.

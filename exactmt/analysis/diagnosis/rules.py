@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from exactmt.analysis.diagnosis.derivations import Deriver, Line, Request, numbers_of, widest
+from exactmt.analysis.diagnosis.derivations import Deriver, OutputLine, Request, numbers_of, widest
 from exactmt.analysis.diagnosis.findings import Example, Finding
 from exactmt.analysis.diagnosis.spans import tiling
 from exactmt.analysis.grading import Grader
@@ -15,7 +15,7 @@ from exactmt.search.space.reordering import Reordering
 
 
 def broken_rule(
-    lines: Sequence[Line], system: System, output: DecoderOutput | None
+    lines: Sequence[OutputLine], system: System, output: DecoderOutput | None
 ) -> Finding | None:
     """A line's words may be within the limits, while its printed spans are not."""
     notes = {
@@ -42,7 +42,7 @@ def broken_rule(
 
 
 def _broken_spans(
-    lines: Sequence[Line], system: System, output: DecoderOutput | None
+    lines: Sequence[OutputLine], system: System, output: DecoderOutput | None
 ) -> dict[int, str]:
     written = output.written if output else {}
     tilings = {
@@ -65,8 +65,10 @@ def _broken_spans(
     return notes
 
 
-def dropped_unknowns(grader: Grader, derive: Deriver, lines: Sequence[Line]) -> Finding | None:
-    """Found if some line is reachable only without an unknown word, and most do without theirs."""
+def dropped_unknowns(
+    grader: Grader, derive: Deriver, lines: Sequence[OutputLine]
+) -> Finding | None:
+    """The finding that most lines omit their unknown words, and some is reachable only so."""
     lines_with = [line for line in lines if has_unknown_word(grader, line)]
     if not any(map(_is_beyond_any_space, lines_with)):
         return None
@@ -97,11 +99,11 @@ def dropped_unknowns(grader: Grader, derive: Deriver, lines: Sequence[Line]) -> 
     )
 
 
-def _is_beyond_any_space(line: Line) -> bool:
+def _is_beyond_any_space(line: OutputLine) -> bool:
     return line.graded.obstacle is not None and line.graded.obstacle.space is None
 
 
-def has_unknown_word(grader: Grader, line: Line) -> bool:
+def has_unknown_word(grader: Grader, line: OutputLine) -> bool:
     return any(
         word not in grader.model.table.sources for word in grader.model.read(line.source).words
     )
@@ -113,7 +115,7 @@ def _copies_word(unknown: Sequence[Option]) -> bool:
     return any(not any(map(str.isdigit, word)) for word in copies)
 
 
-def _is_monotone(grader: Grader, derive: Deriver, lines: Sequence[Line]) -> bool:
+def _is_monotone(grader: Grader, derive: Deriver, lines: Sequence[OutputLine]) -> bool:
     """Whether no line needs reordering, though some optimum does."""
     if not any(total_jump(grader.optima[line.at].derivation or ()) for line in lines):
         return False

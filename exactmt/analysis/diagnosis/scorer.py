@@ -27,12 +27,12 @@ class Scorer:
         return sum(map(operator.mul, self._table_weights, option.features))
 
     def _lm(self, words: Words, change: LmChange | None = None) -> float:
-        """Of a whole sentence, under the model's LM or what `change` makes of it."""
+        """A whole sentence's score, under the model's LM or what `change` makes of it."""
         lm = self.model.lm if change is None else self._changed(change)
         return self.model.lm_weight * lm.score(words)
 
     def _word(self, words: Words, start: int, position: int) -> float:
-        """Of the word at `position` after those from `start` on, where -1 stands for `<s>`.
+        """The LM score of the word at `position`, after those from `start` on; -1 is `<s>`.
 
         After the last word comes `</s>`.
         """
@@ -44,7 +44,7 @@ class Scorer:
         )
 
     def end(self, words: Words) -> float:
-        """Of `</s>` after these words, which open a sentence."""
+        """The LM score of `</s>` after these words, which open a sentence."""
         return self.word(words, -1, len(words))
 
     @cached_property

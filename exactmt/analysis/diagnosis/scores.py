@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from exactmt.analysis.diagnosis import claims as reading
 from exactmt.analysis.diagnosis.claims import Claim, Unit
-from exactmt.analysis.diagnosis.derivations import Deriver, Line, Request, numbers_of, widest
+from exactmt.analysis.diagnosis.derivations import Deriver, OutputLine, Request, numbers_of, widest
 from exactmt.analysis.diagnosis.features import has_other_weights, wrong_lm
 from exactmt.analysis.diagnosis.findings import Example, Finding, Kind, PrintedScores
 from exactmt.analysis.diagnosis.scorer import Scorer
@@ -18,7 +18,7 @@ from exactmt.corpus.outputs.decoder_output import DecoderOutput
 from exactmt.model.model import Model
 from exactmt.settings import SearchSpace
 
-Verdict = Literal["agrees", "lm", "weights", "above", "impossible", "below"]
+Agreement = Literal["agrees", "lm", "weights", "above", "impossible", "below"]
 """The printed LM score is wrong; the total is not the weighted sum of the printed features; it is
 above the line's best derivation; no derivation has it; or a poor one may have it."""
 
@@ -40,7 +40,7 @@ class _Account(NamedTuple):
     """The verdicts in one unit, and the fault that explains the differences."""
 
     unit: Unit
-    verdicts: list[Verdict]
+    verdicts: list[Agreement]
     faulty: list[Claim]
     shape: Shape | None
 
@@ -57,16 +57,16 @@ class ScoreCheck:
     scorer: Scorer
     derive: Deriver
     space: SearchSpace
-    """That in which the lines were graded."""
+    """The search space in which the lines were graded."""
 
     @property
     def model(self) -> Model:
         return self.scorer.model
 
     def check(
-        self, lines: Sequence[Line], output: DecoderOutput, own: SearchSpace
+        self, lines: Sequence[OutputLine], output: DecoderOutput, own: SearchSpace
     ) -> Checked | None:
-        """None if the file has no model scores. `own` is the decoder's search space."""
+        """The result, or None if the file has no model scores. `own` is the decoder's space."""
         claims = reading.claims_of(self.model, lines, output)
         if not claims:
             return None
@@ -134,7 +134,7 @@ class ScoreCheck:
         faulty = impossible if is_most and len(impossible) >= _FEWEST_LINES else proven
         return _Account(unit, verdicts, faulty, None)
 
-    def _verdict(self, claim: Claim, unit: Unit) -> Verdict:
+    def _verdict(self, claim: Claim, unit: Unit) -> Agreement:
         if _is_best(claim, unit):
             return "agrees"
         if wrong_lm(self.model, claim, unit):
@@ -179,7 +179,7 @@ class ScoreCheck:
         return Finding(kind, True, numbers, cause, fix, self._example(faulty[0], unit, kind))
 
     def _further_features(self, claim: Claim) -> list[str]:
-        """Empty unless the list also names some feature as the model does."""
+        """The list's features that the model lacks, if it names any other as the model does."""
         names = claim.printed.parts.keys()
         more = [name for name in names if name not in self.model.weights]
         return more[:_NAMED_FEATURES] if len(more) < len(names) else []

@@ -15,7 +15,7 @@ from exactmt.model.weights import Weights
 from exactmt.results import Candidate
 
 _LEAST_SHARE = 0.8
-"""Of the lines, that a fault must explain. The decoder's own derivation may be missing on a few."""
+"""A fault must explain this share of the lines. On a few, the derivation taken may be missing."""
 _SCREENED_LINES = 6
 _WEIGHT_DIGITS = 5
 

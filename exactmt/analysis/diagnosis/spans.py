@@ -3,8 +3,8 @@
 import itertools
 from collections.abc import Sequence
 
-from exactmt.analysis.diagnosis.derivations import Line
-from exactmt.corpus.outputs.printed import Span, spans
+from exactmt.analysis.diagnosis.derivations import OutputLine
+from exactmt.corpus.outputs.printed import SpanMark, spans
 from exactmt.decoding import build_problem
 from exactmt.model.model import Model
 from exactmt.results import Candidate
@@ -15,7 +15,7 @@ _NUMBERINGS = ((0, 1), (0, 0), (-1, 0))
 """What to add to a mark's numbers: as Moses prints them, half-open, or counted from 1."""
 
 
-def tiling(marks: Sequence[Span], length: int) -> list[tuple[int, int]] | None:
+def tiling(marks: Sequence[SpanMark], length: int) -> list[tuple[int, int]] | None:
     """The half-open spans in target order, if some numbering has them cover each word once."""
     for before, after in _NUMBERINGS:
         own = [(mark.first + before, mark.last + after) for mark in marks]
@@ -25,9 +25,9 @@ def tiling(marks: Sequence[Span], length: int) -> list[tuple[int, int]] | None:
 
 
 def marked_derivation(
-    model: Model, line: Line, written: str, space: SearchSpace
+    model: Model, line: OutputLine, written: str, space: SearchSpace
 ) -> Candidate | None:
-    """None unless the marks of the `written` line name one derivation of this space."""
+    """The one derivation of this space that the marks of the `written` line name, or None."""
     marks = spans(written)
     if (own := tiling(marks, line.length)) is None:
         return None

@@ -35,7 +35,7 @@ class Suspect:
     term: Term
     """Its value or, if the fault has several forms, that of each."""
     constant: float | None = 1.0
-    """None if it has to be fitted."""
+    """The term's factor, or None if it has to be fitted."""
     change: Change | None = None
     """Makes a problem that scores so, at least roughly. Without one, it takes printed scores."""
     weights: Callable[[Model, float], Weights] | None = None
@@ -128,7 +128,7 @@ def _table(scorer: Scorer, derivation: Derivation) -> float:
 
 
 def _table_of_some(scorer: Scorer, derivation: Derivation) -> list[float]:
-    """Of the phrases that one branch of a decoder handles, and of each phrase alone."""
+    """The table score of each group that one branch of a decoder may handle, and of each phrase."""
     scores = np.array(list(map(scorer.table, derivation)))
     starts = np.array([option.start for option in derivation])
     last_ends = np.array([0, *(option.end for option in derivation[:-1])])
@@ -263,4 +263,4 @@ SUSPECTS = (
             _UNLESS_MEANT, _table, None,
             weights=lambda model, constant: _grown(model, model.conventions.tables, constant)),
 )  # fmt: skip
-"""Of two that fit equally well, the first is named."""
+"""Where two suspects fit equally well, the first is named."""

@@ -19,7 +19,7 @@ _USUAL_STACK = 100
 _LARGEST_STACK = 1000
 _GROWTH = 10
 _MOST_WORDS = 1000
-"""Of a longer input, an evenly spread sample of about this size is decoded."""
+"""A longer input is sampled evenly, down to about this size."""
 _CLEARLY = 1.5
 """The factor between two losses that sound decoders of one size seldom reach."""
 _FEWEST_LINES = 3
@@ -127,7 +127,7 @@ class SoundDecoders:
     def _losses(
         self, lines: Sequence[Judged], space: SearchSpace, settings: tuple[BeamSettings, ...]
     ) -> Losses:
-        """Of the sentences that every run finishes."""
+        """What each run loses, on the sentences that all of them finish."""
         asked = [Question(each.line.source, space, search=_BeamRuns(settings)) for each in lines]
         found = answers(self._grader, asked, self._grader.limits, "Running a sound decoder")
         return {

@@ -43,7 +43,7 @@ class Printed(NamedTuple):
     """Whether the total stands in a field after `parts`, as in an n-best list."""
 
 
-class Span(NamedTuple):
+class SpanMark(NamedTuple):
     """A mark such as `|2-3|`, with the numbers as they were printed."""
 
     first: int
@@ -87,12 +87,12 @@ def score_readings(
                 }
 
 
-def spans(line: str) -> list[Span]:
+def spans(line: str) -> list[SpanMark]:
     """The span marks of a line as it was written, in order."""
     field = next((field for field in line.split(BARS) if _SPAN.search(field)), "")
     pieces = _SPAN.split(field)
     return [
-        Span(int(first), int(last), len(without_marks(words)))
+        SpanMark(int(first), int(last), len(without_marks(words)))
         for words, first, last in zip(pieces[::3], pieces[1::3], pieces[2::3], strict=False)
     ]
 
