@@ -69,16 +69,24 @@ def suspect_model(
 ) -> Finding | None:
     """The likely fault of the decoder that made these lines, which are the shortest first."""
     lines = judged = lines[:_MOST_LINES]
-    suspects = [each for each in SUSPECTS if each.change]
-    best = _likeliest(grader, scorer, suspects, lines, space)
-    what = "are optimal"
+
+    def likeliest(suspects: Sequence[Suspect], lines: Sequence[Judged]) -> _Standing | None:
+        if _optimal(lines) == len(lines):
+            return None
+        standings = (_Trial(scorer, suspect, lines).run(grader, space) for suspect in suspects)
+        best = max(filter(None, standings), key=lambda each: each.net, default=None)
+        # A tiny stack looks less far ahead, and so resembles a model that trusts its LM less.
+        if best is None or sound.most_alike(judged, space) >= _optimal(lines) + best.net:
+            return None
+        return best
+
+    searchable = [each for each in SUSPECTS if each.change]
+    best, what = likeliest(searchable, lines), "are optimal"
     if best is None and 2 * _optimal(lines) < len(lines):
         # A weak search misses the best order, but seldom the best words for the order that it took.
         lines, what = _pinned(grader, lines, space), "have the best words for their order"
-        fixed = [each for each in suspects if each.constant is not None]
-        best = _likeliest(grader, scorer, fixed, lines, space)
-    # A tiny stack looks less far ahead, and so is a little like a model that trusts its LM less.
-    if best is None or sound.most_alike(judged, space) >= _optimal(lines) + best.net:
+        best = likeliest([each for each in searchable if each.constant is not None], lines)
+    if best is None:
         return None
     evidence = (
         f"Of {len(lines)} lines, {_optimal(lines) + best.net} {what} under such a model, and "
@@ -95,19 +103,6 @@ def suspect_model(
 
 def _optimal(lines: Sequence[Judged]) -> int:
     return sum(not each.loss for each in lines)
-
-
-def _likeliest(
-    grader: Grader,
-    scorer: Scorer,
-    suspects: Sequence[Suspect],
-    lines: Sequence[Judged],
-    space: SearchSpace,
-) -> _Standing | None:
-    if _optimal(lines) == len(lines):
-        return None
-    standings = (_Trial(scorer, suspect, lines).run(grader, space) for suspect in suspects)
-    return max(filter(None, standings), key=lambda each: each.net, default=None)
 
 
 def _pinned(grader: Grader, lines: Sequence[Judged], space: SearchSpace) -> list[Judged]:
