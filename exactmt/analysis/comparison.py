@@ -14,19 +14,9 @@ from exactmt.results import Status
 from exactmt.settings import SearchSpace
 
 _NOTEBOOK_COLUMNS = (
-    *("rank", "name", "graded", "search_errors", "score", "score_lost"),
-    *(
-        "pruning",
-        "reordering",
-        "options",
-        "proven",
-        "summed",
-        "bleu",
-        "p_value",
-        "error",
-        "diagnosis",
-    ),
-)
+    "rank", "name", "diagnosis", "graded", "search_errors", "score", "score_lost",
+    "pruning", "reordering", "options", "proven", "summed", "bleu", "p_value", "error",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)

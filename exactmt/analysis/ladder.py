@@ -14,7 +14,7 @@ class Rungs:
     closest: float
     reference: float
     p_value: float | None
-    """Of the difference between decoder and optimum; None with too few sentences."""
+    """The bootstrap's p-value for decoder against optimum; None with too few sentences."""
 
     @property
     def lost_to_search(self) -> float:

@@ -131,7 +131,7 @@ class System:
     marginal_gap: MarginalGap | None = None
     """Worked out if the most probable translations were searched for."""
     bleu: float | None = None
-    """Of the whole file, graded or not. A missing line counts as an empty one."""
+    """The BLEU of the whole file, graded or not. A missing line counts as an empty one."""
     against_first: Difference | None = None
     rank: int | None = None
     """From 1, and shared by systems of which neither `beats` the other."""

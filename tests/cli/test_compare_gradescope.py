@@ -60,7 +60,8 @@ def test_no_optimum_is_given_away(flags):
 
 def test_the_example_of_a_fault_gives_no_optimum_away():
     """The line that shows the fault is itself the optimum."""
-    file = write("wrong.out", *[BEST, "LM = -1.000000, TM = -0.500000, Total = -1.500000"] * 4)
+    printed = [f"LM = {lm:f}, TM = -0.500000, Total = {lm - 0.5:f}" for lm in (-2, -2, -1, -2)]
+    file = write("wrong.out", *(line for scores in printed for line in (BEST, scores)))
     feedback = graded(file)["output"]
     assert "Proven" in feedback and "The smallest line" in feedback and BEST not in feedback
 

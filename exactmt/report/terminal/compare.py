@@ -10,7 +10,7 @@ from exactmt.analysis.system import System
 from exactmt.report.console import literal, stdout_console
 from exactmt.report.terminal import compare_examples
 from exactmt.report.terminal.compare_examples import Blocks
-from exactmt.report.terminal.fitting import Need, Section, clipped, fitted
+from exactmt.report.terminal.fitting import Passage, Priority, clipped, fitted
 from exactmt.report.terminal.layout import grid, heading, labelled, print_blocks
 from exactmt.report.terminal.ranking import ranking_blocks
 from exactmt.report.wording import examples, findings, quality, tables
@@ -60,51 +60,51 @@ def print_comparison(comparison: Comparison, shown: int, details: bool = True) -
 
 def _short_report(comparison: Comparison, system: System, with_example: bool) -> Blocks:
     """It fits `_SHORT_LINES`, but for what references add."""
-    sections = [Section(Need.FINDING, [literal(findings.headline(comparison, system), "bold")])]
+    passages = [Passage(Priority.FINDING, [literal(findings.headline(comparison, system), "bold")])]
     if findings.is_plain(comparison, system):
-        sections.append(Section(Need.FINDING, _split(comparison, system)))
+        passages.append(Passage(Priority.FINDING, _split(comparison, system)))
     causes = findings.causes(comparison, system)
-    sections += _gap(causes)
-    sections += _notes(causes[:_FIRST_CAUSES], Need.FINDING)
-    sections += _notes(causes[_FIRST_CAUSES:], Need.EXAMPLE)
+    passages += _gap(causes)
+    passages += _notes(causes[:_FIRST_CAUSES], Priority.FINDING)
+    passages += _notes(causes[_FIRST_CAUSES:], Priority.EXAMPLE)
     if with_example:
-        sections += _first_examples(comparison, system)
+        passages += _first_examples(comparison, system)
     if system.diagnosis.other_model:
-        sections.append(Section(Need.FINDING, [heading(findings.standing(comparison, system))]))
+        passages.append(Passage(Priority.FINDING, [heading(findings.standing(comparison, system))]))
     proofs = findings.about_proofs(comparison)
     is_proven = comparison.count("optimal") == len(comparison.sentences)
-    sections += _gap(proofs)
-    sections += _notes(findings.about_system(comparison, system, brief=True), Need.FIGURE)
-    sections += _notes(findings.about_reading(system), Need.CAVEAT, _READING_CELLS)
+    passages += _gap(proofs)
+    passages += _notes(findings.about_system(comparison, system, brief=True), Priority.FIGURE)
+    passages += _notes(findings.about_reading(system), Priority.CAVEAT, _READING_CELLS)
     names_limits = system.within or (system.limits and system.limits.from_model)
     if not (is_proven and names_limits):
-        sections += _notes(proofs, Need.EXTRA if is_proven else Need.CAVEAT)
+        passages += _notes(proofs, Priority.EXTRA if is_proven else Priority.CAVEAT)
     hint = literal("For the rest, add --details, or --html FILE for a web page.", "dim")
-    blocks = fitted(sections, _SHORT_LINES - 1)
+    blocks = fitted(passages, _SHORT_LINES - 1)
     if comparison.references:
         blocks += _against_references(comparison, system, findings.about_model(comparison))
     return [*blocks, hint]
 
 
-def _gap(before: Sequence[Note]) -> list[Section]:
-    return [Section(Need.FINDING, [""])] if before else []
+def _gap(before: Sequence[Note]) -> list[Passage]:
+    return [Passage(Priority.FINDING, [""])] if before else []
 
 
-def _notes(told: Sequence[Note], need: Need, cells: int = _NOTE_CELLS) -> list[Section]:
-    return [Section(need, [labelled([(topic, clipped(text, cells))])]) for topic, text in told]
+def _notes(told: Sequence[Note], priority: Priority, cells: int = _NOTE_CELLS) -> list[Passage]:
+    return [Passage(priority, [labelled([(topic, clipped(text, cells))])]) for topic, text in told]
 
 
-def _first_examples(comparison: Comparison, system: System) -> Iterator[Section]:
+def _first_examples(comparison: Comparison, system: System) -> Iterator[Passage]:
     evidence = examples.evidence(comparison, system)[:1]
     for each in evidence:
-        yield Section(Need.EXAMPLE, compare_examples.evidence_blocks(system, each, brief=True))
+        yield Passage(Priority.EXAMPLE, compare_examples.evidence_blocks(system, each, brief=True))
     miss = examples.to_debug(comparison, system)
     if miss and not (evidence and system.diagnosis.other_model):
         blocks = compare_examples.debug_blocks(system, miss, brief=True)
-        yield Section(Need.EXTRA if evidence else Need.EXAMPLE, blocks)
+        yield Passage(Priority.EXTRA if evidence else Priority.EXAMPLE, blocks)
     if all(finding.kind != "dropped_unknowns" for finding in system.diagnosis.findings):
         blocks = compare_examples.ungraded_lines(comparison, system, 1, brief=True)
-        yield Section(Need.EXAMPLE, blocks)
+        yield Passage(Priority.EXAMPLE, blocks)
 
 
 def _whole_report(comparison: Comparison, system: System, shown: int) -> Iterator[RenderableType]:

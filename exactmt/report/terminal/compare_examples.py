@@ -13,7 +13,7 @@ from exactmt.report.terminal.fitting import clipped, excerpt
 from exactmt.report.terminal.layout import heading, labelled
 from exactmt.report.wording import examples, tables
 from exactmt.report.wording.differences import as_edits, shared_start, stretches
-from exactmt.report.wording.examples import Evidence, Miss
+from exactmt.report.wording.examples import FaultyLine, Miss
 
 Blocks = list[RenderableType]
 
@@ -28,7 +28,7 @@ def _some(title: str, shown: int, total: int) -> RenderableType:
     return heading(title if total <= shown else f"{title} ({shown} of {total:,})")
 
 
-def evidence_blocks(system: System, evidence: Evidence, brief: bool) -> Blocks:
+def evidence_blocks(system: System, evidence: FaultyLine, brief: bool) -> Blocks:
     rows = [
         ("  source", _cut(evidence.sentence.source, brief)),
         ("  decoder", _cut(evidence.text, brief)),

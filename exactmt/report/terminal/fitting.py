@@ -15,7 +15,7 @@ _WORDS_BEFORE = 3
 """The context that an excerpt keeps before the word that it is about."""
 
 
-class Need(IntEnum):
+class Priority(IntEnum):
     """Which parts of a report get room first."""
 
     FINDING = 0
@@ -25,26 +25,26 @@ class Need(IntEnum):
     EXTRA = 4
 
 
-class Section(NamedTuple):
+class Passage(NamedTuple):
     """Blocks that are shown together or not at all."""
 
-    need: Need
+    priority: Priority
     blocks: Sequence[RenderableType]
 
 
-def fitted(sections: Sequence[Section], lines: int) -> list[RenderableType]:
-    """The blocks of the most needed sections that take at most `lines`, in the order given.
+def fitted(passages: Sequence[Passage], lines: int) -> list[RenderableType]:
+    """The blocks of the first-ranked passages that take at most `lines`, in the order given.
 
     They are measured at `COLUMNS`, so that what a report says does not depend on the window.
     """
     console, kept = stdout_console(), set()
     options = console.options.update(width=COLUMNS)
-    for at in sorted(range(len(sections)), key=lambda at: sections[at].need):
-        height = len(console.render_lines(Group(*sections[at].blocks), options, pad=False))
+    for at in sorted(range(len(passages)), key=lambda at: passages[at].priority):
+        height = len(console.render_lines(Group(*passages[at].blocks), options, pad=False))
         if height <= lines:
             lines -= height
             kept.add(at)
-    return [block for at in sorted(kept) for block in sections[at].blocks]
+    return [block for at in sorted(kept) for block in passages[at].blocks]
 
 
 def clipped(text: str, cells: int) -> str:

@@ -29,7 +29,7 @@ class Miss(NamedTuple):
     remedy: str
 
 
-class Evidence(NamedTuple):
+class FaultyLine(NamedTuple):
     """The smallest line that shows a finding."""
 
     title: str
@@ -50,14 +50,14 @@ def _shown(system: System) -> list[tuple[Finding, Example]]:
     ]
 
 
-def evidence(comparison: Comparison, system: System) -> list[Evidence]:
+def evidence(comparison: Comparison, system: System) -> list[FaultyLine]:
     """For each fault of scoring and broken rule that has an example, in their order."""
     sentences, found = {each.number: each for each in comparison.sentences}, []
     for finding, example in _shown(system):
         what = finding.kind if len(system.diagnosis.findings) > 1 else "it"
         verb = "shows" if finding.proven else "suggests"
         title = f"The smallest line that {verb} {what}: sentence {example.sentence}"
-        found.append(Evidence(title, sentences[example.sentence], example.text, example.note))
+        found.append(FaultyLine(title, sentences[example.sentence], example.text, example.note))
     return found
 
 
