@@ -3,17 +3,10 @@
 import argparse
 import random
 import statistics
-import tempfile
 from pathlib import Path
 
+from long_lines import read_sentences, solve, spliced
 from matplotlib.figure import Figure
-from measure import exactmt
-
-
-def spliced(sentences: list[list[str]], length: int, rng: random.Random) -> str:
-    """Random sentences joined by commas, cut to `length` words with a full stop."""
-    words = [word for s in rng.sample(sentences, len(sentences)) for word in (*s[:-1], ",")]
-    return " ".join([*words[: length - 1], "."])
 
 
 def main() -> None:
@@ -24,14 +17,9 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=20)
     parser.add_argument("--output", type=Path, default=Path("docs/lengths.png"))
     options = parser.parse_args()
-    text = (options.data / "input").read_text(encoding="utf-8")
-    sentences, rng = [line.split() for line in text.splitlines()], random.Random(0)
+    sentences, rng = read_sentences(options.data), random.Random(0)
     lengths = [length for length in options.lengths for _ in range(options.lines)]
-    with tempfile.TemporaryDirectory() as scratch:
-        lines = Path(scratch, "input")
-        lines.write_text("".join(f"{spliced(sentences, n, rng)}\n" for n in lengths), "utf-8")
-        limit = ["--time-limit", options.time_limit]
-        run = exactmt("solve", "-d", options.data, "-i", lines, "--no-cache", *limit)
+    run = solve(options.data, [spliced(sentences, n, rng) for n in lengths], options.time_limit)
     points = list(zip(lengths, run.values("seconds"), run.values("status"), strict=True))
 
     figure = Figure(figsize=(9, 3.4), layout="constrained")
