@@ -11,11 +11,13 @@ from exactmt.search.bounds.pricing import PricedRelaxation, Pricing
 from exactmt.search.bounds.refinement import Refinement, Step
 from exactmt.search.budget import Budget, OutOfMemory
 from exactmt.search.heuristics.beam import beam_search
+from exactmt.search.heuristics.tours import Tours, suits_tours
 from exactmt.search.lazy.pricing import LazyPricing
 from exactmt.search.parameters import DEFAULTS, Parameters
 from exactmt.search.record import Record
 from exactmt.search.space.coverage import Coverage
 from exactmt.search.space.encoding import Encoding
+from exactmt.search.space.lattice import END
 from exactmt.settings import BeamSettings
 
 
@@ -36,6 +38,12 @@ class Presolve:
     ) -> None:
         self.parameters = parameters
         self.encoding, self.record, self._budget = encoding, record, budget
+        self._tours = None
+        if suits_tours(encoding, parameters):
+            self._tours = Tours(encoding, record, budget, parameters)
+            self._tours.search(
+                encoding.best_options(parameters.tour_options), parameters.early_runs
+            )
         self.pricing = self._choose_pricing()
         record.bound(self.pricing.bound)
 
@@ -59,6 +67,13 @@ class Presolve:
         path = beam_search(self.encoding, settings, self._budget, self.pricing.guide, floor)
         self.record.offer_path(path, self.encoding.coverage)
 
+    def _anneal(self, runs: int) -> None:
+        """Looks for a better derivation among the options that the current prices favour."""
+        if self._tours and (runs := min(runs, self.parameters.most_runs - self._tours.runs)) > 0:
+            depth = self.parameters.tour_depth * self.encoding.unit
+            options = self.pricing.lattice(self.pricing.bound - depth).option
+            self._tours.search(np.unique(options[options != END]), runs)
+
     def find_prices(self) -> None:
         pricing, record, parameters = self.pricing, self.record, self.parameters
         self.search(parameters.first_beam)
@@ -72,6 +87,7 @@ class Presolve:
                 break
         if pricing.bound - record.score >= parameters.searched_gap * self.encoding.unit:
             self.search(parameters.main_beam)
+        self._anneal(int(parameters.runs_per_gap * record.gap / self.encoding.unit))
 
     def refinement(self, floor: float) -> Refinement:
         """Starts a refinement from a lattice that holds every derivation which reaches `floor`."""
@@ -115,8 +131,8 @@ class Presolve:
         while record.upper_bound > record.wanted:
             floor -= step
             # Only a short way further: a tree whose floor lies far below the optimum gets lost.
-            if floor - record.wanted < step / 3 or record.is_closed:
-                floor = record.wanted
+            if floor - record.safe_floor < step / 3 or record.is_closed:
+                floor = record.safe_floor
             refinement = self.refinement(floor)
             yield refinement, floor
             if floor <= record.wanted or record.upper_bound <= record.wanted:
@@ -135,6 +151,7 @@ class Presolve:
             step, earlier_work = step * min(wanted / growth, 2 if work > 1000 else 4), work
             step = max(step, parameters.least_step * unit)
             # A better derivation may spare the next lattice, and is what a limit leaves.
+            self._anneal(work // parameters.work_per_run)
             if (
                 width := work // (parameters.work_per_hypothesis * len(self.encoding.problem.words))
             ) > parameters.main_beam:

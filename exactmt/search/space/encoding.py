@@ -74,12 +74,15 @@ class Encoding:
             return int(self.graph.position[self.graph.place[state]]), int(self.graph.context[state])
         return int(self.menus.position[self._met.place[state]]), int(self._met.context[state])
 
-    def sketch(self, per_slot: int) -> "Encoding":
-        """The encoding of each slot's most promising options. It is for heuristics only."""
+    def best_options(self, per_slot: int) -> np.ndarray:
+        """Each slot's most promising options, slot after slot."""
         order = np.lexsort((-self.phrases.estimate, self.phrases.slot))
         place = np.arange(len(order)) - np.searchsorted(self.phrases.slot, self.phrases.slot)
-        chosen = order[place < per_slot]
-        graph, sketch = self._graph_of(chosen), copy.copy(self)
+        return order[place < per_slot]
+
+    def sketch(self, per_slot: int) -> "Encoding":
+        """The encoding of `best_options` alone. It is for heuristics only."""
+        graph, sketch = self._graph_of(self.best_options(per_slot)), copy.copy(self)
         sketch.graph = graph
         return sketch
 
