@@ -29,9 +29,9 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 with atheris.instrument_imports(include=["exactmt"]):
     from exactmt.corpus.outputs.decoder_output import read_decoder_output
-    from exactmt.corpus.references import ReferenceFile, read_reference_file
+    from exactmt.corpus.references import read_reference_file
     from exactmt.corpus.sources import read_source
-    from exactmt.corpus.translations import read_translations
+    from exactmt.corpus.translations import read_with_references
     from exactmt.errors import InputError
     from exactmt.model.lm.arpa import read_arpa
     from exactmt.model.loading import load_model, load_moses
@@ -84,7 +84,8 @@ def check_sentences(path: Path) -> None:
         assert len(set(map(len, sets))) == 1
         assert all(line == " ".join(tokenize(line)) for lines in sets for line in lines)
     with contextlib.suppress(InputError):
-        read_translations(path, "output", ReferenceFile("ref", [["the tea", "tea"]], [None] * 2))
+        Path("ref").write_text("the tea\ntea\n", encoding="utf-8")
+        read_with_references([str(path)], ["ref"], first=None, raw=False)
     # Only a header line may go: any other would shift the sentences.
     assert len(read_source(path)) - len(read_lines(path, "input")) in (0, -1)
 

@@ -32,7 +32,7 @@ def bleu(
 ) -> None:
     """Score translations with sacreBLEU's corpus BLEU, on the tokens as given."""
     from exactmt.corpus.references import ReferenceFile, written_length
-    from exactmt.corpus.translations import read_translations, read_with_references
+    from exactmt.corpus.translations import read_with_references
     from exactmt.rerank import evaluation
     from exactmt.rerank.lists import parallel_text
 
@@ -42,23 +42,22 @@ def bleu(
     check_stdin(file, baseline, *ref)
     if first is not None:
         check_at_least("-n", first, 1)
-    read, files = read_with_references(file, ref, raw=raw, first=first)
-    name, lines, ids, is_verbatim = read
+    paths = [file] if baseline is None else [file, baseline]
+    outputs, files = read_with_references(paths, ref, first, raw)
+    name, (lines,), ids, _ = outputs[0]
     # Blank lines at the end are translations only as far as the references go.
     translations = lines[: max(min(len(lines), len(files[0].ids)), written_length(lines))][:first]
 
     def lined_up(other: ReferenceFile) -> list[list[str]]:
-        if len(translations) == first and not other.by_id(ids[:first]):
-            other = other._replace(sets=[one[:first] for one in other.sets], ids=other.ids[:first])
-        return other.by_id(ids[: len(translations)]) or other.fitted(len(translations), name)
+        count = len(translations)
+        return other.by_id(ids[:count]) or other.cut(first, count).fitted(count, name)
 
     references = [each for other in files for each in lined_up(other)]
     if translations:
         parallel_text.warn_about_spelling(translations, references, lowercase)
 
     score = evaluation.bleu(translations, references, lowercase=lowercase)
-    verbatim = {name: is_verbatim} | {each.name: each.is_verbatim for each in files}
-    if changed := [each for each in verbatim if not verbatim[each]]:
+    if changed := [each.name for each in (*outputs, *files) if not each.is_verbatim]:
         score = replace(score, signature=f"{score.signature}|text:cleaned")
         log.info(f"Reading changed {', '.join(changed)}, so sacreBLEU may give another score.")
     document, report = {**asdict(score), "interval": None, "paired": None}, [score.summary()]
@@ -68,9 +67,7 @@ def bleu(
         )
         report.append(f"95% confidence interval: {low:.2f} to {high:.2f}")
     if baseline is not None:
-        other = read_translations(baseline, "baseline file", files[0], raw=raw, first=first)
-        as_set = ReferenceFile(other.name, [other.lines], [*other.ids] or [None] * len(other.lines))
-        (others,) = lined_up(as_set)
+        (others,) = lined_up(outputs[1])
         paired = evaluation.bleu_difference(
             translations, others, references, lowercase=lowercase, seed=seed
         )

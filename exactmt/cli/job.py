@@ -117,6 +117,7 @@ class Job:
             numbers=numbers,
             sources=sources,
             unit=unit,
+            first=self.options.first,
             raw=self.raw,
         )
 

@@ -11,7 +11,7 @@ from exactmt.corpus.forms.form import Form, FormFinder
 from exactmt.corpus.sentence_file import read_sentence_file
 from exactmt.errors import InputError
 from exactmt.log import log
-from exactmt.text.lines import tokenize
+from exactmt.text.lines import tokenize, warner
 
 _PIECE = re.compile(r"\w+|^\W|:")
 _FEWEST_WORDS = 20
@@ -20,19 +20,27 @@ _UNRELATED = 0.15
 
 
 class ReferenceFile(NamedTuple):
+    """A file as it was read. Sources and translations have this shape too, with one set."""
+
     name: str
     sets: list[list[str]]
     ids: list[str | None]
     is_verbatim: bool = True
     """Whether reading left every line as it was."""
 
-    def by_id(self, ids: Sequence[str]) -> list[list[str]] | None:
+    def by_id(self, ids: Sequence[str | None]) -> list[list[str]] | None:
         """The sets for these sentences, if each id is on just one line."""
-        places = {key: at for at, key in enumerate(self.ids) if key is not None}
+        places: dict[str | None, int] = {key: at for at, key in enumerate(self.ids) if key}
         is_unique = len(places) == len(self.ids) - self.ids.count(None)
         if not (ids and is_unique and all(key in places for key in ids)):
             return None
         return [[lines[places[key]] for key in ids] for lines in self.sets]
+
+    def cut(self, first: int | None, count: int) -> "ReferenceFile":
+        """Its `first` lines, if the other file has just so many (`count`), and else all."""
+        if count != first:
+            return self
+        return self._replace(sets=[lines[:first] for lines in self.sets], ids=self.ids[:first])
 
     def fitted(
         self, count: int, owner: str, numbers: Sequence[int] | None = None, unit: str = "lines"
@@ -45,22 +53,17 @@ class ReferenceFile(NamedTuple):
         elif written <= len(numbers) <= length:
             chosen = list(range(len(numbers)))
         else:
-            raise InputError(
-                f"it has {length} {unit}, but {owner} has {count} sentences; "
-                "give one line for each sentence, in the same order",
-                self.name,
-            )
+            problem = f"it has {length} {unit}, but {owner} has {count} sentences"
+            fix = "give one line for each sentence, in the same order"
+            raise InputError(f"{problem}; {fix}", self.name)
         self._warn_about_order()
         return [[lines[at] for at in chosen] for lines in self.sets]
 
     def _warn_about_order(self) -> None:
         numbers = [int(key) for key in self.ids if key and key.isdecimal() and len(key) < 19]
         if numbers != sorted(numbers):
-            log.warning(
-                "%s: its ids are out of order, and its lines are taken as they stand; "
-                "sort them if the sentences are in the order of the ids.",
-                self.name,
-            )
+            problem = "its ids are out of order, and its lines are taken as they stand"
+            warner(self.name)(f"{problem}; sort them if the sentences are in the ids' order.")
 
 
 def read_references(
@@ -71,24 +74,23 @@ def read_references(
     numbers: Sequence[int] | None = None,
     sources: Sequence[str] = (),
     unit: str = "lines",
+    first: int | None = None,
     raw: bool = False,
 ) -> list[list[str]]:
     """A set for each column of each file, with the references of the sentences `numbers`.
 
     `owner` names what has `count` sentences, whose `sources` help if they are known. A file
     holds all the sentences or just the chosen ones. `unit` is what an error calls its lines.
+    If the `count` sentences are the `first` of a test set, a file may hold the whole set.
     With `raw`, each line is the words of one reference.
     """
     sets = []
     for path in paths:
-        file = read_reference_file(path, sources, raw=raw)
+        file = read_reference_file(path, sources, raw=raw).cut(first, count)
         sets += (found := file.fitted(count, owner, numbers, unit))
         chosen = [sources[number - 1] for number in numbers] if sources and numbers else sources
         if any(chosen) and list(map(tokenize, found[0])) == list(map(tokenize, chosen)):
-            log.warning(
-                "%s: the references are the source sentences; should this be their translation?",
-                file.name,
-            )
+            warner(path)("the references are the source sentences; give their translations.")
     return sets
 
 
@@ -105,7 +107,11 @@ def read_reference_file(
     file.announce(max(forms, key=lambda form: form.doubt), is_alone=len(forms) == 1)
     columns = [form.texts for form in forms]
     if len(columns) > 1:
-        log.info("%s holds %d sets of references, one in each column.", file.name, len(columns))
+        sets = f"{file.name} holds {len(columns)} sets of references, one in each column."
+        if forms[0].doubt > Doubt.NONE:
+            log.warning("%s If each line is one sentence, add --raw.", sets)
+        else:
+            log.info("%s", sets)
         _warn_about_unrelated(forms, file.name)
         # To BLEU an empty cell would be a reference of no words. A repeated one changes nothing.
         stand_ins = [max(cells, key=bool) for cells in zip(*columns, strict=True)]
@@ -136,9 +142,5 @@ def _warn_about_unrelated(forms: Sequence[Form], name: str) -> None:
     for form in others:
         total = sum(len(line.split()) for line in form.texts)
         if total >= _FEWEST_WORDS and shared_words(form.texts, first.texts) < _UNRELATED * total:
-            log.warning(
-                "%s: its columns %d and %d share almost no word, yet both count as references; "
-                "if one is the source, cut it out.",
-                *(name, first.column, form.column),
-            )
-            return
+            problem = f"its columns {first.column} and {form.column} share almost no word"
+            warner(name)(f"{problem}, yet both count as references; cut out any source.")

@@ -38,7 +38,7 @@ class SentenceFile:
     """The first line that was left out as a further entry of an n-best list."""
     is_composed: bool
     """Whether the file was in NFC."""
-    has_mark: bool
+    has_bom: bool
     """Whether it had a byte-order mark."""
     document: Document | None
     """Our own JSON, if the file holds that."""
@@ -49,7 +49,7 @@ class SentenceFile:
         """Whether these are the file's lines word for word, as sacreBLEU would read them."""
         pairs = zip_longest((row.text for row in self.rows), lines, fillvalue="")
         same_words = all(written.split() == line.split() for written, line in pairs)
-        return same_words and self.is_composed and not self.has_mark
+        return same_words and self.is_composed and not self.has_bom
 
     def forms(self, finder: FormFinder, evidence: Evidence | None = None) -> list[Form]:
         """The file's columns of text. Only a decoder's file may have lines that are not theirs."""
@@ -96,7 +96,7 @@ class SentenceFile:
         warn = warner(self.name)
         if self.second_entry is not None:
             log.info("%s is an n-best list: taking the first entry of each sentence.", self.name)
-        elif form.doubt > Doubt.NONE:
+        elif form.dropped and form.doubt > Doubt.NONE:
             fix = ", or put an id and ||| before each line" if form.dropped == (Part.ID,) else ""
             warn(f"dropped {self._describe(form)}. If that is text, add --raw{fix}.")
         elif form.dropped:
@@ -156,10 +156,10 @@ def read_sentence_file(path: str | Path, what: str, raw: bool = False) -> Senten
     name = display_name(path)
     rows: list[Row] = []
     size, is_composed, last_id, second_entry = 0, True, None, None
-    has_mark = False
+    has_bom = False
     for first, marked in iter_blocks(path, what, keep_marks=True):
         block = normalize(stored := without_byte_order_marks(marked))
-        has_mark = has_mark or stored != marked
+        has_bom = has_bom or stored != marked
         is_composed = is_composed and block == stored
         for number, text in enumerate(block[:-1].split("\n"), first):
             entry = _LIST_ENTRY.match(text) if BARS in text and not raw else None
@@ -176,4 +176,4 @@ def read_sentence_file(path: str | Path, what: str, raw: bool = False) -> Senten
     limits.check_lengths(in_place, path, what, limits.MAX_SENTENCE_CHARACTERS)
     if document is None and not raw:
         refuse_foreign(list(lines.items()), what, name)
-    return SentenceFile(name, what, rows, second_entry, is_composed, has_mark, document, raw)
+    return SentenceFile(name, what, rows, second_entry, is_composed, has_bom, document, raw)

@@ -72,8 +72,9 @@ def _guessed(
     finder = FormFinder(factors=moses is None)
     form = file.only(file.forms(finder))
     ids = {row.id for row in form.rows if row.id}
-    if ids and form.doubt == Doubt.SOME and table is not None and _translates(table(), ids):
-        form = file.only(finder.whole(file.rows, Doubt.LITTLE))
+    kept = finder.whole(file.rows, Doubt.LITTLE)[0] if form.doubt == Doubt.SOME else form
+    if ids and Part.ID not in kept.dropped and table is not None and _translates(table(), ids):
+        form = kept
         warner(file.name)(
             "the numbers that open its lines count up, and are read as text because the phrase "
             "table translates them; if they are ids, put a tab after each, and if not, add --raw"

@@ -3,8 +3,6 @@
 import math
 from collections.abc import Sequence
 from functools import partial
-from pathlib import Path
-from typing import NamedTuple
 
 from exactmt.corpus.forms.choice import Evidence
 from exactmt.corpus.forms.doubt import Doubt
@@ -19,57 +17,39 @@ from exactmt.corpus.sentence_file import SentenceFile, read_sentence_file
 from exactmt.log import log
 
 
-class Translations(NamedTuple):
-    name: str
-    lines: list[str]
-    ids: list[str]
-    """One for each line, or none."""
-    is_verbatim: bool = True
-    """Whether reading left every line as it was. Only `read_with_references` checks that."""
-
-
 def read_with_references(
-    path: str | Path,
-    references: Sequence[str | Path],
-    *,
-    first: int | None = None,
-    raw: bool = False,
-) -> tuple[Translations, list[ReferenceFile]]:
-    """Reads the two together, since a few numbers that open the lines of both are text."""
-    file = read_sentence_file(path, "translation file", raw)
-    beside = FormFinder(decoded=True).whole(file.rows, Doubt.LITTLE)[0].texts
-    files = [read_reference_file(each, beside=beside, raw=raw) for each in references]
-    found = _translations(file, files[0], first)
-    return found._replace(is_verbatim=file.is_verbatim(found.lines)), files
+    paths: Sequence[str], references: Sequence[str], first: int | None, raw: bool
+) -> tuple[list[ReferenceFile], list[ReferenceFile]]:
+    """The translations in each of the `paths`, and the references.
 
-
-def read_translations(
-    path: str | Path,
-    what: str,
-    references: ReferenceFile,
-    *,
-    first: int | None = None,
-    raw: bool = False,
-) -> Translations:
-    """In the order of the sentences. The references tell translations from other text.
-
-    If only the `first` sentences are wanted, the absence of later ones gets no warning.
+    They are read together, since what opens the lines of both sides may be text. If only the
+    `first` sentences are wanted, the absence of later ones gets no warning.
     """
-    return _translations(read_sentence_file(path, what, raw), references, first)
+    files = [read_sentence_file(path, "translation file", raw) for path in paths]
+    beside = FormFinder(decoded=True).whole(files[0].rows, Doubt.LITTLE)[0].texts
+    sets = [read_reference_file(each, beside=beside, raw=raw) for each in references]
+    outputs = []
+    for file in files:
+        lines, ids = _translations(file, sets[0], first)
+        outputs.append(ReferenceFile(file.name, [lines], ids, file.is_verbatim(lines)))
+    return outputs, sets
 
 
-def _translations(file: SentenceFile, references: ReferenceFile, first: int | None) -> Translations:
+def _translations(
+    file: SentenceFile, references: ReferenceFile, first: int | None
+) -> tuple[list[str], list[str | None]]:
+    """The lines and their ids. The references tell translations from other text."""
     count = written_length(expected := references.sets[0])
     if file.document is not None:
         file.announce_skipped(file.document.around)
-        found = file.document.translations(file.name)
-        return Translations(file.name, _in_order(found, count, [1], file.name, first), [])
+        lines = _in_order(file.document.translations(file.name), count, [1], file.name, first)
+        return lines, [None] * len(lines)
     # Only a file with too many lines has a log among them.
     length = written_length([row.text for row in file.rows])
     lead, least_lines = min(length, count) / 2, count if length > count else math.inf
     evidence = Evidence(partial(_fit, expected[:count]), lead, Doubt.MUCH, least_lines)
-    form = file.only(file.forms(FormFinder(decoded=True), evidence))
-    rows = _carriers(form)
+    form = file.only(file.forms(FormFinder(decoded=True, references=expected), evidence))
+    rows = _translated(form)
     file.refuse_progress_bar(rows)
     file.announce(form)
     file.announce_skipped([row for row in form.rows if row.number in form.strays])
@@ -79,20 +59,20 @@ def _translations(file: SentenceFile, references: ReferenceFile, first: int | No
     if texts and {row.id for row in form.entries.values()} == set(references.ids) - {None}:
         rows = list(form.entries.values())
     elif texts and not is_in_place:
-        return Translations(file.name, _in_order(texts, count, [0, 1], file.name, first), [])
-    ids = [row.id or "" for row in rows]
-    return Translations(file.name, [row.text for row in rows], ids if all(ids) else [])
+        lines = _in_order(texts, count, [0, 1], file.name, first)
+        return lines, [None] * len(lines)
+    return [row.text for row in rows], [row.id for row in rows]
 
 
-def _carriers(form: Form) -> list[Row]:
-    """The translations. Among a log's lines, the blank ones are the log's too."""
+def _translated(form: Form) -> list[Row]:
+    """The rows that hold translations. In a file with a log, blank lines count as the log's."""
     rows = [row for row in form.rows if row.number not in form.strays]
     return [row for row in rows if row.text or row.id] if form.strays else rows
 
 
 def _fit(expected: Sequence[str], form: Form) -> int:
     """The words shared with the references. Lines without ids have to be as many as those."""
-    texts = [row.text for row in _carriers(form)]
+    texts = [row.text for row in _translated(form)]
     by_id = [row.text for _, row in sorted(form.entries.items())]
     if not by_id and written_length(texts) > len(expected):
         return 0

@@ -75,7 +75,7 @@ class JsonStream:
         self._at += 1
 
     def document_keys(self) -> Iterator[str]:
-        """Of the object that is the whole document. The caller reads the value of each."""
+        """The keys of the document's outer object. The caller reads each one's value."""
         seen: set[str] = set()
         size = 0
         for _ in self.items("{}"):

@@ -40,11 +40,9 @@ def check_lengths(
 ) -> None:
     for number, line in enumerate(lines, 1):
         if len(line) > limit:
-            raise InputError(
-                f"this line of the {what} has {len(line):,} characters, and the limit is "
-                f"{limit:,}; check that it is the right file, or split the line",
-                *(display_name(path), number),
-            )
+            problem = f"this line of the {what} has {len(line):,} characters, and the limit is"
+            fix = "check that it is the right file, or split the line"
+            raise InputError(f"{problem} {limit:,}; {fix}", display_name(path), number)
 
 
 class MemoryWatch:

@@ -101,12 +101,10 @@ def iter_blocks(
             yield line, text if keep_marks else without_byte_order_marks(text)
             line += block.count(b"\n")
     except _LongLineError:
-        raise InputError(
-            f"this line of the {what} is longer than the limit of "
-            f"{limits.MAX_LINE_BYTES // 10**6} MB; check that it is the right file, and that it "
-            "has not lost its line ends",
-            *(name, line),
-        ) from None
+        limit = f"the limit of {limits.MAX_LINE_BYTES // 10**6} MB"
+        fix = "check that it is the right file, and that it has not lost its line ends"
+        problem = f"this line of the {what} is longer than {limit}; {fix}"
+        raise InputError(problem, name, line) from None
     if line == 1:
         raise InputError(f"the {what} is empty; check the path, or the command that made it", name)
 

@@ -22,7 +22,7 @@ MAX_EXPANSION = 200
 HARMLESS_BYTES = 128_000_000
 """Up to this size any expansion is accepted."""
 
-_STDIN_NAMES = ("-", "/dev/stdin", "/dev/fd/0")
+_STDIN_NAMES = ("/dev/stdin", "/dev/fd/0")
 _COMPRESSIONS: list[tuple[str, bytes, Callable[[], Any]]] = [
     ("gzip", rb"\x1f\x8b", partial(zlib.decompressobj, wbits=31)),
     ("bzip2", rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2.BZ2Decompressor),
@@ -84,7 +84,9 @@ def iter_stored_bytes(path: str | Path, what: str) -> Iterator[bytes]:
 
 
 def warn_about_unread_stdin(arguments: Iterable[str]) -> None:
-    """Warns if text waits on stdin although none of a finished command's `arguments` names it.
+    """Warns if text waits on stdin when a command has finished.
+
+    A file that is read as /dev/stdin is opened anew, so the `arguments` have to show that.
 
     The bytes are counted and not read, so this neither blocks nor takes them from a shell's loop.
     """

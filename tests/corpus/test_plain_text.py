@@ -6,7 +6,7 @@ import pytest
 import sacrebleu
 
 from exactmt import InputError, Model, read_decoder_output, read_source, read_submissions
-from exactmt.corpus.references import read_reference_file
+from exactmt.corpus.references import read_reference_file, read_references
 from exactmt.model.lm.language_model import LanguageModel
 from tests.support.commands import exactmt, unwrapped, write
 
@@ -76,7 +76,16 @@ WORDS = [
         "{t} {k}km",
     ),
     *("{t} 6-0 0-6 6-1 1-9", "{t} (laughter)", '"{t}"', "'{t}'", "“{t}”", "« {t} »", "({t})"),
-    *("[{t}]", '"{t}."', "{t} :-)", "{t} #tag{k}", "@user{k} {t}", "#{k} {t}", "{t} ; {t}"),
+    *(
+        "[{t}]",
+        '"{t}."',
+        "{t} :-)",
+        "{t} #tag{k}",
+        "@user{k} {t}",
+        "#{k} {t}",
+        "{t} ; {t}",
+        "{t},{t}",
+    ),
 ]
 # A program's output keeps these only if the references or the model have them too.
 FIGURES = [
@@ -87,7 +96,7 @@ FIGURES = [
 
 
 @pytest.mark.parametrize("count", [1, 2, 4])
-@pytest.mark.parametrize("form", WORDS + FIGURES)
+@pytest.mark.parametrize("form", [*WORDS, *FIGURES, "{t} . x={k}"])
 def test_ordinary_text_stays_whole_in_every_role(form, count, caplog):
     path = write("file", *(lines := in_form(form, GOOD[:count])))
     # The model copies words that it does not know.
@@ -116,6 +125,38 @@ def test_an_input_that_is_not_escaped_as_the_table_is_qualifies_each_submission(
     for source, warnings in (("l&apos; eau eau", 0), ("l' eau eau", 1)):
         found = read_submissions([write("out", "the water water")], [source], [1], model)["out"]
         assert sum("not escaped as the table" in each for each in found.warnings) == warnings
+
+
+@pytest.mark.parametrize(
+    "form", ["{n} May {t}", "Q{n}: {t}", "HAMLET: {t}", "{t} . x={k}", "-1{k}.5 {t}"]
+)
+def test_what_many_lines_of_both_files_have_stays_for_bleu(form):
+    pair = in_form(form, GOOD * 3), in_form(form, OTHER * 3)
+    assert bleu(*pair, "--json").json["bleu"] == sacrebleus(*pair)
+
+
+@pytest.mark.parametrize("form", ["<s> {t}", "{t} |2-1|", "{t} ||| 3", "H-1 3.5 {t}"])
+def test_a_mark_on_one_line_stays_if_the_reference_has_it(form):
+    pair = [[*in_form(form, lines[:1]), *lines[1:]] for lines in (GOOD, OTHER)]
+    assert bleu(*pair, "--json").json["bleu"] == sacrebleus(*pair)
+
+
+def test_references_that_a_doubtful_delimiter_divides_get_a_warning(caplog):
+    assert len(read_reference_file(write("ref", *in_form("{t} -> {t}"))).sets) == 2
+    assert "--raw" in caplog.text
+
+
+def test_a_whole_reference_file_fits_an_input_of_the_first_sentences():
+    path = write("ref", *GOOD)
+    assert read_references([path], 2, "the input", first=2) == [GOOD[:2]]
+    with pytest.raises(InputError, match="it has 4 lines"):
+        read_references([path], 2, "the input")
+
+
+def test_the_signature_says_that_the_baseline_was_cleaned():
+    for form, is_cleaned in (("{t}", False), ("{i}\t{t}", True)):
+        ended = bleu(GOOD, OTHER, "--json", "--baseline", write("base", *in_form(form)))
+        assert ("text:cleaned" in ended.json["signature"]) == is_cleaned
 
 
 def test_the_first_few_references_are_evidence_enough():

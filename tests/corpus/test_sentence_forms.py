@@ -6,13 +6,14 @@ import logging
 import pytest
 
 from exactmt.corpus.outputs.decoder_output import read_decoder_output
-from exactmt.corpus.references import ReferenceFile, read_references
+from exactmt.corpus.references import read_references
 from exactmt.corpus.sources import read_source
-from exactmt.corpus.translations import read_translations
+from exactmt.corpus.translations import read_with_references
 from exactmt.errors import InputError
 from exactmt.model.lm.language_model import LanguageModel
 from exactmt.model.model import Model
 from exactmt.text import limits
+from tests.support.commands import write
 
 SOURCES = ["le chat dort .", "un chien , mange", "Zoé chante bien .", "il pleut ici ."]
 GOOD = ["the cat sleeps .", "a dog , eats", "Zoé sings well .", "it rains here ."]
@@ -39,8 +40,8 @@ def as_output(path, sources=SOURCES, model=MODEL):
 
 
 def as_translations(path, references=GOOD):
-    expected = ReferenceFile("ref", [references], [None] * len(references))
-    return read_translations(path, "translation file", expected).lines
+    expected = write(path.with_name("ref"), *references)
+    return read_with_references([path], [expected], first=None, raw=False)[0][0].sets[0]
 
 
 def as_references(path, count=4, **known):

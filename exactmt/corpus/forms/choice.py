@@ -17,7 +17,7 @@ class Evidence(NamedTuple):
     lead: float
     """By how much another form has to fit better than the usual one."""
     most: Doubt
-    """The greatest doubt that it can dispel."""
+    """The most doubtful forms that are tried: the model can show more than another file."""
     least_lines: float = math.inf
     """How many lines have to look alike to be the translations among a log."""
     is_settled: Callable[[Form], bool] = lambda form: False

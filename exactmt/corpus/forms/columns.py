@@ -69,7 +69,7 @@ def split_columns(
             # A line without the delimiter is all first cell, which may be one that is dropped.
             lost = [row[0].strip() for row in rows if len(row) == 1 and 1 not in found.texts]
             if all(is_annotation(cell) or _KEY.fullmatch(cell) for cell in lost):
-                return found._replace(doubt=doubt if found.dropped else Doubt.NONE)
+                return found._replace(doubt=doubt)
     return Columns({1: lines})
 
 
@@ -134,7 +134,12 @@ def _tight_rows(lines: Sequence[str], delimiter: str) -> list[list[str]] | None:
     tight = rf"(?<=[^ ]){delimiter}(?=[^ ])(?!(?<=[0-9].)[0-9])"
     rows = [re.findall(rf"(?!$)({QUOTED}|.*?)(?:{tight}|$)", line.strip()) for line in lines]
     is_quoted = all(any(re.fullmatch(QUOTED, cell) for cell in row) for row in rows)
-    if len(set(map(len, rows))) == 1 < len(rows[0]) and len(rows) > (1 if is_quoted else 2):
+    # In sloppy text, and in Chinese, such a comma stands between two clauses.
+    ends = sum(
+        "".join(row[:1]).endswith(tuple(".?!")) or any(map(is_annotation, row)) for row in rows
+    )
+    is_table = len(rows) > 1 if is_quoted else len(rows) > 2 and ends > len(rows) / 2
+    if is_table and len(set(map(len, rows))) == 1 < len(rows[0]):
         return [list(map(unquoted, row)) for row in rows]
     return None
 

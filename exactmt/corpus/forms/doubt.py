@@ -12,7 +12,7 @@ class Doubt(IntEnum):
     LITTLE = 1
     """Text hardly ever looks so on every line."""
     SOME = 2
-    """A few numbers that count up. They stay if another file has them too."""
+    """Such as a few numbers that count up. It stays if another file has it too."""
     MUCH = 3
     """It is text in a source or a reference, but seldom in what a program printed."""
     MOST = 4
@@ -42,6 +42,10 @@ ROLE_NAME = (
 _YEARS = range(1000, 2101)
 _MANY_LINES = 10
 """So many numbers in a row are no chance."""
+_FEWEST_IN_A_ROW = [(range(1), 2), (range(1, 2), 3), (range(100), _MANY_LINES), (range(10**18), 4)]
+"""How many numbers make a count of lines, by where they start. Text has many small numbers."""
+_SPREAD = 1.25
+"""A long count may skip a fifth of its numbers."""
 _DIGITS = re.compile("[0-9]+")
 _NUMBER = re.compile("-?[0-9]+(?:[.,][0-9]+)?(?:e[-+]?[0-9]+)?|-inf", re.IGNORECASE)
 _LIKE_A_SCORE = re.compile(r"^-[0-9]+[.,]|\.[0-9]{4}|e-|inf", re.IGNORECASE)
@@ -73,14 +77,17 @@ def of_counter(cuts: Sequence[Cut]) -> Doubt:
     # Numbering that went through a tokeniser, as in `1 . aims`, was part of the text.
     if first in _YEARS or all(re.match("[0-9]+ [.)] ", f"{cut.affix} {cut.rest}") for cut in cuts):
         return Doubt.MOST
-    if count >= _MANY_LINES and max(numbers) - first < 1.25 * count:
-        return Doubt.LITTLE
+    if count >= _MANY_LINES and max(numbers) - first < _SPREAD * count:
+        # The days of a month count up too, before one word.
+        return (
+            Doubt.SOME if len({cut.rest.partition(" ")[0] for cut in cuts}) == 1 else Doubt.LITTLE
+        )
     # A blank line has no id, but may have been counted.
     in_a_row = any(
         len({number - place for number, place in zip(numbers, places, strict=True)}) == 1
         for places in (range(count), [cut.line for cut in cuts])
     )
-    enough = 2 if first == 0 else 3 if first == 1 else 4 if first >= 100 else _MANY_LINES
+    enough = next(length for starts, length in _FEWEST_IN_A_ROW if first in starts)
     if not in_a_row or count < enough:
         return Doubt.MOST
     return Doubt.SOME if first and count < _MANY_LINES else Doubt.LITTLE
@@ -102,7 +109,9 @@ def of_key(cuts: Sequence[Cut]) -> Doubt:
     if "=" in cuts[0].affix or (len(keys) > 2 and all("_" in key for key in keys)):
         return Doubt.LITTLE
     doubt = min(of_counter(cuts), Doubt.MOST)
-    return Doubt.MUCH if doubt == Doubt.SOME and cuts[0].affix[0].isupper() else doubt
+    if not cuts[0].affix[0].isupper():
+        return doubt
+    return max(doubt, Doubt.SOME if len(cuts) >= _MANY_LINES else Doubt.MUCH)
 
 
 def of_last_id(cuts: Sequence[Cut]) -> Doubt:
@@ -121,20 +130,21 @@ def of_label(cuts: Sequence[Cut]) -> Doubt:
     is_role = bool(names) and all(re.fullmatch(ROLE_NAME, name) for name in names)
     is_closed = re.fullmatch(r".*\w[]:>]+|[-=]+>|>>>", label)
     is_constant = is_repeated and len({cut.affix for cut in cuts}) == 1
-    is_a_programs = is_role or label.endswith(">") or (is_constant and len(cuts) >= _MANY_LINES)
-    if is_closed and is_repeated and is_a_programs:
+    if is_closed and is_repeated and (is_role or label.endswith(">")):
         return Doubt.LITTLE
+    if is_closed and is_constant and len(cuts) >= _MANY_LINES:
+        return Doubt.SOME
     is_prompt = is_constant and (is_closed or re.fullmatch(">+|[*#]{2,}", label))
     return Doubt.MUCH if is_role or is_prompt else Doubt.MOST
 
 
 def of_bullet(cuts: Sequence[Cut]) -> Doubt:
-    """A list or a dialogue is text, but a program seldom translates so long a one."""
+    """A list or a dialogue is text. In translations, bullets on very many lines may be a log's."""
     return Doubt.MUCH if len(cuts) >= _MANY_LINES else Doubt.MOST
 
 
 def of_first_words(cuts: Sequence[Cut]) -> Doubt:
-    """Of words in no known form, only the model can tell, and only if the lines differ."""
+    """Words in no known form need three different lines to stand out from the sentences."""
     return max(of_label(cuts), Doubt.MUCH) if len({cut.rest for cut in cuts}) > 2 else Doubt.TEXT
 
 
@@ -152,13 +162,16 @@ def of_first_score(cuts: Sequence[Cut]) -> Doubt:
     is_negative = all(_value(cut).startswith("-") for cut in cuts)
     is_long = all(re.search(r"\.[0-9]{4}", cut.affix) for cut in cuts)
     is_score = (is_negative and (is_long or len(cuts) > 2)) or len(cuts) >= _MANY_LINES
-    return Doubt.LITTLE if is_score else doubt
+    if not is_score:
+        return doubt
+    return Doubt.LITTLE if is_long else Doubt.SOME
 
 
 def of_last_score(cuts: Sequence[Cut]) -> Doubt:
     """A price, a rate or a temperature stands before the full stop."""
     doubt = _of_score(cuts)
-    if not _follow_stops(cuts):
+    is_equation = doubt == Doubt.MOST and all(re.search("=-?[0-9]+$", cut.affix) for cut in cuts)
+    if is_equation or not _follow_stops(cuts):
         return doubt
     return Doubt.LITTLE if len(cuts) > 1 or doubt <= Doubt.MUCH else Doubt.MUCH
 
@@ -195,7 +208,7 @@ def of_quotes(cuts: Sequence[Cut]) -> Doubt:
 
 
 def of_repeated(cuts: Sequence[Cut]) -> Doubt:
-    """Of what may be text on one line, but not on all of several."""
+    """A tag or a bullet may be text on a single line, but hardly on each of several."""
     return Doubt.LITTLE if len(cuts) > 1 else Doubt.MOST
 
 

@@ -22,7 +22,7 @@ _FORMATS = [
         "a cdec or Joshua grammar; give a file of one sentence a line",
     ),
     (
-        r"[HD]-[0-9]+\s+-?(?:[0-9]+\.[0-9]|inf)",
+        r"[HD]-[0-9]+(?:\t-?|\s+-)(?:[0-9]+\.[0-9]|inf)",
         "the output of fairseq; cut out the translations, as in grep ^H- FILE | sort -V | cut -f3",
     ),
     (

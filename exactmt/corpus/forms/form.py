@@ -40,7 +40,7 @@ class Form:
     rows: list[Row]
     dropped: tuple[Part, ...] = ()
     doubt: Doubt = Doubt.NONE
-    """That what was dropped is no text."""
+    """How likely it is that what was dropped is text."""
     column: int = 1
     strays: frozenset[int] = frozenset()
     """The numbers of the lines that do not have this form, such as those of a log."""
@@ -82,6 +82,8 @@ class FormFinder:
     """Whether a decoder wrote the lines, so that even a single one may have its marks."""
     factors: bool = True
     """Whether `word|tag` is a word with a factor, if every word is like that."""
+    references: Sequence[str] = ()
+    """Other translations of the same sentences. A word of theirs is no mark."""
 
     @cached_property
     def _sentences(self) -> frozenset[tuple[str, ...]]:
@@ -89,7 +91,7 @@ class FormFinder:
 
     @cached_property
     def _keep(self) -> frozenset[str]:
-        return frozenset(word for sentence in self._sentences for word in sentence)
+        return frozenset(tokenize(" ".join([*self.sources, *self.references])))
 
     @cached_property
     def _affixes(self) -> list[Affix]:
@@ -134,7 +136,9 @@ class FormFinder:
         texts = list(map(self._unmarked, form.texts))
         changed = [new != old for new, old in zip(texts, form.texts, strict=True) if old]
         are_marks = any(changed) if self.decoded else all(changed) and len(changed) > 1
-        return form.without(Part.MARKS, texts) if are_marks else form
+        # Without the sources, a mark on a few lines may be a word that was copied.
+        doubt = Doubt.NONE if all(changed) or self.sources else Doubt.LITTLE
+        return form.without(Part.MARKS, texts, doubt) if are_marks else form
 
     def _unmarked(self, text: str) -> str:
         if BARS in text and BARS not in self._keep:

@@ -38,12 +38,12 @@ def check_reading(
         raise _unrelated_error(resemblance, sorted([*(line for _, line in pairs), *skipped]), name)
     if reading.gap is not None:
         after = min(at for at in reading.lines if at > reading.gap)
-        raise InputError(
+        problem = (
             f"this line translates sentence {after}, but no line translates sentence "
             f"{reading.gap}; put an empty line for each sentence that the decoder left out, "
-            "or choose the others with --sentence",
-            *(name, reading.lines[after].number),
+            "or choose the others with --sentence"
         )
+        raise InputError(problem, name, reading.lines[after].number)
     _check_places(resemblance, reading, shares, name)
     for line in {line.words: line for line in reversed(skipped)}.values():
         if number := resemblance.sentence_of(line.words, near=line.number):
@@ -51,11 +51,9 @@ def check_reading(
             raise InputError(f"{problem}; {_KEEP_ORDER}", name, line.number)
     if reading.doubt is not None:
         first, second = reading.doubt
-        raise InputError(
-            f"cannot tell whether this line, {first.quoted()}, or line {second.number}, "
-            f"{second.quoted()}, is a translation; remove the lines that are not",
-            *(name, first.number),
-        )
+        lines = f"this line, {first.quoted()}, or line {second.number}, {second.quoted()},"
+        problem = f"cannot tell whether {lines} is a translation; remove the lines that are not"
+        raise InputError(problem, name, first.number)
 
 
 def _unrelated(reading: Reading, shares: list[float], skipped: int) -> bool:
@@ -83,12 +81,12 @@ def _unrelated_error(resemblance: Resemblance, written: list[Line], name: str) -
         line, number = known[0]
         problem = f"this line translates sentence {number}"
         return InputError(f"{problem}; {_KEEP_ORDER}", name, line.number)
-    return InputError(
+    problem = (
         f"its lines ({len(written)}, such as {written[0].quoted()}) cannot be matched to the "
         f"input's sentences ({len(resemblance.sources)}); give the input and the model that the "
-        "decoder used with -d, or with -i and -f",
-        *(name, written[0].number),
+        "decoder used with -d, or with -i and -f"
     )
+    return InputError(problem, name, written[0].number)
 
 
 def _check_places(

@@ -44,7 +44,7 @@ class _Lexicon:
 
 
 def _weight(words: Words, bits: int) -> float:
-    """Long words count for more, as they tend to carry the meaning."""
+    """The share of the words that `bits` selects. Long ones carry the meaning, and count more."""
     if not bits:
         return 0.0
     weights = [len(word) ** 2 for word in words]

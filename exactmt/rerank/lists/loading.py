@@ -76,7 +76,10 @@ def load_list(options: ListOptions) -> WeightedList:
     added = dict.fromkeys(nbest.features.keys() - whole.features.keys(), (0.0,))
     from_moses = bool(files) and files[0][1].form == "ini"
     nbest = totals.reconcile(nbest, (layers[0] if layers else weights) | added, from_moses)
-    texts = [read_reference_file(path, raw=options.raw) for path in options.ref or ()]
+    firsts = [whole.translations[entries.start] for entries in whole.sentences()]
+    texts = [
+        read_reference_file(path, beside=firsts, raw=options.raw) for path in options.ref or ()
+    ]
     references = [lines for each in texts for lines in matching_sets(each, whole, options.first)]
     return WeightedList(nbest, weights, spare, fixed, references)
 
