@@ -132,9 +132,12 @@ class _Outbox(logging.Handler):
 
 
 def _keep_freed_memory() -> None:
-    """glibc would hand each sentence's arrays back to the system, and fault them in again."""
+    """glibc would hand each sentence's arrays back to the system, and fault them in again.
+
+    The largest do go back. NumPy asks for huge pages for those, which makes them cheap to fault in.
+    """
     trim_threshold, mmap_threshold = -1, -3
     with contextlib.suppress(AttributeError, OSError, TypeError):
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(trim_threshold, 512 << 20)
-        mallopt(mmap_threshold, 32 << 20)
+        mallopt(mmap_threshold, 4 << 20)

@@ -12,7 +12,14 @@ from exactmt.kernel import as_index, kernel, subroutine
 from exactmt.search.budget import Budget
 from exactmt.search.space.graph import MOST_TURNS, Graph
 from exactmt.search.space.menus import Menus
-from exactmt.search.space.node_index import NodeIndex, announce, claim, enlarged, new_index
+from exactmt.search.space.node_index import (
+    NodeIndex,
+    announce,
+    claim,
+    enlarged,
+    new_index,
+    prefetch,
+)
 from exactmt.search.space.phrases import Phrases, read_rest
 from exactmt.search.space.sentence_lm import SentenceLm
 
@@ -99,7 +106,8 @@ def build_graph(phrases: Phrases, lm: SentenceLm, menus: Menus, budget: Budget) 
         budget.hold(counts[:_KEYS].sum(), _BYTES_PER_ITEM)
         if finished:
             break
-        wanted = np.maximum(wanted, (_GROWTH * counts[:_EXPANDED]).astype(np.int64) + reserve)
+        made = counts[:_EXPANDED]
+        wanted = np.where(made > room, (_GROWTH * made).astype(np.int64) + reserve, wanted)
     for counted, names in _COLUMNS.items():
         for name in names:
             columns[name].resize(counts[counted] + name.startswith("first_"), refcheck=False)
@@ -176,6 +184,31 @@ def _state(
 
 
 @subroutine
+def _look_ahead(lm: SentenceLm, index: NodeIndex, agenda: _Agenda, position: int) -> None:
+    """Prefetches the children of the next state but one, and what finds those of its successor."""
+    second = agenda.link[_unsigned(agenda.first[position])]
+    if second < 0:
+        return
+    child = lm.first_child[agenda.context[_unsigned(second)]]
+    prefetch(lm.word, child)
+    prefetch(lm.score, child)
+    prefetch(lm.target, child)
+    third = agenda.link[_unsigned(second)]
+    if third >= 0:
+        context = as_index(agenda.context[_unsigned(third)])
+        announce(index, agenda.place[_unsigned(third)], _KINDS * context + _STATE)
+        _prefetch_context(lm, context)
+        prefetch(lm.end_score, context)
+
+
+@subroutine
+def _prefetch_context(lm: SentenceLm, context: int) -> None:
+    prefetch(lm.first_child, context)
+    prefetch(lm.fallback, context)
+    prefetch(lm.fallback_score, context)
+
+
+@subroutine
 def _add_state(
     lm: SentenceLm, menus: Menus, index: NodeIndex, graph: Graph, agenda: _Agenda, position: int
 ) -> int:
@@ -222,6 +255,7 @@ def _add_word_arcs(
         graph.word[arc], graph.word_score[arc] = word, lm.score[child]
         codes[0, each], codes[1, each], arc = menu, code, _unsigned(arc + 1)
         announce(index, menu, code)
+        _prefetch_context(lm, after)
     if first_item[graph.words - 1] < first_item[graph.words]:
         graph.word[arc], graph.word_score[arc] = graph.words - 1, 0.0
         codes[0, waiting], codes[1, waiting] = menu, _KINDS * context + _EMPTY_PHRASE
@@ -309,6 +343,7 @@ def _explore(
             counts[_POSITION] = (counts[_POSITION] + 1) % len(agenda.first)
         waiting, position = 0, counts[_POSITION]
         for _ in range(_BATCH):
+            _look_ahead(lm, index, agenda, position)
             state = _add_state(lm, menus, index, graph, agenda, position)
             if graph.place[state] < menus.menus:
                 waiting = _add_word_arcs(

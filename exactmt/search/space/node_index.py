@@ -58,6 +58,12 @@ def _prefetch(typing_context: Any, address: Any) -> Any:
 
 
 @subroutine
+def prefetch(array: np.ndarray, at: int) -> None:
+    """Asks for an entry ahead of its use. It may lie outside the array."""
+    _prefetch(as_index(array.ctypes.data) + array.itemsize * as_index(at))
+
+
+@subroutine
 def _home(index: NodeIndex, place: int, code: int) -> int:
     """Where the search for a key begins. A code's places at one position share a cache line."""
     spread = np.uint64((code << _POSITION_BITS) | index.position[place]) * _SPREAD
@@ -66,7 +72,7 @@ def _home(index: NodeIndex, place: int, code: int) -> int:
 
 @subroutine
 def announce(index: NodeIndex, place: int, code: int) -> None:
-    _prefetch(as_index(index.rows.ctypes.data) + index.rows.itemsize * _home(index, place, code))
+    prefetch(index.rows, _home(index, place, code))
 
 
 @subroutine
