@@ -83,7 +83,7 @@ class Batch:
                 yield outcome.value
 
     def standings(self, seconds: float) -> list[Standing]:
-        """Of the searches that have been running for so long."""
+        """Where each search stands that has been running for at least so long."""
         since = time.monotonic() - seconds
         return [slot.standing for slot in self._running if slot.standing and slot.started <= since]
 

@@ -127,27 +127,28 @@ def build_coverage(problem: Problem, merge: Merge) -> Coverage:
 
     spans = [(s, e) for s, e in by_span if e - s > 1 or classes[class_of[s]][0] == s]
     shared = [e - s == 1 and len(classes[class_of[s]]) > 1 for s, e in spans]
-    contested = sorted(
-        {w for s, e in spans if e - s > 1 for w in range(s, e) if len(classes[class_of[w]]) > 1}
-    )
-    column = {word: len(classes) + index for index, word in enumerate(contested)}
+    repeated = [word for group in classes if len(group) > 1 for word in group]
+    contested = sorted(w for w in repeated if any(s <= w < e for s, e in spans if e - s > 1))
+    starts = np.array([start for start, _ in spans], np.int32)
+    ends = np.array([end for _, end in spans], np.int32)
+    words = np.arange(len(problem.words))
+    covers = (starts[:, None] <= words) & (words < ends[:, None])
     usage = np.zeros((len(spans) + 1, len(classes) + len(contested)))
-    twins = {}
-    for slot, (start, end) in enumerate(spans):
-        for word in range(start, end):
-            usage[slot, class_of[word]] += 1
-            if end - start > 1 and word in column:
-                usage[slot, column[word]] = 1
-        if shared[slot]:
-            group = classes[class_of[start]]
-            twins[slot] = Options({(word, word + 1): by_span[word, word + 1] for word in group})
+    slots, covered = covers.nonzero()
+    np.add.at(usage, (slots, np.array([class_of[word] for word in words], int)[covered]), 1.0)
+    usage[:-1, len(classes) :] = covers[:, contested] & (ends - starts > 1)[:, None]
+    twins = {
+        slot: Options({(at, at + 1): by_span[at, at + 1] for at in classes[class_of[start]]})
+        for slot, (start, _) in enumerate(spans)
+        if shared[slot]
+    }
     options = Options({span: by_span[span] for span in spans})
 
     return Coverage(
         options=options,
         option_slot=np.repeat(np.arange(len(spans), dtype=np.uint16), options.sizes),
-        starts=np.array([start for start, _ in spans], np.int32),
-        ends=np.array([end for _, end in spans], np.int32),
+        starts=starts,
+        ends=ends,
         shared=np.array(shared, np.bool_),
         usage=usage,
         demand=np.array([*map(len, classes), *[1] * len(contested)], np.float64),
