@@ -17,6 +17,7 @@ from exactmt.corpus.forms.own_json import Document, find_document
 from exactmt.errors import InputError
 from exactmt.log import log
 from exactmt.text import limits
+from exactmt.text.feature_text import some_names
 from exactmt.text.lines import iter_blocks, normalize, quote, tidy, warner, without_byte_order_marks
 from exactmt.text.streams import display_name
 
@@ -111,9 +112,8 @@ class SentenceFile:
 
     def announce_skipped(self, rows: Sequence[Row]) -> None:
         if rows:
-            shown = ", ".join(f"line {row.number} {quote(row.text)}" for row in rows[:_SHOWN])
-            more = f" and {len(rows) - _SHOWN} more" if len(rows) > _SHOWN else ""
-            warner(self.name)(f"skipped as log output: {shown}{more}. --raw skips no line.")
+            shown = some_names([f"line {row.number} {quote(row.text)}" for row in rows], _SHOWN)
+            warner(self.name)(f"skipped as log output: {shown}. --raw skips no line.")
 
     def _refuse_output(self) -> None:
         if self.second_entry is not None:

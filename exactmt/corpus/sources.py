@@ -7,7 +7,7 @@ from pathlib import Path
 
 from exactmt.corpus.forms.affixes import Part
 from exactmt.corpus.forms.columns import BARS
-from exactmt.corpus.forms.doubt import Doubt
+from exactmt.corpus.forms.doubt import MANY_LINES, Doubt
 from exactmt.corpus.forms.form import Form, FormFinder, Row, as_words
 from exactmt.corpus.forms.marks import without_factors
 from exactmt.corpus.references import ReferenceFile
@@ -72,9 +72,9 @@ def _guessed(
     finder = FormFinder(factors=moses is None)
     form = file.only(file.forms(finder))
     ids = {row.id for row in form.rows if row.id}
-    kept = finder.whole(file.rows, Doubt.LITTLE)[0] if form.doubt == Doubt.SOME else form
-    if ids and Part.ID not in kept.dropped and table is not None and _translates(table(), ids):
-        form = kept
+    may_be_words = form.doubt == Doubt.SOME and 0 < len(ids) < MANY_LINES
+    if may_be_words and table is not None and _translates(table(), ids):
+        form = file.only(finder.whole(file.rows, Doubt.LITTLE))
         warner(file.name)(
             "the numbers that open its lines count up, and are read as text because the phrase "
             "table translates them; if they are ids, put a tab after each, and if not, add --raw"

@@ -54,10 +54,10 @@ def describe(features: dict[str, int]) -> str:
     )
 
 
-def some_names(names: Collection[str]) -> str:
-    """Names for a message. A sparse list has thousands."""
-    more = len(names) - _LISTED_NAMES
-    return ", ".join(list(names)[:_LISTED_NAMES]) + (f" and {more:,} more" if more > 0 else "")
+def some_names(names: Collection[str], most: int = _LISTED_NAMES) -> str:
+    """The first few for a message, and how many more there are. A sparse list has thousands."""
+    more = len(names) - most
+    return ", ".join(list(names)[:most]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def _split_name(token: str, noun: str) -> tuple[str, list[str]]:

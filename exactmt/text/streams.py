@@ -22,6 +22,10 @@ MAX_EXPANSION = 200
 HARMLESS_BYTES = 128_000_000
 """Up to this size any expansion is accepted."""
 
+_TOO_DENSE = (
+    f"expands to over {MAX_EXPANSION} times its size, which is the limit; check that it is the "
+    "right file, and if it is, unpack it first"
+)
 _STDIN_NAMES = ("/dev/stdin", "/dev/fd/0")
 _COMPRESSIONS: list[tuple[str, bytes, Callable[[], Any]]] = [
     ("gzip", rb"\x1f\x8b", partial(zlib.decompressobj, wbits=31)),
@@ -42,19 +46,12 @@ def iter_bytes(path: str | Path, what: str) -> Iterator[bytes]:
         if re.match(magic, head):
             try:
                 yield from _within_limit(head, chunks, decompressor)
-            except _ExpansionError:
-                raise InputError(
-                    f"the {what} is a {name} file that expands to over {MAX_EXPANSION} times its "
-                    "size, which is the limit; check that it is the right file, and if it is, "
-                    "unpack it first",
-                    display_name(path),
-                ) from None
-            except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
+            except (_ExpansionError, EOFError, OSError, zlib.error, lzma.LZMAError) as error:
                 state = "cut off" if isinstance(error, EOFError) else "damaged"
-                raise InputError(
-                    f"the {what} is a {name} file that is {state}; copy or compress it again",
-                    display_name(path),
-                ) from error
+                fault = f"is {state}; copy or compress it again"
+                fault = _TOO_DENSE if isinstance(error, _ExpansionError) else fault
+                problem = f"the {what} is a {name} file that {fault}"
+                raise InputError(problem, display_name(path)) from error
             return
     yield head
     yield from chunks
@@ -99,8 +96,8 @@ def warn_about_unread_stdin(arguments: Iterable[str]) -> None:
     with contextlib.suppress(OSError, TypeError, ValueError):
         if any(fcntl.ioctl(sys.stdin, termios.FIONREAD, bytes(4))) and not sys.stdin.isatty():
             log.warning(
-                "the text on standard input was not read; to use it, give - in place of a file, "
-                "as in -i - for source sentences"
+                "the text on standard input was not read; to use it, give - in place of a file "
+                "(-i - in the commands that translate)"
             )
 
 

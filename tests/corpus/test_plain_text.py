@@ -90,7 +90,7 @@ WORDS = [
 # A program's output keeps these only if the references or the model have them too.
 FIGURES = [
     *("{t} 0.65{k}4", "{t} -{k}.5", "{t} (-{k}.5)", "{t} total: {k}", "{t} score = {k}", "> {t}"),
-    *("{t} p=0.00{k}1", "{t} cost: {k}.50", "-{k}.5 % {t}", "-{k}.5 degrés {t}", "0.65{k}4 {t}"),
+    *("{t} p=0.00{k}1", "{t} cost: {k}.50", "-{k}.5 % {t}", "-{k}.5 {t}", "0.65{k}4 {t}"),
     *("Q{n} {t}", "[1{k}] {t}", "Source : {t}", "Q: {t}", "MR SMITH: {t}", "[music] {t}"),
 ]
 
@@ -128,7 +128,7 @@ def test_an_input_that_is_not_escaped_as_the_table_is_qualifies_each_submission(
 
 
 @pytest.mark.parametrize(
-    "form", ["{n} May {t}", "Q{n}: {t}", "HAMLET: {t}", "{t} . x={k}", "-1{k}.5 {t}"]
+    "form", ["{n} May {t}", "({n}) {t}", "Q{n}: {t}", "HAMLET: {t}", "{t} . x={k}", "-1{k}.5 {t}"]
 )
 def test_what_many_lines_of_both_files_have_stays_for_bleu(form):
     pair = in_form(form, GOOD * 3), in_form(form, OTHER * 3)
@@ -166,7 +166,7 @@ def test_the_first_few_references_are_evidence_enough():
 
 @pytest.mark.parametrize("form", FIGURES)
 def test_the_references_show_that_a_figure_is_no_part_of_a_translation(form):
-    ended = bleu(in_form(form.replace("% ", "").replace("degrés ", "")), OTHER, "--json", "-q")
+    ended = bleu(in_form(form.replace("% ", "")), OTHER, "--json", "-q")
     assert ended.json["bleu"] == sacrebleus(GOOD, OTHER) and "--raw" in ended.err
 
 
@@ -190,7 +190,7 @@ def test_a_tokenised_quotation_keeps_its_quotes_in_csv():
 
 UNDELIMITED = [
     *("{n} {t}", "{i}. {t}", "[{n}] {t}", "Sentence {n}: {t}", "doc_{n} {t}", "Translation: {t}"),
-    *("{t} score=-{k}.5", "{t} . -{k}.5", "-{k}.5 {t}", "{t} 0-0 1-1 2-2", "<p>{t}</p>", '"{t} ."'),
+    *("{t} score=-{k}.5", "{t} . -{k}.5", "{t} 0-0 1-1 2-2", "<p>{t}</p>", '"{t} ."'),
     *("{i} | {t}", "{i},{t}"),
 ]
 

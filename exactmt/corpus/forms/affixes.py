@@ -18,7 +18,6 @@ class Part(StrEnum):
     """What a line may have beside its sentence, as messages call it."""
 
     ID = "an id"
-    NUMBER = "a number"
     SCORE = "a score"
     LABEL = "a label"
     ALIGNMENT = "an alignment"

@@ -173,10 +173,7 @@ def _sort(rows: list[list[str]], delimiter: str, sources: Sources) -> Columns | 
     # Only an n-best list repeats its ids. Other numbers that repeat name a document or the like.
     is_list = delimiter == BARS and bool(keys) and keys[0][0].isdecimal()
     ids = keys[0] if is_list else next((key for key in keys if len(set(key)) == len(key)), None)
-    parts = (
-        Part.NUMBER if part is Part.ID and at > texts[0] else part for at, part in others.items()
-    )
-    return Columns({at + 1: columns[at] for at in texts}, ids, tuple(parts))
+    return Columns({at + 1: columns[at] for at in texts}, ids, tuple(others.values()))
 
 
 def _cell(row: Sequence[str], at: int) -> str:

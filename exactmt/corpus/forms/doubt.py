@@ -12,7 +12,7 @@ class Doubt(IntEnum):
     LITTLE = 1
     """Text hardly ever looks so on every line."""
     SOME = 2
-    """Such as a few numbers that count up. It stays if another file has it too."""
+    """Such as numbers that count from 1. It stays if another file has it too."""
     MUCH = 3
     """It is text in a source or a reference, but seldom in what a program printed."""
     MOST = 4
@@ -40,9 +40,9 @@ ROLE_NAME = (
 """What programs call a sentence, and what their logs put before it."""
 
 _YEARS = range(1000, 2101)
-_MANY_LINES = 10
+MANY_LINES = 10
 """So many numbers in a row are no chance."""
-_FEWEST_IN_A_ROW = [(range(1), 2), (range(1, 2), 3), (range(100), _MANY_LINES), (range(10**18), 4)]
+_FEWEST_IN_A_ROW = [(range(1), 2), (range(1, 2), 3), (range(100), MANY_LINES), (range(10**18), 4)]
 """How many numbers make a count of lines, by where they start. Text has many small numbers."""
 _SPREAD = 1.25
 """A long count may skip a fifth of its numbers."""
@@ -77,20 +77,17 @@ def of_counter(cuts: Sequence[Cut]) -> Doubt:
     # Numbering that went through a tokeniser, as in `1 . aims`, was part of the text.
     if first in _YEARS or all(re.match("[0-9]+ [.)] ", f"{cut.affix} {cut.rest}") for cut in cuts):
         return Doubt.MOST
-    if count >= _MANY_LINES and max(numbers) - first < _SPREAD * count:
-        # The days of a month count up too, before one word.
-        return (
-            Doubt.SOME if len({cut.rest.partition(" ")[0] for cut in cuts}) == 1 else Doubt.LITTLE
-        )
+    is_dense = count >= MANY_LINES and max(numbers) - first < _SPREAD * count
     # A blank line has no id, but may have been counted.
     in_a_row = any(
         len({number - place for number, place in zip(numbers, places, strict=True)}) == 1
         for places in (range(count), [cut.line for cut in cuts])
     )
     enough = next(length for starts, length in _FEWEST_IN_A_ROW if first in starts)
-    if not in_a_row or count < enough:
+    if not is_dense and (not in_a_row or count < enough):
         return Doubt.MOST
-    return Doubt.SOME if first and count < _MANY_LINES else Doubt.LITTLE
+    # Days and the items of a list count up too, but never from 0.
+    return Doubt.SOME if first else Doubt.LITTLE
 
 
 def of_marked_id(cuts: Sequence[Cut]) -> Doubt:
@@ -111,7 +108,7 @@ def of_key(cuts: Sequence[Cut]) -> Doubt:
     doubt = min(of_counter(cuts), Doubt.MOST)
     if not cuts[0].affix[0].isupper():
         return doubt
-    return max(doubt, Doubt.SOME if len(cuts) >= _MANY_LINES else Doubt.MUCH)
+    return max(doubt, Doubt.SOME if len(cuts) >= MANY_LINES else Doubt.MUCH)
 
 
 def of_last_id(cuts: Sequence[Cut]) -> Doubt:
@@ -132,7 +129,7 @@ def of_label(cuts: Sequence[Cut]) -> Doubt:
     is_constant = is_repeated and len({cut.affix for cut in cuts}) == 1
     if is_closed and is_repeated and (is_role or label.endswith(">")):
         return Doubt.LITTLE
-    if is_closed and is_constant and len(cuts) >= _MANY_LINES:
+    if is_closed and is_constant and len(cuts) >= MANY_LINES:
         return Doubt.SOME
     is_prompt = is_constant and (is_closed or re.fullmatch(">+|[*#]{2,}", label))
     return Doubt.MUCH if is_role or is_prompt else Doubt.MOST
@@ -140,7 +137,7 @@ def of_label(cuts: Sequence[Cut]) -> Doubt:
 
 def of_bullet(cuts: Sequence[Cut]) -> Doubt:
     """A list or a dialogue is text. In translations, bullets on very many lines may be a log's."""
-    return Doubt.MUCH if len(cuts) >= _MANY_LINES else Doubt.MOST
+    return Doubt.MUCH if len(cuts) >= MANY_LINES else Doubt.MOST
 
 
 def of_first_words(cuts: Sequence[Cut]) -> Doubt:
@@ -149,22 +146,16 @@ def of_first_words(cuts: Sequence[Cut]) -> Doubt:
 
 
 def of_last_words(cuts: Sequence[Cut]) -> Doubt:
-    if len({cut.rest for cut in cuts}) <= 2:
-        return Doubt.TEXT
-    return Doubt.MUCH if _follow_stops(cuts) else Doubt.MOST
+    doubt = Doubt.MUCH if _follow_stops(cuts) else Doubt.MOST
+    return doubt if len({cut.rest for cut in cuts}) > 2 else Doubt.TEXT
 
 
 def of_first_score(cuts: Sequence[Cut]) -> Doubt:
-    """Few sentences in a row open with a negative or a long fraction, unless a unit follows."""
+    """A few sentences may each open with a fraction. Very many do so only before a unit."""
     doubt = _of_score(cuts)
-    if doubt != Doubt.MUCH or _most(_UNIT.match(cut.rest) for cut in cuts):
-        return doubt
-    is_negative = all(_value(cut).startswith("-") for cut in cuts)
-    is_long = all(re.search(r"\.[0-9]{4}", cut.affix) for cut in cuts)
-    is_score = (is_negative and (is_long or len(cuts) > 2)) or len(cuts) >= _MANY_LINES
-    if not is_score:
-        return doubt
-    return Doubt.LITTLE if is_long else Doubt.SOME
+    is_apart = len(cuts) >= MANY_LINES or cuts[0].rest.startswith("<s> ")
+    is_score = doubt == Doubt.MUCH and is_apart and not _most(_UNIT.match(x.rest) for x in cuts)
+    return Doubt.SOME if is_score else doubt
 
 
 def of_last_score(cuts: Sequence[Cut]) -> Doubt:
@@ -179,14 +170,11 @@ def of_last_score(cuts: Sequence[Cut]) -> Doubt:
 def _of_score(cuts: Sequence[Cut]) -> Doubt:
     """A score is negative or has many decimals, and may have a name. `x=5` is an equation."""
     has_name = all(re.search(rf"\b{SCORE_NAME}(?![a-z])", cut.affix) for cut in cuts)
-    has_value = _most(_LIKE_A_SCORE.search(_value(cut)) for cut in cuts)
+    values = ("".join(_NUMBER.findall(cut.affix)[-1:]) for cut in cuts)
+    has_value = _most(map(_LIKE_A_SCORE.search, values))
     if has_name and has_value and len(cuts) > 1:
         return Doubt.LITTLE
     return Doubt.MUCH if has_name or has_value else Doubt.MOST
-
-
-def _value(cut: Cut) -> str:
-    return str(["", *_NUMBER.findall(cut.affix)][-1])
 
 
 def of_alignment(cuts: Sequence[Cut]) -> Doubt:

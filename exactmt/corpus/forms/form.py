@@ -144,8 +144,7 @@ class FormFinder:
         if BARS in text and BARS not in self._keep:
             first, *rest = text.split(BARS)
             text = first.rstrip(" ") if all(map(is_annotation, rest)) else text
-        has_marks = "|" in text or "<" in text or "\x1b" in text
-        return " ".join(without_marks(text, self._keep)) if has_marks else text
+        return " ".join(without_marks(text, self._keep))
 
     def _factors(self, form: Form) -> Form:
         if self.factors and are_factored(form.texts, self._keep):

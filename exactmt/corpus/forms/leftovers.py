@@ -28,8 +28,7 @@ def common_leftover(lines: Iterable[str]) -> str | None:
     ends = [template(text[-_REACH:]) for text in texts]
     end = _shared_start([each[::-1] for each in ends])[::-1]
     if _ODD_END.search(end) or (end and all(map(_AFTER_THE_STOP.search, ends))):
-        shown = texts[0] if len(texts[0]) <= 30 else f"…{texts[0][-30:]}"
-        return f"each line closes alike, as in {quote(shown)}"
+        return f"each line closes alike, as in {quote(texts[0][-30:])}"
     return None
 
 

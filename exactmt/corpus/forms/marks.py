@@ -11,7 +11,7 @@ _SPAN = re.compile(r"\|[0-9]+-[0-9]+\||\|[-+.e0-9]+\|[0-9]+\|[0-9]+\|")
 _TRACE = re.compile(r"(?<!\S)\|[0-9]+-[0-9]+,(?:[^|]|(?<=\S)\|(?=\S))*\|(?!\S)")
 _COLOUR = re.compile(r"\x1b\[[0-9;]*[mK]")
 _FACTORED = re.compile(r"[^|]+(?:\|[^|]+)+")
-_UNKNOWN = "|UNK"
+_UNKNOWN = re.compile(r"(?<=.)(?:\|UNK){1,20}$")
 
 
 def without_marks(text: str, keep: Container[str] = ()) -> tuple[str, ...]:
@@ -24,7 +24,7 @@ def without_marks(text: str, keep: Container[str] = ()) -> tuple[str, ...]:
     if "\x1b" in text:
         text = " ".join(word if word in keep else _COLOUR.sub("", word) for word in tokenize(text))
     words = [
-        word if word in keep else _without_unknown_mark(word)
+        word if word in keep else _UNKNOWN.sub("", word)
         for word in tokenize(_TRACE.sub(" ", text))
         if word in keep or not _SPAN.fullmatch(word)
     ]
@@ -47,9 +47,3 @@ def are_factored(lines: Sequence[str], keep: Container[str] = ()) -> bool:
 
 def without_factors(line: str, delimiter: str = "|") -> str:
     return " ".join(word.partition(delimiter)[0] or word for word in line.split(" "))
-
-
-def _without_unknown_mark(word: str) -> str:
-    while word.endswith(_UNKNOWN) and word != _UNKNOWN:
-        word = word.removesuffix(_UNKNOWN)
-    return word

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from exactmt.corpus.outputs.line_matching import Line
 from exactmt.corpus.outputs.resemblance import Resemblance
 from exactmt.model.table.spellings import other_escapes
+from exactmt.text.feature_text import some_names
 from exactmt.text.lines import warner
 
 _CODE_PAGES = ("cp1252", "latin-1", "cp850", "cp437", "mac-roman", "cp852", "cp866", "cp1251")
@@ -41,8 +42,8 @@ def repaired(
             elif _looks_garbled(word):
                 findings[_GARBLED].append(f"{word!r} (line {line.number})")
         result[number] = tuple(words)
-    for cause, (first, *others) in findings.items():
-        warner(name)(cause.format(f"{first} and {len(others)} more" if others else first))
+    for cause, cases in findings.items():
+        warner(name)(cause.format(some_names(cases, most=1)))
     return result
 
 
