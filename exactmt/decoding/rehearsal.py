@@ -54,6 +54,7 @@ def rehearse(job: str) -> None:
             branching.try_forks(lattice, [Fork(0, None)], refinement.bundle, -math.inf, lattice)
     elif job == "lazy":
         problem, budget = decoding.build_problem(model, _SOURCE, SearchSpace()), Budget(Limits())
+        rehearse("beam")
         LazyPricing(_encode(problem, budget), Record(problem), budget, Parameters())
     elif job in ("solve", "nbest"):
         rehearse(DEFAULT_SOLVER)

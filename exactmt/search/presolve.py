@@ -20,6 +20,9 @@ from exactmt.search.space.encoding import Encoding
 from exactmt.search.space.lattice import END
 from exactmt.settings import BeamSettings
 
+_SHORT_JUMP = 4
+"""Under such a distortion limit, a lazy sweep is quicker than a beam."""
+
 
 class Script(NamedTuple):
     """The steps that leave no path above a floor. A certificate is made of them."""
@@ -49,10 +52,15 @@ class Presolve:
 
     def _choose_pricing(self) -> PricedRelaxation:
         """The whole graph, unless it is expected to be too large or turns out to be."""
-        if not self.encoding.is_dense:
+        encoding, problem = self.encoding, self.encoding.problem
+        if not encoding.is_dense:
             with contextlib.suppress(OutOfMemory):
-                return Pricing(self.encoding, self._budget, self.parameters)
-        return LazyPricing(self.encoding, self.record, self._budget, self.parameters)
+                return Pricing(encoding, self._budget, self.parameters)
+        elif not problem.reordering.in_order and problem.longest_jump > _SHORT_JUMP:
+            # A limit may come before the first sweep ends.
+            settings = BeamSettings(self.parameters.main_beam, heuristic="future")
+            self.record.offer_path(beam_search(encoding, settings, self._budget), encoding.coverage)
+        return LazyPricing(encoding, self.record, self._budget, self.parameters)
 
     @property
     def is_lazy(self) -> bool:
@@ -61,7 +69,7 @@ class Presolve:
     def search(self, width: int) -> None:
         """Looks for a better derivation with a beam that the current prices guide."""
         if not isinstance(self.pricing, Pricing):
-            return  # The beam walks the graph.
+            return  # A lazy search has no table to guide it.
         settings = BeamSettings(width, heuristic="dual")
         floor = self.record.path_score
         path = beam_search(self.encoding, settings, self._budget, self.pricing.guide, floor)

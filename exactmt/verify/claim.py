@@ -19,7 +19,7 @@ from exactmt.verify.lazy import LazyRelaxation
 from exactmt.verify.relaxation import Relaxation
 from exactmt.verify.rules import Slots, build_layers, obeys, parse_rule
 from exactmt.verify.script import Script, is_number, read_script
-from exactmt.verify.steps import Steps
+from exactmt.verify.steps import StepTable
 
 CLAIM_TOLERANCE = 1e-6
 """If a claim holds, no derivation beats it by this much."""
@@ -97,7 +97,8 @@ def replay(
 ) -> int:
     """How many arcs the script leaves. Each derivation that reaches `floor` is a path of them."""
     slots, multipliers = Slots(model, options, script, rule, walls), script.multipliers
-    steps, layers = Steps(model, options, slots, meter), build_layers(slots, script.counted, meter)
+    steps = StepTable(model, options, slots, meter)
+    layers = build_layers(slots, script.counted, meter)
     lattice = _first_lattice(steps, layers, *slots.priced(multipliers, floor))
     for step in script.steps:
         meter.allow(0)
@@ -112,7 +113,7 @@ def replay(
     return len(lattice.tail)
 
 
-def _first_lattice(steps: Steps, layers: Lattice, price: np.ndarray, floor: int) -> Lattice:
+def _first_lattice(steps: StepTable, layers: Lattice, price: np.ndarray, floor: int) -> Lattice:
     """From the whole graph, unless that is expected to be too large or turns out to be."""
     if not steps.is_dense:
         with contextlib.suppress(OutOfRoom):

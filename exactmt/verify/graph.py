@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from exactmt.verify.basics import find, need
-from exactmt.verify.steps import Steps
+from exactmt.verify.steps import StepTable
 
 
 class Arcs(NamedTuple):
@@ -25,7 +25,7 @@ class Arcs(NamedTuple):
 class Graph:
     """Nodes ascend by position."""
 
-    def __init__(self, steps: Steps) -> None:
+    def __init__(self, steps: StepTable) -> None:
         self._steps, self.position_after = steps, steps.position_after
         self.lm, self.meter = lm, meter = steps.lm, steps.meter
         self._empty, self._none = lm.words, lm.words + 1  # Two more first words.

@@ -12,7 +12,7 @@ import numpy as np
 
 from exactmt.verify.basics import NEVER
 from exactmt.verify.lattice import Lattice
-from exactmt.verify.steps import Steps
+from exactmt.verify.steps import StepTable
 
 Cell = tuple[int, int]
 """A layer and a place."""
@@ -38,7 +38,7 @@ class Move(NamedTuple):
 class LazyRelaxation:
     """Words may repeat in it, which only adds paths. Back-off is exact."""
 
-    def __init__(self, steps: Steps, layers: Lattice, price: np.ndarray) -> None:
+    def __init__(self, steps: StepTable, layers: Lattice, price: np.ndarray) -> None:
         self._steps, self._layers, self._last = steps, layers, layers.nodes - 1
         self._headroom, self._fallback = steps.lm.headroom.data, steps.lm.fallback.data
         self._turns = defaultdict(list)

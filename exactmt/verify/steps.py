@@ -15,7 +15,7 @@ from exactmt.verify.contexts import Contexts, whole_contexts
 from exactmt.verify.rules import Slots
 
 
-class Steps:
+class StepTable:
     """Places ascend by position: where the last phrase ended, or 0 if that does not matter."""
 
     def __init__(self, model: Model, options: list[Option], slots: Slots, meter: Meter) -> None:
@@ -24,7 +24,7 @@ class Steps:
         self._lay_out(model, slots)
 
     def _encode(self, model: Model, options: list[Option], slots: Slots) -> None:
-        """Of options that differ only in their own score, the best stands for all."""
+        """Keeps only the best of the options that differ in nothing but their own score."""
         lm = model.lm.over([word for option in options for word in option.target])
         best = {}
         for option in sorted(options, key=lambda option: option.score):

@@ -110,7 +110,7 @@ class ClippedSearch:
         return float(self._ahead[0]), self._lattice.slot[arcs]
 
     def _prune(self, floor: float) -> None:
-        """Follows `_reprice`."""
+        """Drops the arcs below `floor`, by the scores ahead that `_reprice` has just left."""
         price, priced = self._prices.of_slot, self._prices.priced(floor)
         self._lattice = prune(self._lattice, price, self._ahead, priced, self._budget)
 

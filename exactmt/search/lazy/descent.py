@@ -12,8 +12,9 @@ from exactmt.search.lazy.memo import (
     HOPELESS,
     MOVES,
     SWEPT_LAYERS,
+    TRIES,
+    LazySpace,
     Memo,
-    Space,
     bound_from,
     cell_after,
     find_node,
@@ -26,7 +27,7 @@ _FALLBACK = -1
 """The cursor of a node that has yet to be bounded by its context's fallback."""
 
 
-class Stack(NamedTuple):
+class Trail(NamedTuple):
     """The nodes that a depth-first search is in, as kernels cannot recurse."""
 
     node: np.ndarray
@@ -42,7 +43,7 @@ class Stack(NamedTuple):
     stop: np.ndarray
 
     @classmethod
-    def allocate(cls, depth: int, stop: np.ndarray) -> "Stack":
+    def allocate(cls, depth: int, stop: np.ndarray) -> "Trail":
         node, cursor = np.empty((2, depth), np.int64)
         need, step, highest, backed_off = np.empty((4, depth))
         return cls(
@@ -57,7 +58,9 @@ def is_settled(memo: Memo, node: int, need: float) -> bool:
 
 
 @subroutine
-def _try_move(space: Space, memo: Memo, node: int, cursor: int, need: float) -> tuple[int, float]:
+def _try_move(
+    space: LazySpace, memo: Memo, node: int, cursor: int, need: float
+) -> tuple[int, float]:
     """The node that a move leads to and the move's priced score, or `HOPELESS` and its bound."""
     menus, cell, context = space.menus, as_index(memo.cell[node]), as_index(memo.context[node])
     layer, place = divmod(cell, len(menus.position))
@@ -74,7 +77,7 @@ def _try_move(space: Space, memo: Memo, node: int, cursor: int, need: float) -> 
 
 
 @subroutine
-def _backs_off(space: Space, memo: Memo, node: int, cursor: int) -> bool:
+def _backs_off(space: LazySpace, memo: Memo, node: int, cursor: int) -> bool:
     """Whether a move has a first word, and that does not extend the node's context."""
     if memo.cell[node] % len(space.menus.position) >= space.menus.menus:
         return False
@@ -86,7 +89,7 @@ def _backs_off(space: Space, memo: Memo, node: int, cursor: int) -> bool:
 
 
 @kernel
-def settle(space: Space, memo: Memo, stack: Stack, node: int, need: float) -> bool:
+def settle(space: LazySpace, memo: Memo, trail: Trail, node: int, need: float) -> bool:
     """Makes a node's bound exact, or lowers it below `need`. False on overflow or a stop.
 
     A node is first bounded by its context's fallback, which many nodes share. Then its moves are
@@ -96,27 +99,28 @@ def settle(space: Space, memo: Memo, stack: Stack, node: int, need: float) -> bo
     while True:
         if node != HOPELESS and not is_settled(memo, node, need):
             depth += 1
-            stack.node[depth], stack.need[depth], stack.highest[depth] = node, need, -np.inf
-            stack.cursor[depth], stack.backed_off[depth] = memo.first_move[memo.cell[node]], np.inf
+            trail.node[depth], trail.need[depth], trail.highest[depth] = node, need, -np.inf
+            trail.cursor[depth], trail.backed_off[depth] = memo.first_move[memo.cell[node]], np.inf
             if memo.context[node] != 0 and need > -np.inf:
-                stack.cursor[depth] = _FALLBACK
+                trail.cursor[depth] = _FALLBACK
         elif depth < 0:
             return True
         else:
-            bound = stack.step[depth] + (0.0 if node == HOPELESS else memo.ahead[node])
-            parent = stack.node[depth]
-            if stack.cursor[depth] == _FALLBACK:
+            bound = trail.step[depth] + (0.0 if node == HOPELESS else memo.ahead[node])
+            parent = trail.node[depth]
+            if trail.cursor[depth] == _FALLBACK:
                 memo.ahead[parent] = min(memo.ahead[parent], bound)
-                stack.cursor[depth] = memo.first_move[memo.cell[parent]]
+                trail.cursor[depth] = memo.first_move[memo.cell[parent]]
                 paid = space.lm.fallback_score[memo.context[parent]]
-                stack.backed_off[depth] = paid + memo.ahead[node]
+                trail.backed_off[depth] = paid + memo.ahead[node]
             else:
-                stack.highest[depth] = max(stack.highest[depth], bound)
-                stack.cursor[depth] += 1
-        if is_full(memo) or stack.stop[0]:
+                trail.highest[depth] = max(trail.highest[depth], bound)
+                trail.cursor[depth] += 1
+        memo.counts[TRIES] += 1
+        if is_full(memo) or trail.stop[0] or memo.counts[TRIES] > space.most_tries:
             return False
-        node, need = stack.node[depth], stack.need[depth]
-        cursor, highest = stack.cursor[depth], stack.highest[depth]
+        node, need = trail.node[depth], trail.need[depth]
+        cursor, highest = trail.cursor[depth], trail.highest[depth]
         rest = np.inf
         if cursor != _FALLBACK:
             rest = bound_from(space, memo, memo.cell[node], memo.context[node], cursor)
@@ -126,11 +130,11 @@ def settle(space: Space, memo: Memo, stack: Stack, node: int, need: float) -> bo
             memo.ahead[node] = min(memo.ahead[node], max(highest, rest))
             memo.exact[node] = highest >= need
             depth -= 1
-        elif stack.backed_off[depth] < max(need, highest) and _backs_off(space, memo, node, cursor):
-            node, stack.step[depth] = HOPELESS, stack.backed_off[depth]
+        elif trail.backed_off[depth] < max(need, highest) and _backs_off(space, memo, node, cursor):
+            node, trail.step[depth] = HOPELESS, trail.backed_off[depth]
         else:
-            node, stack.step[depth] = _try_move(space, memo, node, cursor, max(need, highest))
-            need = max(need, highest) - stack.step[depth]
+            node, trail.step[depth] = _try_move(space, memo, node, cursor, max(need, highest))
+            need = max(need, highest) - trail.step[depth]
 
 
 @subroutine
@@ -156,7 +160,7 @@ def _sort_moves(move: np.ndarray, bound: np.ndarray) -> None:
 
 
 @subroutine
-def _list_moves(space: Space, memo: Memo, layer: int, place: int) -> bool:
+def _list_moves(space: LazySpace, memo: Memo, layer: int, place: int) -> bool:
     """False on overflow."""
     menus, phrases = space.menus, space.phrases
     places, words = len(menus.position), menus.reads.shape[1]
@@ -187,7 +191,7 @@ def _list_moves(space: Space, memo: Memo, layer: int, place: int) -> bool:
 
 
 @kernel
-def sweep(space: Space, memo: Memo, stack: Stack) -> int:
+def sweep(space: LazySpace, memo: Memo, trail: Trail) -> int:
     """Fills `cell_ahead`, and returns the start's node with its exact score; -1 if stopped short.
 
     It goes on from the last layer that it finished. Menus have lower numbers than the exits that
@@ -203,11 +207,11 @@ def sweep(space: Space, memo: Memo, stack: Stack) -> int:
             cell = layer * places + place
             memo.cell_ahead[cell] = np.inf
             node = find_node(space, memo, cell, 0)
-            if not settle(space, memo, stack, node, -np.inf):
+            if not settle(space, memo, trail, node, -np.inf):
                 return -1
             memo.cell_ahead[cell] = memo.ahead[node]
         memo.counts[SWEPT_LAYERS] += 1
     if is_full(memo):
         return -1
     start = find_node(space, memo, space.menus.start, space.lm.start)
-    return start if settle(space, memo, stack, start, -np.inf) else -1
+    return start if settle(space, memo, trail, start, -np.inf) else -1

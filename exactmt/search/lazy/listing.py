@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from exactmt.kernel import as_index, kernel, subroutine
-from exactmt.search.lazy.descent import Stack, is_settled, settle
-from exactmt.search.lazy.memo import HOPELESS, Memo, Space, bound_from, is_full, take_item
+from exactmt.search.lazy.descent import Trail, is_settled, settle
+from exactmt.search.lazy.memo import HOPELESS, LazySpace, Memo, bound_from, is_full, take_item
 from exactmt.search.space.lattice import END, Lattice
 
 _NONE = -1
@@ -33,7 +33,7 @@ class Frontier(NamedTuple):
 
 
 @subroutine
-def _reach(space: Space, memo: Memo, frontier: Frontier, node: int, behind: float) -> None:
+def _reach(space: LazySpace, memo: Memo, frontier: Frontier, node: int, behind: float) -> None:
     if frontier.behind[node] == -np.inf:
         layer = memo.cell[node] // len(space.menus.position)
         frontier.next[node], frontier.first[layer] = frontier.first[layer], node
@@ -42,7 +42,7 @@ def _reach(space: Space, memo: Memo, frontier: Frontier, node: int, behind: floa
 
 @subroutine
 def _add_arcs(
-    space: Space, memo: Memo, stack: Stack, frontier: Frontier, lattice: Lattice, arcs: int,
+    space: LazySpace, memo: Memo, trail: Trail, frontier: Frontier, lattice: Lattice, arcs: int,
     node: int, cell: int, paid: float, floor: float,
 ) -> int:  # fmt: skip
     """From `node`, which pays `paid` to get to the menu of `cell`. The count of arcs, or -1."""
@@ -57,7 +57,7 @@ def _add_arcs(
         if head == HOPELESS:
             continue
         need = floor - (behind + score + price)
-        if not is_settled(memo, head, need) and not settle(space, memo, stack, head, need):
+        if not is_settled(memo, head, need) and not settle(space, memo, trail, head, need):
             return -1
         if memo.ahead[head] >= need and memo.ahead[head] > -np.inf:
             _reach(space, memo, frontier, head, behind + score + price)
@@ -71,7 +71,7 @@ def _add_arcs(
 
 @kernel
 def list_arcs(
-    space: Space, memo: Memo, stack: Stack, frontier: Frontier, lattice: Lattice, start: int,
+    space: LazySpace, memo: Memo, trail: Trail, frontier: Frontier, lattice: Lattice, start: int,
     floor: float,
 ) -> tuple[int, int]:  # fmt: skip
     """Keeps an arc if its best priced path reaches `floor`. Origins are nodes of the memo.
@@ -84,7 +84,7 @@ def list_arcs(
     for layer in range(last + 1):
         node = as_index(frontier.first[layer])
         while node != _NONE:
-            if stack.stop[0] or arcs == len(lattice.head):
+            if trail.stop[0] or arcs == len(lattice.head):
                 return -1, -1
             frontier.number[node], lattice.origin[nodes] = nodes, node
             cell = as_index(memo.cell[node])
@@ -100,7 +100,7 @@ def list_arcs(
                     menu = cell - place + as_index(menus.turn_menu[turn]) if is_exit else cell
                     paid = menus.turn_score[turn] if is_exit else 0.0
                     arcs = _add_arcs(
-                        space, memo, stack, frontier, lattice, arcs, node, menu, paid, floor
+                        space, memo, trail, frontier, lattice, arcs, node, menu, paid, floor
                     )
                     if arcs < 0:
                         return -1, -1

@@ -15,7 +15,7 @@ from exactmt.search.space.menus import Menus
 from exactmt.search.space.phrases import Phrases
 from exactmt.search.space.sentence_lm import SentenceLm, read_word
 
-NODES, MOVES, SWEPT_LAYERS = range(3)
+NODES, MOVES, SWEPT_LAYERS, TRIES = range(4)
 """The entries of `Memo.counts`."""
 HOPELESS = -1
 """In place of a node that cannot reach what is needed of it."""
@@ -23,7 +23,7 @@ HOPELESS = -1
 _SPREAD = np.uint64(0x9E3779B97F4A7C15)
 
 
-class Space(NamedTuple):
+class LazySpace(NamedTuple):
     """What a lazy search reads."""
 
     phrases: Phrases
@@ -34,6 +34,8 @@ class Space(NamedTuple):
     live: np.ndarray
     """[layer, position]."""
     price: np.ndarray
+    most_tries: int
+    """The search stops short after trying so many moves."""
 
 
 class Memo(NamedTuple):
@@ -59,7 +61,7 @@ class Memo(NamedTuple):
     def allocate(cls, cells: int, capacity: int) -> "Memo":
         return cls(
             table=np.zeros(2 << capacity.bit_length(), np.uint32),
-            counts=np.zeros(3, np.int64),
+            counts=np.zeros(4, np.int64),
             cell=np.empty(capacity, np.uint32),
             context=np.empty(capacity, np.uint32),
             ahead=np.empty(capacity),
@@ -101,7 +103,7 @@ def is_full(memo: Memo) -> bool:
 
 
 @subroutine
-def find_node(space: Space, memo: Memo, cell: int, context: int) -> int:
+def find_node(space: LazySpace, memo: Memo, cell: int, context: int) -> int:
     """A new node starts with the bound that its headroom gives. The memo must not be full."""
     table = memo.table
     row = _first_row(table, cell, context)
@@ -125,7 +127,7 @@ def find_node(space: Space, memo: Memo, cell: int, context: int) -> int:
 
 
 @subroutine
-def cell_after(space: Space, layer: int, option: int) -> int:
+def cell_after(space: LazySpace, layer: int, option: int) -> int:
     """The cell that an option leads to, if its layer allows it."""
     after = as_index(space.successor[layer, space.phrases.slot[option]])
     return after * len(space.menus.position) + as_index(space.menus.place_after[option])
@@ -133,7 +135,7 @@ def cell_after(space: Space, layer: int, option: int) -> int:
 
 @subroutine
 def _read_option(
-    space: Space, option: int, context: int, bound: float, need: float
+    space: LazySpace, option: int, context: int, bound: float, need: float
 ) -> tuple[int, float]:
     """The context after an option's words, and their exact score.
 
@@ -162,7 +164,7 @@ def _read_option(
 
 @subroutine
 def take_item(
-    space: Space, memo: Memo, layer: int, context: int, cursor: int, need: float
+    space: LazySpace, memo: Memo, layer: int, context: int, cursor: int, need: float
 ) -> tuple[int, float, float]:
     """The node after the menu's move at `cursor`, the move's exact score, and its price.
 
@@ -179,7 +181,7 @@ def take_item(
 
 
 @subroutine
-def bound_from(space: Space, memo: Memo, cell: int, context: int, cursor: int) -> float:
+def bound_from(space: LazySpace, memo: Memo, cell: int, context: int, cursor: int) -> float:
     """A bound on the cell's moves from `cursor` on, after this context."""
     if cursor == memo.end_move[cell]:
         return -np.inf
