@@ -19,11 +19,13 @@ from exactmt.log import log
 from exactmt.text import limits
 from exactmt.text.feature_text import some_names
 from exactmt.text.lines import iter_blocks, normalize, quote, tidy, warner, without_byte_order_marks
+from exactmt.text.numerals import NUMBER
 from exactmt.text.streams import display_name
 
 _LIST_ENTRY = re.compile(r"\s*([0-9]{1,18})\s*\|\|\|.*?\|\|\|")
 # tqdm ends its bar with the times and the rate, and with no line feed.
 _TEXT_AFTER_A_BAR = re.compile(r" \[[0-9:]+(?:<[0-9:?]+)?, +[0-9.?]+[a-zA-Z]*/[^][]+\]\s*\S")
+_ONLY_SCORES = re.compile(rf"(?:[A-Za-z]+ ?[=:] ?{NUMBER},? ){{1,8}}(?i:total) ?[=:] ?{NUMBER}")
 _SHOWN = 3
 _MOST = 0.6
 """The share of the lines that give a file its form."""
@@ -111,9 +113,13 @@ class SentenceFile:
             warn(f"{leftover}, and that is read as words; if it is not text, remove it.")
 
     def announce_skipped(self, rows: Sequence[Row]) -> None:
-        if rows:
+        """Lines of scores are expected, so they are named only if nothing else was skipped."""
+        others = [row for row in rows if not _ONLY_SCORES.fullmatch(row.text.strip())]
+        if rows := others or rows:
             shown = some_names([f"line {row.number} {quote(row.text)}" for row in rows], _SHOWN)
-            warner(self.name)(f"skipped as log output: {shown}. --raw skips no line.")
+            remark = "--raw skips no line" if others else "They are scores, not translations"
+            said = f"{self.name}: skipped as log output: {shown}. {remark}."
+            log.warning("%s", said, extra={"harmless": not others})
 
     def _refuse_output(self) -> None:
         if self.second_entry is not None:

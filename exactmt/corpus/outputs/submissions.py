@@ -62,7 +62,11 @@ def read_submissions(
         log.addHandler(kept := BufferingHandler(sys.maxsize))
         try:
             output = read_output(path, resemblance, numbers, raw)
-            said = (each.getMessage() for each in kept.buffer if each.levelno >= logging.WARNING)
+            said = (
+                each.getMessage()
+                for each in kept.buffer
+                if each.levelno >= logging.WARNING and not getattr(each, "harmless", False)
+            )
             found[name] = Submission(output.translations, (*caveats, *said), output=output)
         except InputError as error:
             found[name] = Submission([None] * len(numbers), error=error)
