@@ -33,6 +33,8 @@ class Comparison:
     rank_by: RankBy = "viterbi"
     other_aim: str | None = None
     """The Moses flag, such as `-mbr`, under which the decoder does not aim at the optimum."""
+    model_options: tuple[str, ...] = ()
+    """The command line's options for the model and the input, for commands that a report quotes."""
 
     @property
     def ranked(self) -> list[System]:
@@ -40,8 +42,8 @@ class Comparison:
         return sorted(self.systems, key=lambda system: (system.rank is None, system.rank))
 
     def only(self, system: System) -> "Comparison":
-        """The comparison for one system's author, which names no other system."""
-        return replace(self, systems=(replace(system, against_first=None),))
+        """The comparison for one system's author, which names no other system and no path."""
+        return replace(self, systems=(replace(system, against_first=None),), model_options=())
 
     def loss_proven(self, system: System) -> bool:
         """Whether its `score_lost` is exact, and not just a lower bound."""

@@ -1,6 +1,8 @@
 """`exactmt compare`."""
 
+import shlex
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, cast
 
@@ -165,6 +167,7 @@ def compare(
             runner=runner,
             store=not job.options.no_cache,
         )
+    comparison = replace(comparison, model_options=_model_options(job))
 
     # The files come first: a reader that closes the pipe early should not lose them.
     reports.write(comparison, job.signature)
@@ -187,6 +190,25 @@ def _print(comparison: "Comparison", job: Job, examples: int | None, details: bo
 
         shown = _EXAMPLES if examples is None else examples
         print_comparison(comparison, shown, details or bool(examples))
+
+
+def _model_options(job: Job) -> tuple[str, ...]:
+    """The options that another command needs to score as this one did, quoted for a shell."""
+    given = job.options
+    values = [
+        ("-d", given.data),
+        ("-i", given.input),
+        ("-t", given.table),
+        ("-l", given.lm),
+        ("-f", given.moses_ini),
+        *(("--moses-flags", flags) for flags in given.moses_flags or ()),
+        ("--weights", given.weights),
+        ("-k", given.k),
+        ("--reordering", given.reordering),
+        ("--unknown", None if given.unknown == "copy" else given.unknown),
+    ]
+    options = [f"{flag} {shlex.quote(str(value))}" for flag, value in values if value is not None]
+    return (*options, "--raw") if job.raw else tuple(options)
 
 
 def _verdicts(lists: Sequence[str]) -> list[str]:

@@ -97,10 +97,12 @@ def _notes(told: Sequence[Note], priority: Priority, cells: int = _NOTE_CELLS) -
 def _first_examples(comparison: Comparison, system: System) -> Iterator[Passage]:
     evidence = examples.evidence(comparison, system)[:1]
     for each in evidence:
-        yield Passage(Priority.EXAMPLE, compare_examples.evidence_blocks(system, each, brief=True))
+        yield Passage(
+            Priority.EXAMPLE, compare_examples.evidence_blocks(comparison, system, each, brief=True)
+        )
     miss = examples.to_debug(comparison, system)
     if miss and not (evidence and system.diagnosis.other_model):
-        blocks = compare_examples.debug_blocks(system, miss, brief=True)
+        blocks = compare_examples.debug_blocks(comparison, system, miss, brief=True)
         yield Passage(Priority.EXTRA if evidence else Priority.EXAMPLE, blocks)
     if all(finding.kind != "dropped_unknowns" for finding in system.diagnosis.findings):
         blocks = compare_examples.ungraded_lines(comparison, system, 1, brief=True)
@@ -114,9 +116,9 @@ def _whole_report(comparison: Comparison, system: System, shown: int) -> Iterato
     yield from _table(findings.causes(comparison, system))
     if shown:
         for each in examples.evidence(comparison, system):
-            yield from compare_examples.evidence_blocks(system, each, brief=False)
+            yield from compare_examples.evidence_blocks(comparison, system, each, brief=False)
         if miss := examples.to_debug(comparison, system):
-            yield from compare_examples.debug_blocks(system, miss, brief=False)
+            yield from compare_examples.debug_blocks(comparison, system, miss, brief=False)
     if system.diagnosis.other_model:
         yield heading(findings.standing(comparison, system))
     yield from _table(findings.about_system(comparison, system) + findings.about_reading(system))

@@ -28,18 +28,26 @@ def _some(title: str, shown: int, total: int) -> RenderableType:
     return heading(title if total <= shown else f"{title} ({shown} of {total:,})")
 
 
-def evidence_blocks(system: System, evidence: FaultyLine, brief: bool) -> Blocks:
+def evidence_blocks(
+    comparison: Comparison, system: System, evidence: FaultyLine, brief: bool
+) -> Blocks:
     rows = [
         ("  source", _cut(evidence.sentence.source, brief)),
         ("  decoder", _cut(evidence.text, brief)),
         ("  wrong", evidence.note),
-        ("  inspect", examples.explain_hint(system, evidence.sentence)),
+        (
+            "  inspect",
+            examples.explain_command(comparison, system, evidence.sentence, evidence.text),
+        ),
     ]
     return [heading(evidence.title), labelled(rows)]
 
 
-def debug_blocks(system: System, miss: Miss, brief: bool) -> Blocks:
-    hint = ("  inspect", examples.explain_hint(system, miss.sentence))
+def debug_blocks(comparison: Comparison, system: System, miss: Miss, brief: bool) -> Blocks:
+    hint = (
+        "  inspect",
+        examples.explain_command(comparison, system, miss.sentence, miss.ours.text),
+    )
     rows = [*_miss_rows(miss, brief), hint]
     return [heading(examples.debug_title(system)), literal(miss.summary), labelled(rows)]
 

@@ -1,5 +1,6 @@
 """Single sentences in words: the one to debug, the other misses, and lines without a grade."""
 
+import shlex
 from typing import NamedTuple
 
 from exactmt.analysis.comparison import Comparison
@@ -16,6 +17,9 @@ VERDICTS = {
     "missing": "the file has no translation",
     "undecided": "a time or memory limit left the question open",
 }
+_COMMAND_CELLS = 64
+"""With its label and a backslash, such a line fills 80 columns."""
+_LONGEST_QUOTED = _COMMAND_CELLS - len('""')
 
 
 class Miss(NamedTuple):
@@ -116,12 +120,27 @@ def outcome(sentence: SolvedSentence, line: GradedLine) -> str:
     return f"loses {'' if proven else '≥ '}{amount(graded.loss)}"
 
 
-def explain_hint(system: System, sentence: SolvedSentence) -> str:
-    """The command that scores a line word by word: within the limits, if the file keeps them."""
-    command = f"exactmt explain --sentence {sentence.number}"
+def explain_command(
+    comparison: Comparison, system: System, sentence: SolvedSentence, text: str
+) -> str:
+    """The command that scores `text` word by word, in lines that can be pasted into a shell."""
+    pieces = [f"exactmt explain --sentence {sentence.number}", *comparison.model_options]
     if system.within and system.limits and not system.breaks_limits:
-        command += f" -k {system.limits.k} --reordering {system.limits.reordering}"
-    return f'{command} "TEXT"'
+        pieces += [f"-k {system.limits.k}", f"--reordering {system.limits.reordering}"]
+    pieces.append(_quoted(text if len(text) <= _LONGEST_QUOTED else "TEXT"))
+    lines = [pieces[0]]
+    for piece in pieces[1:]:
+        if len(f"{lines[-1]} {piece}") <= _COMMAND_CELLS:
+            lines[-1] += f" {piece}"
+        else:
+            lines.append(piece)
+    return " \\\n".join(lines)
+
+
+def _quoted(text: str) -> str:
+    """One argument of a shell. Double quotes read better where they are safe."""
+    quoted = shlex.quote(text) if set(text) & set('"$`!\\') else f'"{text}"'
+    return f"-- {quoted}" if text.startswith("-") else quoted
 
 
 def remark(line: GradedLine | GradedReference) -> str:
