@@ -52,16 +52,19 @@ def fit(lines: Sequence[Guesses], constant: float | None) -> Fit:
 
 def judge(lines: Sequence[Guesses], predictions: Sequence[np.ndarray], fitted: int = 0) -> Fit:
     """Each of `fitted` free constants can match a line at will, which is then no evidence."""
-    matches, surprises = [], []
+    # A line that is repeated is no further evidence.
+    matches, surprises = [], {}
     for line, predicted in zip(lines, predictions, strict=True):
         errors = (predicted - line.total) / line.tolerance
         matches.append(bool((abs(errors) <= 1).any()))
         if matches[-1]:
             reach = max(line.scope / line.tolerance, 1.0)
             near = np.unique(np.round(errors[abs(errors) <= reach] / 2))
-            surprises.append(max(0.0, math.log10(reach / len(near))))
-    choices = math.comb(len(lines), len(surprises))
-    return Fit(matches, sum(sorted(surprises, reverse=True)[fitted:]) - math.log10(choices))
+            surprises[line.total] = max(0.0, math.log10(reach / len(near)))
+    choices = math.comb(len(lines), sum(matches))
+    return Fit(
+        matches, sum(sorted(surprises.values(), reverse=True)[fitted:]) - math.log10(choices)
+    )
 
 
 def _best_constant(lines: Sequence[Guesses]) -> float:

@@ -118,3 +118,9 @@ def test_a_derivation_outside_the_graded_space_is_no_fault(tmp_path):
     system = graded(tmp_path, task, {"ours": lines}, space=SearchSpace(k=1))["ours"]
     assert system.lines[0].translation.score == -7
     assert system.diagnosis.printed == PrintedScores(2, 0)
+
+
+def test_a_repeated_line_proves_no_factor(tmp_path):
+    task = Task(["a"] * 4, [("a", "x", -0.5)], {("x",): (-1.0, 0.0), ("</s>",): (-1.0, 0.0)})
+    lines = ["x\nLM = -1.250000, TM = -0.500000, Total = -1.750000"] * 4
+    assert kinds(graded(tmp_path, task, {"ours": lines})["ours"]) == [("scoring", True)]
