@@ -63,7 +63,7 @@ FORMS = [
     *("Sentence {n}: {t}", "sentence {i} {t}", "doc7_seg{big} {t}", "id={i} {t}", "{t} (utt_{n})"),
     *("{i}\t{t}", "{n:6}\t{t}", "{big} ||| {t}", "{i}|||{t}", "news-{big}\t{t}", "{i} | {t}"),
     *('{i},"{t}"', "{n};{t}", "{i},{t}", "{t}\t{i}", "en\t{t}", "7\t{i}\t{t}", "{i} => {t}"),
-    *("{t} ||| {s}", "{t}\t{s}", "{t} {s}", "{s}\t{t}", "{s} ||| {t}", "{t} ({s})"),
+    *("{t} ||| {s}", "{t}\t{s}", "{t} {s}", "{s}123 {t}", "{s}\t{t}", "{s} ||| {t}", "{t} ({s})"),
     *("{t} [{s}]", "{t} score={s}", "{t} (score: {s})", "{t} # {s}", "{t} 0.8312{i}", "{t} | {s}"),
     *("{t}\t-3,{n}", "{t} LM = {s}, TM = -1.0, Total = {s}", "{t} ||| lm: {s} -1 ||| {s}"),
     *("{t} ||| " + LINKS, "{t}\t" + LINKS, "{t} " + LINKS, "{t} ||| 0=0 1-2=1-2 ||| " + LINKS),
@@ -178,7 +178,7 @@ def test_a_model_settles_what_the_look_of_the_lines_cannot(save, form, caplog):
     assert caplog.records[0].levelname == "WARNING"
 
 
-@pytest.mark.parametrize("form", ["{i} {t}", "{t} score={s}"])
+@pytest.mark.parametrize("form", ["{i} {t}", "{s}123 {t}", "{t} {s}123", "{t} score={s}"])
 def test_a_sentence_keeps_words_that_could_belong_to_the_form(save, form):
     lines = ["- he said :", ": the total", "it is x = 3 ;", "the final score"]
     assert read_source(save(in_form(form, lines))) == lines

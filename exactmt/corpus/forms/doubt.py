@@ -174,6 +174,8 @@ def _of_score(cuts: Sequence[Cut]) -> Doubt:
     has_value = _most(map(_LIKE_A_SCORE.search, values))
     if has_name and has_value and len(cuts) > 1:
         return Doubt.LITTLE
+    if len(cuts) > 1 and all(re.fullmatch(r"-[0-9]+\.[0-9]{4,}", cut.affix) for cut in cuts):
+        return Doubt.SOME  # No amount or temperature is so precise on every line.
     return Doubt.MUCH if has_name or has_value else Doubt.MOST
 
 
