@@ -140,4 +140,4 @@ def _keep_freed_memory() -> None:
     with contextlib.suppress(AttributeError, OSError, TypeError):
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(trim_threshold, 512 << 20)
-        mallopt(mmap_threshold, 4 << 20)
+        mallopt(mmap_threshold, 8 << 20)

@@ -3,6 +3,7 @@
 Both freedoms only add paths, so with any prices the best path bounds every derivation.
 """
 
+import sys
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ from exactmt.search.budget import Budget
 from exactmt.search.space.encoding import Encoding
 from exactmt.search.space.layers import Layers
 from exactmt.search.space.menus import slot_positions
+
+_GRADES = np.iinfo(np.uint8).max
 
 
 class Plan(NamedTuple):
@@ -56,17 +59,17 @@ class Relaxation:
         return float(self.ahead[0, 0]), self._path[:steps]
 
     def arc_values(self, price: np.ndarray, floor: float) -> np.ndarray:
-        """How far the best path through each arc lies above `floor`; minus infinity if below.
+        """Grades each arc by its best path: from 1 at `floor` upward, and minus infinity below.
 
-        `price` must be that of the last `best_path`. The values are rounded, and bound nothing.
+        `price` must be that of the last `best_path`. The grades are rough, and bound nothing.
         """
         successor = self.layers.successor
         longest_step = int((successor - np.arange(len(successor))[:, None]).max())
-        margins = np.full((longest_step + 1, self.ahead.shape[1]), -np.inf, np.float32)
+        margins = np.zeros((longest_step + 1, self.ahead.shape[1]), np.uint8)
         values = np.full(len(self.arcs.tail), -np.inf, np.float32)
-        margin = min(max(0.0, self.ahead.item(0, 0) - floor), float(np.finfo(np.float32).max))
-        margins[0, 0] = margin
-        _sweep_forward(self.arcs, self.plan, price, self.ahead, margins, values)
+        step = max(self.ahead.item(0, 0) - floor, sys.float_info.min) / (_GRADES - 1)
+        margins[0, 0] = _GRADES
+        _sweep_forward(self.arcs, self.plan, price, self.ahead, step, margins, values)
         return values
 
     def restricted(self, keep: np.ndarray) -> "Relaxation":
@@ -141,10 +144,10 @@ def _trace(arcs: Arcs, plan: Plan, price: np.ndarray, ahead: np.ndarray, path: n
 
 @kernel
 def _sweep_forward(
-    arcs: Arcs, plan: Plan, price: np.ndarray, ahead: np.ndarray, margins: np.ndarray,
-    values: np.ndarray,
+    arcs: Arcs, plan: Plan, price: np.ndarray, ahead: np.ndarray, step: float,
+    margins: np.ndarray, values: np.ndarray,
 ) -> None:  # fmt: skip
-    """Passes the start's margin above the floor along the arcs, less what each loses on the best.
+    """Passes the start's grade along the arcs, less one for each `step` that an arc loses.
 
     `margins` is a ring of layers, in which each node clears its entry as it takes its turn.
     """
@@ -156,9 +159,9 @@ def _sweep_forward(
                 continue
             for node in arcs.forward[first[position] : first[position + 1]]:
                 reached = here[node]
-                if reached < 0:
+                if reached == 0:
                     continue
-                here[node] = -np.inf
+                here[node] = 0
                 for index in range(arcs.first_of_tail[node], arcs.first_of_tail[node + 1]):
                     arc = arcs.by_tail[index]
                     slot, head = arcs.slot[arc], arcs.head[arc]
@@ -167,7 +170,8 @@ def _sweep_forward(
                         continue
                     # The sum of the backward sweep, so that the best arc loses exactly nothing.
                     onward = arcs.score[arc] + price[slot] + ahead[plan.row[after], head]
-                    margin = reached - (best[node] - onward)
-                    if margin >= 0:
+                    margin = reached - (best[node] - onward) / step
+                    if margin >= 1:
                         values[arc] = max(values[arc], margin)
-                        margins[after % ring, head] = max(margins[after % ring, head], margin)
+                        there, grade = margins[after % ring], np.uint8(margin + 0.5)
+                        there[head] = max(there[head], grade)

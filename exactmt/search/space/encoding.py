@@ -14,7 +14,7 @@ from exactmt.search.space.layers import Layers
 from exactmt.search.space.lm_bounds import LmBounds, whole_lm
 from exactmt.search.space.menus import Menus, build_menus
 from exactmt.search.space.met_states import MetStates
-from exactmt.search.space.phrases import read_phrases, target_ids
+from exactmt.search.space.phrases import neighbouring_words, read_phrases, target_ids
 from exactmt.search.space.problem import Problem
 from exactmt.search.space.sentence_lm import restrict_lm
 
@@ -34,8 +34,11 @@ class Encoding:
         if self.is_dense:
             self.lm_bounds = whole_lm(trie, weight, prepay)
         else:
-            self.lm_bounds = LmBounds(restrict_lm(trie, weight, vocabulary, prepay), trie.order)
             words = np.searchsorted(vocabulary, words)
+            begin, end = np.searchsorted(vocabulary, [trie.bos, trie.eos]).tolist()
+            neighbours = neighbouring_words(problem, coverage, words, len(vocabulary), begin, end)
+            lm = restrict_lm(trie, weight, vocabulary, prepay, neighbours)
+            self.lm_bounds = LmBounds(lm, trie.order)
         self.lm = self.lm_bounds.lm
         self.phrases = read_phrases(problem, coverage, words, self.lm)
         self._met: MetStates | None = None

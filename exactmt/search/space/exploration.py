@@ -119,8 +119,8 @@ def _guess_sizes(phrases: Phrases, lm: SentenceLm, menus: Menus) -> np.ndarray:
     offered = max(1, int(np.count_nonzero(np.bincount(menus.option))))
     breadth = min(len(menus.option) / offered, _WIDEST_GUESS)
     # An n-gram takes about two options to spell, and recurs in the menus that offer them.
-    met = len(lm.word) * (offered / len(phrases.score)) ** 2 * (2 + breadth)
-    shares = np.array([0.15, 0.12, 0.15 if len(menus.turn_menu) else 0.0, 0.25, 0.45, 0.28])
+    met = len(lm.word) * (offered / len(phrases.score)) ** 2 * (1 + breadth)
+    shares = np.array([0.3, 0.25, 0.4 if len(menus.turn_menu) else 0.0, 0.6, 1.0, 0.55])
     return (shares * met).astype(np.int64) + len(menus.option)
 
 

@@ -19,7 +19,7 @@ CODE_BITS = 36
 
 _POSITION_BITS = MAX_WORDS.bit_length()
 _SPREAD = np.uint64(0x9E3779B97F4A7C15)
-_MOST_LOAD = 0.75
+_MOST_LOAD = 0.6
 
 
 class NodeIndex(NamedTuple):

@@ -12,6 +12,8 @@ from exactmt.search.space.coverage import Coverage
 from exactmt.search.space.problem import Problem
 from exactmt.search.space.sentence_lm import SentenceLm, find_child, read_word
 
+_MOST_NEIGHBOURS = 3000  # words; the table grows with their square
+
 
 class Phrases(NamedTuple):
     first_word: np.ndarray
@@ -37,6 +39,30 @@ def target_ids(problem: Problem, coverage: Coverage) -> tuple[TrieModel, np.ndar
     targets = coverage.options.words()
     lm = problem.lm.over(targets)
     return lm, np.fromiter(map(lm.ids.get, targets, repeat(lm.unk)), np.int32, len(targets))
+
+
+def neighbouring_words(
+    problem: Problem, coverage: Coverage, words: np.ndarray, size: int, begin: int, end: int
+) -> np.ndarray | None:
+    """[word, next word]: whether some derivation may have them side by side. None if any may.
+
+    Under a jump limit that rules out most n-grams. `words` are the options' target words in a
+    vocabulary of `size`, where `begin` and `end` are <s> and </s>.
+    """
+    limit = problem.reordering.jump_limit
+    if limit is None or size > _MOST_NEIGHBOURS or coverage.options.has_empty():
+        return None
+    lengths, slot = coverage.options.lengths(), coverage.option_slot
+    last = np.cumsum(lengths, dtype=np.int64) - 1
+    positions = np.arange(len(problem.words) + 1)
+    ends_at, starts_at = np.zeros((2, size, len(positions)), np.float32)
+    ends_at[words[last], coverage.ends[slot]] = ends_at[begin, 0] = 1
+    starts_at[words[last + 1 - lengths], coverage.starts[slot]] = starts_at[end] = 1
+    in_reach = (np.abs(positions - positions[:, None]) <= limit).astype(np.float32)
+    neighbours = ends_at @ in_reach @ starts_at.T > 0
+    inner = np.delete(np.arange(len(words)), last)
+    neighbours[words[inner], words[inner + 1]] = True
+    return neighbours
 
 
 def read_phrases(

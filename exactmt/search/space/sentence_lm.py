@@ -31,12 +31,21 @@ class SentenceLm(NamedTuple):
 
 
 def restrict_lm(
-    lm: TrieModel, weight: float, vocabulary: np.ndarray, prepay: bool = True
+    lm: TrieModel,
+    weight: float,
+    vocabulary: np.ndarray,
+    prepay: bool = True,
+    neighbours: np.ndarray | None = None,
 ) -> SentenceLm:
     """`vocabulary` holds sorted word ids, with <s> and </s>. Words become indices into it.
 
     Without `prepay`, a node with a back-off weight stays a state: no word may come to owe it.
+    With `neighbours`, only text in which `neighbours[word, next word]` holds is scored rightly.
     """
+    if neighbours is None:
+        neighbours = np.ones((1, len(vocabulary)), np.bool_)
+    # The last column is that of the words outside the vocabulary.
+    neighbours = np.column_stack([neighbours, np.zeros(len(neighbours), np.bool_)])
     local = np.full(int(lm.first_child[1]) - 1, -1, np.int32)
     local[vocabulary] = np.arange(len(vocabulary))
     capacity = 512 * len(vocabulary)
@@ -45,8 +54,9 @@ def restrict_lm(
         word = np.empty(capacity, np.int32)
         first_child = np.empty(capacity + 1, np.uint32)
         size = _select(
-            lm.first_child, lm.word, lm.order, vocabulary, local, origin, word, first_child
-        )
+            lm.first_child, lm.word, lm.order, vocabulary, local, neighbours, origin, word,
+            first_child,
+        )  # fmt: skip
         if size >= 0:
             break
         capacity *= 4
@@ -79,11 +89,15 @@ def _select(
     order: int,
     vocabulary: np.ndarray,
     local: np.ndarray,
+    neighbours: np.ndarray,
     origin: np.ndarray,
     word: np.ndarray,
     first_child: np.ndarray,
 ) -> int:
-    """Copies the n-grams over the vocabulary, breadth first. Returns their count, or -1."""
+    """Copies the n-grams over the vocabulary, breadth first. Returns their count, or -1.
+
+    A single row of `neighbours` serves every word.
+    """
     origin[0], word[0], first_child[0] = 0, -1, 1
     for index in range(len(vocabulary)):
         origin[index + 1], word[index + 1] = vocabulary[index] + 1, index
@@ -94,10 +108,11 @@ def _select(
             first_child[node] = size
             if size + len(vocabulary) >= len(origin):
                 return -1
+            may_follow = neighbours[min(word[node], len(neighbours) - 1)]
             for child in range(lm_first_child[origin[node]], lm_first_child[origin[node] + 1]):
                 # Written before the test, so that the loop has no branch to mispredict.
                 origin[size], word[size] = child, local[lm_word[child]]
-                size += word[size] >= 0
+                size += may_follow[word[size]]
             node += 1
     for leaf in range(node, size + 1):
         first_child[leaf] = size
