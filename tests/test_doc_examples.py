@@ -17,7 +17,7 @@ from tests.support.commands import exactmt, run_program, unwrapped
 ROOT = Path(__file__).resolve().parents[1]
 _EXAMPLE = re.compile(
     r"^```python\n(?P<python>(?s:.*?))^```|^```console\n(?P<console>(?s:.*?))^```"
-    r"|^(?: {4})?(?P<shell>exactmt (?:.*[|\\]\n)*.*)",
+    r"|^(?: {4})?(?P<shell>(?:exactmt |python3 examples/)(?:.*[|\\]\n)*.*)",
     re.M,
 )
 _OWN_FILES = re.compile(r" -[dfilt] |--cluster|cluster=|\$D|\b(dev|test)\.|moses\.ini")
