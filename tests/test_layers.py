@@ -7,7 +7,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 LAYERS = [
-    {"arguments", "errors", "log", "machine", "settings", "version"},
+    {"allocator", "arguments", "errors", "log", "machine", "settings", "version"},
     {"text"},
     {"kernel", "kernel_store"},
     {"model"},

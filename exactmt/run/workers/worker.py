@@ -1,7 +1,6 @@
 """The life of one worker process of the pool."""
 
 import contextlib
-import ctypes
 import gc
 import logging
 import os
@@ -16,6 +15,7 @@ from collections.abc import Iterator
 from functools import partial
 from multiprocessing.connection import Connection
 
+from exactmt.allocator import keep_freed_memory
 from exactmt.log import log
 from exactmt.model.model import Model
 from exactmt.run.workers.standing import Reporting, Standing
@@ -36,7 +36,7 @@ def serve(model: Model, connection: Connection, lifeline: Connection, scratch: s
     os.dup2(2, 1)  # What a solver prints must not land among the translations.
     tempfile.tempdir = os.environ["TMPDIR"] = scratch
     gc.freeze()  # Collections would otherwise walk, and so copy, every inherited page.
-    _keep_freed_memory()
+    keep_freed_memory()
     outbox = _Outbox(connection)
     log.handlers = [outbox]
     log.propagate = False
@@ -129,15 +129,3 @@ class _Outbox(logging.Handler):
                 with self._sending:
                     if self.latest:
                         self._connection.send(self.latest.pop())
-
-
-def _keep_freed_memory() -> None:
-    """glibc would hand each sentence's arrays back to the system, and fault them in again.
-
-    The largest do go back. NumPy asks for huge pages for those, which makes them cheap to fault in.
-    """
-    trim_threshold, mmap_threshold = -1, -3
-    with contextlib.suppress(AttributeError, OSError, TypeError):
-        mallopt = ctypes.CDLL(None).mallopt
-        mallopt(trim_threshold, 512 << 20)
-        mallopt(mmap_threshold, 8 << 20)

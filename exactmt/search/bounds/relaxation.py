@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exactmt.allocator import release_freed_memory
 from exactmt.kernel import kernel
 from exactmt.search.bounds.arcs import Arcs, flatten
 from exactmt.search.budget import Budget
@@ -15,6 +16,7 @@ from exactmt.search.space.encoding import Encoding
 from exactmt.search.space.layers import Layers
 from exactmt.search.space.menus import slot_positions
 
+_LARGE_TABLE_BYTES = 24 << 20
 _GRADES = np.iinfo(np.uint8).max
 
 
@@ -41,7 +43,9 @@ class Relaxation:
         self.arcs, self.layers, self._positions, self._budget = arcs, layers, positions, budget
         self.plan = _plan(arcs, layers, positions)
         shape = int(self.plan.row.max()) + 1, len(arcs.end_score)
-        budget.require(8 * shape[0] * shape[1])
+        budget.require(size := 8 * shape[0] * shape[1])
+        if size > _LARGE_TABLE_BYTES:
+            release_freed_memory()
         self.ahead = np.empty(shape)
         """[row, node]: the best priced score from there to the end, as of `best_path`."""
         self._path = np.empty(len(layers.covered), np.uint16)
