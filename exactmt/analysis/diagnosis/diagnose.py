@@ -6,7 +6,7 @@ from dataclasses import replace
 from exactmt.analysis import causes, reorderings, within
 from exactmt.analysis.diagnosis import rules
 from exactmt.analysis.diagnosis.derivations import Deriver, Judged, OutputLine, Request, lines_of
-from exactmt.analysis.diagnosis.findings import Diagnosis
+from exactmt.analysis.diagnosis.findings import Diagnosis, Unused
 from exactmt.analysis.diagnosis.optimality import suspect_model
 from exactmt.analysis.diagnosis.scorer import Scorer
 from exactmt.analysis.diagnosis.scores import ScoreCheck
@@ -53,11 +53,15 @@ class _Examiner:
     def diagnose(
         self, system: System, lines: list[OutputLine], output: DecoderOutput | None
     ) -> Diagnosis:
-        grader, seems_monotone = self._grader, self._seems_monotone(system)
-        space = grader.space
-        if limits := system.limits:
-            rule = "monotone" if seems_monotone else limits.reordering
-            space = replace(space, k=limits.k, reordering=rule)
+        grader, limits, uses = self._grader, system.limits, system.uses
+        space = used = grader.space
+        if limits:
+            space = used = replace(space, k=limits.k, reordering=limits.reordering)
+        if limits and uses and not limits.lines_beyond:
+            # A decoder that uses less than it may would look as if the rest cost it something.
+            is_tighter = reorderings.contains(limits.reordering, uses.reordering)
+            if is_tighter and uses.k <= (limits.k or uses.k):
+                used = replace(space, k=uses.k, reordering=uses.reordering)
         broken = rules.broken_rule(lines, system, output)
         dropped = rules.dropped_unknowns(grader, self._derive, lines)
         if dropped:
@@ -66,18 +70,20 @@ class _Examiner:
         fault = checked.finding if checked else None
         # The optima within the limits say nothing of a decoder that has other limits or aims.
         is_astray = broken or dropped or grader.model.conventions.other_aim
-        yardstick = search = None
+        yardstick = search = unused = None
         if system.search_errors and not fault and not is_astray:
             judged = self._judged(lines, space)
             if any(each.loss for each in judged):
+                as_used = judged if used == space else self._judged(lines, used)
                 if checked is None:
-                    in_order = self._in_order(judged, space)
-                    fault = suspect_model(grader, self._scorer, self._sound, in_order, space)
-                if not fault:
+                    in_order = self._in_order(as_used, used)
+                    fault = suspect_model(grader, self._scorer, self._sound, in_order, used)
+                unused = _unused(judged, as_used, space, used)
+                if not fault and not unused:
                     yardstick, search = self._sound.measure(judged, space, self._stack)
         findings = tuple(each for each in (dropped, fault, broken, search) if each)
         printed = checked.printed if checked else None
-        return Diagnosis(findings, printed, yardstick, seems_monotone)
+        return Diagnosis(findings, printed, yardstick, self._seems_monotone(system), unused)
 
     def _seems_monotone(self, system: System) -> bool:
         limits, uses = system.limits, system.uses
@@ -130,3 +136,18 @@ class _Examiner:
             else each
             for each in judged
         ]
+
+
+def _unused(
+    judged: Sequence[Judged], as_used: Sequence[Judged], space: SearchSpace, used: SearchSpace
+) -> Unused | None:
+    """What its limits allow and its lines never use, if that causes most of its loss.
+
+    Even a sound decoder seldom uses its last options, so only gross differences count.
+    """
+    lost, left = (sum(each.loss for each in lines) for lines in (judged, as_used))
+    has_tighter_rule = not reorderings.contains(used.reordering or "", space.reordering or "")
+    has_one_option = used.k == 1 != space.k
+    if not (has_tighter_rule or has_one_option) or 2 * left > lost:
+        return None
+    return Unused(used.k or 0, used.reordering or "free", lost - left)

@@ -89,6 +89,16 @@ class Yardstick:
 
 
 @dataclass(frozen=True)
+class Unused:
+    """The narrower search space to which a decoder's lines keep, though its limits allow more."""
+
+    k: int
+    reordering: str
+    gain: float
+    """How much higher the optima within its limits are than those of this space."""
+
+
+@dataclass(frozen=True)
 class Diagnosis:
     findings: tuple[Finding, ...] = ()
     """The weightiest first. Empty if nothing is wrong but the decoder's limits."""
@@ -98,6 +108,8 @@ class Diagnosis:
     """Worked out if it loses within its limits, and no finding says that it has another model."""
     seems_monotone: bool = False
     """Whether no line reorders, though its moses.ini lets it and a missed optimum needs it."""
+    unused: Unused | None = None
+    """Given if most of its loss within its limits comes from not using them."""
 
     @property
     def other_model(self) -> Finding | None:

@@ -42,6 +42,8 @@ class Suspect:
     """The weights that make the model score so."""
     least: float = -math.inf
     """The least constant to search under. Below it, a weak search alone would seem to fit."""
+    twin: str = ""
+    """Another fault with the same optima, which only printed scores tell from this one."""
 
     def finding(
         self,
@@ -59,6 +61,11 @@ class Suspect:
         kind = "other_weights" if is_reweighted else self.kind
         does += ", on top of the model's own weight" if is_reweighted else ""
         fix = grade_under(weights) if weights else self.fix
+        if not proven and self.constant is None:
+            # Many a bug shifts the balance of the features, and a fitted weight mimics that.
+            does, fix = f"behaves as if it {does}", f"Have its scores checked to be sure. {fix}"
+        elif not proven and self.twin:
+            does += f", or {self.twin}"
         return Finding(kind, proven, tuple(sentences), f"It {does}. {evidence}", fix, example)
 
 
@@ -225,7 +232,7 @@ SUSPECTS = (
     Suspect("no table", "table_score", "leaves out the phrase table's scores", _TABLE_ONCE,
             _table, -1.0, _per_option(Scorer.table)),
     Suspect("table twice", "table_score", "counts the phrase table's scores twice", _TABLE_ONCE,
-            _table, 1.0, _per_option(Scorer.table)),
+            _table, 1.0, _per_option(Scorer.table), twin="halves the language model's"),
     Suspect("some table lost", "table_score",
             "loses the table score of some phrases, such as those that it moves", _TABLE_ONCE,
             _table_of_some, -1.0),

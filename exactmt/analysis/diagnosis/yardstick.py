@@ -116,9 +116,9 @@ class SoundDecoders:
             "search",
             proven=False,
             sentences=numbers_of([each.line for each in worse]),
-            cause=f"It loses {lost:.2f} on {len(lines)} sentences, where a sound decoder with its "
-            f"limits and stack size {size} loses {plain.lost:.2f}, or {future.lost:.2f} with a "
-            "future cost.",
+            cause=f"Its loss over {len(lines)} sentences is {lost:.2f}. At its limits and stack "
+            f"size {size}, a sound decoder's is {plain.lost:.2f} without a future cost and "
+            f"{future.lost:.2f} with one.",
             fix="If its scores are right, check that it recombines only equal coverage and LM "
             "state, keeps the best of those, and prunes the worst.",
             example=Example(first.line.number, first.line.text, note),

@@ -84,6 +84,11 @@ def next_step(system: System) -> str:
             "None of its lines reorders, so it likely ran with -dl 0. To grade it so, add "
             '--moses-flags "-dl 0". To gain score, decode without that flag.'
         )
+    if unused := diagnosis.unused:
+        return (
+            f"Let it use what its limits allow, which can win back {amount(unused.gain)}. Its "
+            f"lines need only {settings_in_words(unused.k, unused.reordering)}."
+        )
     kind = "pruning" if system.within else parts(system.loss)[0].kind
     if kind == "pruning" and diagnosis.yardstick:
         return _against_sound_decoders(system, diagnosis.yardstick)
@@ -110,7 +115,7 @@ def _against_sound_decoders(system: System, yardstick: Yardstick) -> str:
     else:
         step = f"Raise the stack size (-s) to {size:,}."
     is_all = yardstick.sentences == system.graded
-    subject = "It" if is_all else f"On {count(yardstick.sentences, 'sentence')} it"
+    subject = "It" if is_all else f"On a sample of {count(yardstick.sentences, 'line')} it"
     return (
         f"{step} {subject} loses "
         f"{amount(yardstick.lost)} within its limits. At stack size {size:,}, a sound decoder "

@@ -114,3 +114,11 @@ def test_a_moses_decoder_has_its_inis_limits_unless_its_lines_show_others(tmp_pa
     assert "-dl" not in next_step(system("café le", "the coffee"))
     wider = system("café le", "the coffee", "-dl 0", space=SearchSpace("free"))
     assert not wider.limits.from_model and wider.limits.reordering_inferred
+
+
+@pytest.mark.parametrize("narrow", [{"rule": "monotone"}, {"k": 1}])
+def test_a_sound_decoder_that_uses_less_than_its_limits_is_told_just_that(tmp_path, narrow):
+    stated = {"decoder_k": 10, "decoder_reordering": "swap", "decoder_stack": 100}
+    system = grade(tmp_path, Decoder(**narrow), **stated)
+    assert not kinds(system) and "use what its limits allow" in next_step(system)
+    assert system.diagnosis.unused.gain == approx(system.within.score_lost)
