@@ -62,6 +62,10 @@ class Parameters:
     """Below this, a round costs little more than its fixed overhead."""
     least_step: float = 0.2
     """The floor falls by at least this much in a round."""
+    leap: float = 1 / 3
+    """It falls further, to the best derivation, if that lies within this share of a step."""
+    leap_to_tour: float = 2 / 3
+    """The same after annealing, when that derivation is often the optimum."""
 
     # Counting a word in the layers.
     enforce_from: int = 100_000
