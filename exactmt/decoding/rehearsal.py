@@ -1,7 +1,6 @@
 """Runs each kernel once on a tiny problem, which compiles it or loads it from the cache."""
 
 import functools
-import math
 
 import numpy as np
 
@@ -9,9 +8,7 @@ from exactmt import decoding
 from exactmt.ilp.closing import load_backend
 from exactmt.model.lm.language_model import LanguageModel
 from exactmt.model.model import Model
-from exactmt.search.bounds.branching import Branching
 from exactmt.search.budget import Budget
-from exactmt.search.heuristics.forks import Fork
 from exactmt.search.lazy.pricing import LazyPricing
 from exactmt.search.lazy.stack_graph import stack_graph
 from exactmt.search.parameters import Parameters
@@ -48,10 +45,8 @@ def rehearse(job: str) -> None:
             stack_graph(_encode(problem, budget), first, first, budget)
         else:
             refinement = presolve.refinement(record.score - 1)
-            lattice = refinement.shrink(record.score - 1)
+            refinement.shrink(record.score - 1)
             refinement.floor_for_size(1)
-            branching = Branching(presolve.encoding.coverage, budget, Parameters(fork_steps=1))
-            branching.try_forks(lattice, [Fork(0, None)], refinement.bundle, -math.inf, lattice)
     elif job == "lazy":
         problem, budget = decoding.build_problem(model, _SOURCE, SearchSpace()), Budget(Limits())
         rehearse("beam")

@@ -135,11 +135,12 @@ class Presolve:
         """
         record, unit, parameters = self.record, self.encoding.unit, self.parameters
         step = parameters.first_depth * unit
+        leap = parameters.leap_to_tour if self._tours else parameters.leap
         floor, earlier_work = self.pricing.bound, 100
         while record.upper_bound > record.wanted:
             floor -= step
-            # Only a short way further: a tree whose floor lies far below the optimum gets lost.
-            if floor - record.safe_floor < step / 3 or record.is_closed:
+            # Only a short way further: a floor far below the optimum costs many rounds' work.
+            if floor - record.safe_floor < leap * step or record.is_closed:
                 floor = record.safe_floor
             refinement = self.refinement(floor)
             yield refinement, floor

@@ -11,7 +11,6 @@ import pytest
 from exactmt import SolveSettings, solve
 from exactmt.decoding import certification
 from exactmt.run.certificates.claims import verify_result
-from exactmt.search.bounds.refinement import Refinement
 from exactmt.search.parameters import Parameters
 from exactmt.search.presolve import Presolve
 from exactmt.verify import claim as claim_module
@@ -102,15 +101,12 @@ def test_a_graph_that_does_not_fit_gives_way_to_the_lazy_check(monkeypatch):
         assert verify_result(case.model, result, case.space).reason is None
 
 
-def test_a_proof_that_branched_is_certified_by_splitting(monkeypatch):
-    eager = Parameters(branch_from=0, branch_growth=0, pricing_rounds=0, reprice_steps=1)
+def test_a_proof_that_began_with_tours_is_certified(monkeypatch):
+    eager = Parameters(tour_from=1, tour_moves=50, pricing_rounds=0, reprice_steps=1)
     monkeypatch.setattr(certification, "Presolve", partial(Presolve, parameters=eager))
-    branched, branch = [], Refinement._branch
-    monkeypatch.setattr(Refinement, "_branch", lambda *given: branched.append(branch(*given)))
-    for case in cases("branched", "free", 30):
+    for case in cases("toured", "free", 30):
         result = solve(case.model, case.source, case.space, CERTIFIED)
         assert verify_result(case.model, result, case.space).reason is None
-    assert len(branched) >= 5
 
 
 @pytest.mark.parametrize("rule", RULES)
