@@ -61,7 +61,10 @@ def _feedback(comparison: Comparison, system: System, on_leaderboard: bool) -> s
     if findings.is_plain(comparison, system):
         paragraphs.append(findings.split(comparison, system))
     told = findings.causes(comparison, system)
-    told += [Note(each.title, each.note) for each in examples.evidence(comparison, system)]
+    told += [
+        Note(each.title, f"{each.note[:1].upper()}{each.note[1:]}.")
+        for each in examples.evidence(comparison, system)
+    ]
     if miss := examples.to_debug(comparison, system):
         told.append(Note(examples.debug_title(system), miss.summary))
     told += findings.about_reading(system) + findings.about_system(comparison, system, brief=True)

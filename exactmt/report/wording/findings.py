@@ -39,8 +39,10 @@ def standing(comparison: Comparison, system: System) -> str:
     """How many of its lines are optimal: within its limits, if they were stated."""
     if system.error is not None:
         return f"{system.name} could not be read, so none of its lines was graded."
+    # Under a fault, the headline has named it.
+    subject = "The file" if system.diagnosis.other_model else system.name
     if system.within is None or system.limits is None:
-        return _against_optima(comparison, system)
+        return f"{subject} {_against_optima(comparison, system)}"
     within, limits = system.within, _flags(system.limits)
     if within.outside:
         rule = f"breaks its limits ({limits}) on {count(within.outside, 'line')}"
@@ -49,7 +51,7 @@ def standing(comparison: Comparison, system: System) -> str:
     else:
         rule = f"is held to its limits ({limits})"
     return (
-        f"{system.name} {rule}, and is optimal within them on "
+        f"{subject} {rule}, and is optimal within them on "
         f"{'' if within.proven else 'at least '}{within.optimal:,} of "
         f"{count(len(system.lines), 'sentence')}."
     )
@@ -66,7 +68,7 @@ def _flags(limits: DecoderLimits) -> str:
 def _against_optima(comparison: Comparison, system: System) -> str:
     total, graded, errors = len(system.lines), system.graded, system.search_errors
     if not graded:
-        return f"{system.name} has no line that could be graded (0 of {total:,})."
+        return f"has no line that could be graded (0 of {total:,})."
     is_whole = graded == total
     lines = count(total, "sentence") if is_whole else count(graded, "graded line")
     if errors:
@@ -77,7 +79,7 @@ def _against_optima(comparison: Comparison, system: System) -> str:
         found = f"found the model's best translation on {'all ' if graded > 1 else ''}{lines}"
         found += ": no search error" if is_whole else ""
     extent = "" if is_whole else f" Only {graded:,} of {total:,} lines could be graded."
-    return f"{system.name} {found}.{extent}"
+    return f"{found}.{extent}"
 
 
 def is_plain(comparison: Comparison, system: System) -> bool:
@@ -125,7 +127,8 @@ def causes(comparison: Comparison, system: System) -> list[Note]:
     """What is wrong, the proven apart from the likely, and what to do about it."""
     if system.error is not None:
         return [Note("Error", f"{system.error}.")]
-    findings = in_order(system)
+    findings, fault = in_order(system), system.diagnosis.other_model
+    is_settled = comparison.other_aim or (fault and fault.proven)
     told = [
         # The first finding's fix is the next step.
         ("Proven" if each.proven else "Likely", each.message if at else each.cause)
@@ -137,7 +140,7 @@ def causes(comparison: Comparison, system: System) -> list[Note]:
         ("Next step", findings[0].fix if findings else _next_step(comparison, system)),
         *told[1:],
         ("Outside", outside(comparison, system)),
-        ("Printed", "" if comparison.other_aim else remedies.scores_hint(system)),
+        ("Printed", "" if is_settled else remedies.scores_hint(system)),
     )
 
 
