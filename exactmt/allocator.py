@@ -3,12 +3,10 @@
 import contextlib
 import ctypes
 
-import numpy as np
-
 _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # as mallopt numbers them
 _KEPT_BYTES = 512 << 20
-_LARGEST_KEPT_ARRAY = 8 << 20
-_HUGE_PAGE_ARRAY, _HUGE_PAGE_ARRAYS = 7 << 20, 20  # NumPy asks for huge pages from 4 MB on
+_LARGEST_KEPT_ARRAY = 6 << 20
+_HUGE_PAGE_ARRAY, _HUGE_PAGE_ARRAYS = 5 << 20, 24  # NumPy asks for huge pages from 4 MB on
 _REFUSALS = AttributeError, OSError, TypeError, MemoryError
 
 
@@ -33,5 +31,7 @@ def release_freed_memory() -> None:
 
 def _ask_for_huge_pages() -> None:
     """Untouched arrays cost nothing, and NumPy's request stays with the heap that they leave."""
+    import numpy as np
+
     arrays = [np.empty(_HUGE_PAGE_ARRAY, np.uint8) for _ in range(_HUGE_PAGE_ARRAYS)]
     arrays.clear()

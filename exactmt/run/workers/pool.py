@@ -17,6 +17,7 @@ from collections.abc import Callable
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
+from exactmt.allocator import release_freed_memory
 from exactmt.log import log
 from exactmt.machine import memory_share, usable_gigabytes
 from exactmt.model.model import Model
@@ -87,6 +88,7 @@ class Pool:
     def prepare(self, warm_up: Callable[[], None]) -> None:
         warm_up()
         if START_METHOD == "fork":
+            release_freed_memory()  # Or each worker inherits what loading the model left.
             # Forking again is far cheaper than loading the new kernels in each worker.
             for worker in [worker for worker in self._workers if worker.task is None]:
                 self._retire(worker)

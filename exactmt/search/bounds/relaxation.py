@@ -16,7 +16,7 @@ from exactmt.search.space.encoding import Encoding
 from exactmt.search.space.layers import Layers
 from exactmt.search.space.menus import slot_positions
 
-_LARGE_TABLE_BYTES = 24 << 20
+_LARGE_TABLE_BYTES = 16 << 20
 _GRADES = np.iinfo(np.uint8).max
 
 

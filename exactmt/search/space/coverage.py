@@ -14,7 +14,7 @@ from typing import Literal
 import numpy as np
 
 from exactmt.model.choices import Options
-from exactmt.model.option import Derivation
+from exactmt.model.option import Derivation, Option
 from exactmt.search.space.lattice import Lattice
 from exactmt.search.space.layers import Counter
 from exactmt.search.space.problem import Problem
@@ -71,25 +71,32 @@ class Coverage:
     def derivations(self, path: Sequence[int]) -> Iterator[Derivation]:
         """Every way to give the shared slots of a covering path their positions."""
         placed = [self.options[index] for index in path]
-        steps_of_slot, taken = defaultdict(list), set[int]()
+        steps_of_slot = defaultdict(list)
+        taken: set[int] = set()
         for step, slot in enumerate(self.option_slot[list(path)].tolist()):
             if slot in self.twins:
                 steps_of_slot[slot].append(step)
             else:
                 taken.update(range(placed[step].start, placed[step].end))
+        return self._placings(path, placed, taken, list(steps_of_slot.items()))
 
-        def assign(slots: list[int]) -> Iterator[Derivation]:
-            if not slots:
-                yield tuple(placed)
-                return
-            twins, first = self.twins[slots[0]], int(self.option_slot.searchsorted(slots[0]))
-            free = [span for span in twins.by_span if span[0] not in taken]
-            for order in itertools.permutations(free):
-                for step, span in zip(steps_of_slot[slots[0]], order, strict=True):
-                    placed[step] = twins.on(span, path[step] - first)
-                yield from assign(slots[1:])
-
-        return assign(list(steps_of_slot))
+    def _placings(
+        self,
+        path: Sequence[int],
+        placed: list[Option],
+        taken: set[int],
+        shared: list[tuple[int, list[int]]],
+    ) -> Iterator[Derivation]:
+        """Gives the steps of each of the `shared` slots the positions that are not `taken`."""
+        if not shared:
+            yield tuple(placed)
+            return
+        slot, steps = shared[0]
+        twins, first = self.twins[slot], int(self.option_slot.searchsorted(slot))
+        for order in itertools.permutations(span for span in twins.by_span if span[0] not in taken):
+            for step, span in zip(steps, order, strict=True):
+                placed[step] = twins.on(span, path[step] - first)
+            yield from self._placings(path, placed, taken, shared[1:])
 
 
 def _word_classes(problem: Problem, merge: Merge) -> list[list[int]]:
