@@ -1,6 +1,5 @@
 """The exact presolve: bound, prune and split until what is left of the search is small."""
 
-import contextlib
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -21,7 +20,7 @@ from exactmt.search.space.lattice import END
 from exactmt.settings import BeamSettings
 
 _SHORT_JUMP = 4
-"""Under such a distortion limit, a lazy sweep is quicker than a beam."""
+"""Up to this distortion limit, a lazy sweep is quicker than a beam."""
 
 
 class Script(NamedTuple):
@@ -53,14 +52,17 @@ class Presolve:
     def _choose_pricing(self) -> PricedRelaxation:
         """The whole graph, unless it is expected to be too large or turns out to be."""
         encoding, problem = self.encoding, self.encoding.problem
+        shortage = None
         if not encoding.is_dense:
-            with contextlib.suppress(OutOfMemory):
+            try:
                 return Pricing(encoding, self._budget, self.parameters)
+            except OutOfMemory as error:
+                shortage = str(error)  # The error itself would keep the graph alive.
         elif not problem.reordering.in_order and problem.longest_jump > _SHORT_JUMP:
             # A limit may come before the first sweep ends.
             settings = BeamSettings(self.parameters.main_beam, heuristic="future")
             self.record.offer_path(beam_search(encoding, settings, self._budget), encoding.coverage)
-        return LazyPricing(encoding, self.record, self._budget, self.parameters)
+        return LazyPricing(encoding, self.record, self._budget, self.parameters, shortage)
 
     @property
     def is_lazy(self) -> bool:

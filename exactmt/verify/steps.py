@@ -4,13 +4,15 @@ A step is a *turn* from the last phrase's *exit* to a *menu*, and then an *item*
 option with the cost of the jump to it. Exits and menus are *places*.
 """
 
+import contextlib
+
 import numpy as np
 
 from exactmt.model.lm.density import is_dense
 from exactmt.model.model import Model
 from exactmt.model.option import Option
 from exactmt.model.orientation import BACKWARD, FORWARD, LEFT, MONOTONE, RIGHT, SWAP
-from exactmt.verify.basics import LARGEST, Meter, need, up
+from exactmt.verify.basics import LARGEST, Meter, OutOfRoom, need, up
 from exactmt.verify.contexts import Contexts, whole_contexts
 from exactmt.verify.rules import Slots
 
@@ -41,11 +43,14 @@ class StepTable:
         words = np.array([lm.bos, lm.eos, *(word for target in targets for word in target)])
         vocabulary, prepay = np.unique(words), not self._skipping.any()
         self.is_dense = is_dense(lm, len(vocabulary))
+        contexts = None
         if self.is_dense:
-            self.lm = whole_contexts(lm, model.lm_weight, self.meter, prepay)
-        else:
-            self.lm = Contexts(lm, model.lm_weight, vocabulary, self.meter, prepay)
+            with contextlib.suppress(OutOfRoom):  # The sentence's own part may still fit.
+                contexts = whole_contexts(lm, model.lm_weight, self.meter, prepay)
+        if contexts is None:
+            contexts = Contexts(lm, model.lm_weight, vocabulary, self.meter, prepay)
             words = vocabulary.searchsorted(words)
+        self.lm = contexts
         self.lm.need_room_for(slots.length * int(self.size.max()) + 2)
         self.bos, self.eos, self.words = int(words[0]), int(words[1]), np.append(words[2:], 0)
         own, turn = np.array([option.score for option in options]), np.zeros((len(options), 2, 4))

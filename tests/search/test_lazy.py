@@ -126,6 +126,17 @@ def test_the_proof_holds_with_poor_prices_and_words_counted_in_the_layers(monkey
     assert sum(enforced) >= 3
 
 
+def test_a_stand_in_for_the_graph_that_gives_up_names_what_the_graph_lacked(monkeypatch):
+    def overflow(*_):
+        raise OutOfMemory("the graph needs 7 GB")
+
+    monkeypatch.setattr(encoding_module, "is_dense", lambda *_: False)
+    monkeypatch.setattr(Pricing, "__init__", overflow)
+    monkeypatch.setattr("exactmt.search.lazy.relaxation._TRIES_PER_ARC", 0)
+    case = next(case for case in cases("memory", "free", 9) if len(case.derivations()) > 100)
+    assert solve(case.model, case.source, case.space).note == "the graph needs 7 GB"
+
+
 def test_a_graph_that_does_not_fit_gives_way_to_the_lazy_search(monkeypatch):
     def overflow(*_):
         raise OutOfMemory

@@ -6,7 +6,7 @@ That decides how a sentence is searched and checked, and never what is proven.
 from exactmt.model.lm.language_model import TrieModel
 
 _MOST_SENTENCE_WORDS = 200
-_MOST_MODEL_WORDS = 10_000
+_MOST_MODEL_WORDS = 2000  # more than an alphabet has, and fewer than a vocabulary of subwords
 _LEAST_NGRAMS = 20_000
 _LEAST_NGRAMS_PER_WORD = 200
 

@@ -20,12 +20,18 @@ _DEEPER = 1.5
 
 class LazyPricing(PricedRelaxation):
     def __init__(
-        self, encoding: Encoding, record: Record, budget: Budget, parameters: Parameters
-    ) -> None:
-        """Also offers `record` the best derivation in the source's order."""
-        coverage = encoding.coverage
+        self, encoding: Encoding, record: Record, budget: Budget, parameters: Parameters,
+        shortage: str | None = None,
+    ) -> None:  # fmt: skip
+        """Also offers `record` the best derivation in the source's order.
+
+        `shortage` says how the graph met the memory limit, if the search stands in for one.
+        """
+        coverage, self._shortage = encoding.coverage, shortage
         free = Prices(coverage, np.zeros(len(coverage.demand)))
-        self.relaxation = LazyRelaxation(encoding, _in_order(encoding), free.of_slot, budget)
+        self.relaxation = LazyRelaxation(
+            encoding, _in_order(encoding), free.of_slot, budget, shortage
+        )
         path = self._best_path(free)
         record.offer_path(path, coverage)
         self._working = [path]
@@ -50,7 +56,9 @@ class LazyPricing(PricedRelaxation):
     def _sweep(self) -> None:
         encoding = self._encoding
         self.prices = prices = Prices(encoding.coverage, self.bundle.multipliers)
-        self.relaxation = LazyRelaxation(encoding, encoding.layers, prices.of_slot, self._budget)
+        self.relaxation = LazyRelaxation(
+            encoding, encoding.layers, prices.of_slot, self._budget, self._shortage
+        )
         slots = self._best_path(prices).slot
         self.bundle.evaluate(lambda _: (self.relaxation.best, slots))
         self.bound = prices.bound(self.relaxation.best)

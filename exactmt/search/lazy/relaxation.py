@@ -7,7 +7,7 @@ import sys
 
 import numpy as np
 
-from exactmt.search.budget import Budget
+from exactmt.search.budget import Budget, OutOfMemory
 from exactmt.search.lazy.descent import Trail, sweep
 from exactmt.search.lazy.listing import Frontier, list_arcs
 from exactmt.search.lazy.memo import NODES, TRIES, LazySpace, Memo
@@ -25,16 +25,22 @@ _TRIES_PER_ARC = 16
 
 class LazyRelaxation:
     def __init__(
-        self, encoding: Encoding, layers: Layers, price: np.ndarray, budget: Budget
-    ) -> None:
+        self, encoding: Encoding, layers: Layers, price: np.ndarray, budget: Budget,
+        shortage: str | None = None,
+    ) -> None:  # fmt: skip
+        """`shortage` says how the graph met the memory limit, if the search stands in for one."""
+        self._shortage, most_tries = shortage, sys.maxsize
+        if shortage is not None:
+            # On words the headroom is large, and the search could go on for hours in little memory.
+            most_tries = _TRIES_PER_ARC * budget.room(BYTES_PER_ARC)
         self._encoding, self.layers, self._budget = encoding, layers, budget
         self._met = encoding.forgo_graph()
         self._cells = len(layers.covered) * len(encoding.menus.position)
         budget.require(_BYTES_PER_CELL * self._cells)
         if getattr(list_arcs, "signatures", None) == []:
             with budget.paused():
-                _load_kernels(_space(encoding, layers, price, budget), self._cells)
-        self._space = _space(encoding, layers, price, budget)
+                _load_kernels(_space(encoding, layers, price, most_tries), self._cells)
+        self._space = _space(encoding, layers, price, most_tries)
         # For each phrase a search may be in an exit and a menu, and in each of their fallbacks.
         depth = 2 * (len(encoding.problem.words) + 1) * (encoding.problem.lm.order + 1)
         self._trail = Trail.allocate(depth, budget.stop)
@@ -71,8 +77,8 @@ class LazyRelaxation:
         return None if start < 0 else start
 
     def _make_room(self, capacity: int) -> None:
-        if (tries := int(self._memo.counts[TRIES])) > self._space.most_tries:
-            self._budget.hold(tries // _TRIES_PER_ARC, BYTES_PER_ARC)
+        if self._memo.counts[TRIES] > self._space.most_tries:
+            raise OutOfMemory(self._shortage)
         if capacity > len(self._memo.cell):
             self._memo = self._memo.enlarged(capacity)
 
@@ -85,9 +91,7 @@ class LazyRelaxation:
         return np.append(origin, encoding.end_origin).astype(np.uint32)
 
 
-def _space(encoding: Encoding, layers: Layers, price: np.ndarray, budget: Budget) -> LazySpace:
-    # On words the headroom is large, and the search could go on for hours in little memory.
-    most_tries = _TRIES_PER_ARC * (budget.room(BYTES_PER_ARC) + 2)
+def _space(encoding: Encoding, layers: Layers, price: np.ndarray, most_tries: int) -> LazySpace:
     return LazySpace(
         phrases=encoding.phrases,
         lm=encoding.lm,
@@ -96,12 +100,12 @@ def _space(encoding: Encoding, layers: Layers, price: np.ndarray, budget: Budget
         successor=layers.successor,
         live=layers.live_positions(slot_positions(encoding.problem, encoding.coverage)),
         price=price,
-        most_tries=sys.maxsize if encoding.is_dense else most_tries,
+        most_tries=most_tries,
     )
 
 
 def _load_kernels(space: LazySpace, cells: int) -> None:
-    """Calls each with the stop flag set. Most runs never need them, so no warm-up does that."""
+    """Calls each with the stop flag set. Only a dense model gets them warmed up beforehand."""
     memo, trail = Memo.allocate(cells, 1).enlarged(1), Trail.allocate(1, np.ones(1, np.uint8))
     memo.cell.fill(0)
     sweep(space, memo, trail)
