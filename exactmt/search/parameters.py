@@ -90,19 +90,6 @@ class Parameters:
     split_candidates: int = 24
     largest_sample: int = 60_000
 
-    # Branching.
-    branch_from: int = 20_000
-    """A lattice with fewer arcs is always split."""
-    branch_growth: float = 1.25
-    """So is one that its best split makes at most this many times larger."""
-    tree_candidates: int = 3
-    """`split_candidates` below the first fork."""
-    fork_steps: int = 24
-    """Bundle steps for each side of a fork."""
-    fork_sample: int = 100_000
-    fork_share: int = 6
-    """Those steps sweep the best `fork_sample` arcs, or this part of the lattice if it is more."""
-
     # The solver's share.
     rival_depth: float = 0.15
     """How far below the best derivation rivals are sought first. Each failure triples it."""

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from exactmt.search.bounds.branching import Branching, Side
 from exactmt.search.bounds.prices import Prices
 from exactmt.search.bounds.splitting import prune, split, split_size
 from exactmt.search.budget import Budget
@@ -73,56 +72,8 @@ class Refinement:
                 floor = max(floor, record.wanted)
             if bound <= floor or self.is_exact:
                 return
-            row = self._next_row(self._parameters.split_candidates)
-            # Rivals have to stay in one lattice, for the solver.
-            if not record.margin and self._should_branch(row, floor):
-                self._branch(record, floor, bound)
-                return
-            before = bound
+            row, before = self._next_row(), bound
             self._split(row, floor)
-
-    def _should_branch(self, row: int, floor: float) -> bool:
-        size, parameters = self.lattice.size, self._parameters
-        if size < parameters.branch_from:
-            return False
-        return self._split_size(self.lattice, row, floor) > parameters.branch_growth * size
-
-    def _branch(self, record: Record, floor: float, bound: float) -> None:
-        """Ends `narrow` depth first, in parts that together keep what `lattice` keeps."""
-        parameters, branching = (
-            self._parameters,
-            Branching(self._coverage, self._budget, self._parameters),
-        )
-        waiting: list[tuple[float, Refinement, Side | None]] = [(bound, self._part(), None)]
-        while waiting:
-            record.bound(max(floor, *(bound for bound, _, _ in waiting)))
-            _, part, side = waiting.pop()
-            if side is not None:
-                part = part._part(side)
-            self.work += part.lattice.size
-            bound, path = part.reprice(floor, None if side is None else 0)
-            record.offer_path(path, self._coverage)
-            floor = max(floor, record.wanted)
-            if part.is_exact:
-                floor = max(floor, bound)  # which rounding alone can leave above its best path
-            if bound <= floor:
-                continue
-            row = part._next_row(parameters.tree_candidates)
-            sides = None
-            if part._should_branch(row, floor):
-                sides = branching.divide(part.lattice, part.bundle, floor, part._fork_sample())
-            if sides is None:
-                part._split(row, floor)
-                waiting.append((bound, part, None))
-            else:
-                waiting += [(bound, part, side) for side in sides]
-        record.bound(floor)
-
-    def _fork_sample(self) -> Lattice:
-        size = max(self._parameters.fork_sample, self.lattice.size // self._parameters.fork_share)
-        if 1.5 * size > self.lattice.size:
-            return self.lattice
-        return self.above(self.floor_for_size(size)).lattice
 
     def shrink(self, floor: float) -> Lattice:
         """Keeps all that reaches `floor`, and splits until the lattice is exact."""
@@ -130,7 +81,7 @@ class Refinement:
             self.reprice(floor)
             if self.is_exact or not self.lattice.size:
                 return self.lattice
-            self._split(self._next_row(self._parameters.split_candidates), floor)
+            self._split(self._next_row(), floor)
 
     def floor_for_size(self, size: int) -> float:
         """The floor that about `size` arcs reach."""
@@ -142,18 +93,11 @@ class Refinement:
 
     def above(self, floor: float) -> "Refinement":
         """A refinement of its own, of the part that reaches `floor`."""
-        part = self._part()
+        part = copy.copy(self)
+        part.steps, part.gains, part._pending = [], {}, self._pending.copy()
         part.bundle = self.bundle.copy()
         price, priced = self._prices.of_slot, self._prices.priced(floor)
         part.lattice = prune(self.lattice, price, self._best_ahead(), priced, self._budget)
-        return part
-
-    def _part(self, side: Side | None = None) -> "Refinement":
-        part = copy.copy(self)
-        part.steps, part.gains, part._pending = [], {}, self._pending.copy()
-        if side is not None:
-            score = np.where(side.keep, self.lattice.score, -np.inf)
-            part.lattice, part.bundle = self.lattice._replace(score=score), side.bundle
         return part
 
     def _best_ahead(self) -> np.ndarray:
@@ -163,14 +107,13 @@ class Refinement:
             best_path(self.lattice, self._prices.of_slot, self._ahead)
         return self._ahead
 
-    def reprice(self, floor: float, steps: int | None = None) -> tuple[float, Lattice | None]:
+    def reprice(self, floor: float) -> tuple[float, Lattice | None]:
         """Lowers the bound and prunes. Returns the bound, and the best path if it is legal."""
         bundle = self.bundle
         self._swept, self._ahead = None, np.empty(len(self.lattice.origin))
         self.work += self.lattice.size
-        if steps is None:
-            large = self.lattice.size >= self._parameters.look_ahead_from
-            steps = self._parameters.patient_steps if large else self._parameters.reprice_steps
+        large = self.lattice.size >= self._parameters.look_ahead_from
+        steps = self._parameters.patient_steps if large else self._parameters.reprice_steps
         if steps and bundle.evaluate(self._best_path) > -math.inf:
             bundle.descend(self._best_path, steps, floor, self._parameters.patience)
         self._prices = Prices(self._coverage, bundle.multipliers)
@@ -185,7 +128,7 @@ class Refinement:
         return bound, path
 
     def _split(self, row: int, floor: float) -> None:
-        """Enforces one more constraint. Follows `reprice`."""
+        """Gives each node a copy for each count of a constraint, which all paths then obey."""
         self._pending[row] = False
         self.bundle = self.bundle.obeying(row)
         self._prices = Prices(self._coverage, self.bundle.multipliers)
@@ -194,13 +137,14 @@ class Refinement:
         counter, price = self._coverage.counter(row, self._reordering), self._prices.of_slot
         self.lattice = split(self.lattice, counter, price, self._prices.priced(floor), self._budget)
 
-    def _next_row(self, candidates: int) -> int:
+    def _next_row(self) -> int:
         """The constraint that the best paths break most or, if it pays, a look ahead."""
         urgency = self.bundle.violations()
         if self._stranded is not None:
             urgency[self._stranded] += 1
         rows = np.flatnonzero(self._pending)
-        rows = rows[np.argsort(-urgency[rows], kind="stable")][:candidates].tolist()
+        order = np.argsort(-urgency[rows], kind="stable")
+        rows = rows[order[: self._parameters.split_candidates]].tolist()
         if self.lattice.size < self._parameters.look_ahead_from:
             return rows[0]
         # A poor choice doubles the lattice and gains little, so try some on its best part.
@@ -212,10 +156,10 @@ class Refinement:
         counter, prices = self._coverage.counter(row, self._reordering), self._prices
         return split_size(lattice, counter, prices.of_slot, prices.priced(floor), self._budget)
 
-    def _best_path(self, price: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
+    def _best_path(self, price: np.ndarray) -> tuple[float, np.ndarray]:
         self._budget.check()
         arcs = best_path(self.lattice, price, self._ahead)
-        return float(self._ahead[0]), self.lattice.slot[arcs], self.lattice.option[arcs]
+        return float(self._ahead[0]), self.lattice.slot[arcs]
 
     def _is_legal(self, slots: np.ndarray) -> bool:
         coverage = self._coverage

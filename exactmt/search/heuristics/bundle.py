@@ -15,8 +15,8 @@ import numpy as np
 from exactmt.kernel import inexact_kernel
 from exactmt.search.space.coverage import Coverage
 
-Oracle = Callable[[np.ndarray], tuple[float, np.ndarray] | tuple[float, np.ndarray, np.ndarray]]
-"""Prices per slot -> the best path's priced score, its slots and, if wanted later, its options.
+Oracle = Callable[[np.ndarray], tuple[float, np.ndarray]]
+"""Prices per slot -> the best path's priced score and its slots.
 
 For a sum over paths, floats take the place of the slots: the expected uses of each."""
 
@@ -44,7 +44,6 @@ class Bundle:
         self._slopes = np.zeros((size, len(multipliers)))
         self._heights = np.zeros(size)
         self._weights = np.zeros(size)
-        self._options: list[np.ndarray | None] = [None] * size
         self._planes = 0
         self._promised = 0.0
         self._free = np.empty(len(multipliers))
@@ -59,7 +58,7 @@ class Bundle:
             )
 
     def copy(self, coverage: Coverage | None = None) -> "Bundle":
-        """One with the same multipliers and step, and no planes."""
+        """A bundle with the same multipliers and step, and no planes."""
         bundle = Bundle(coverage or self._coverage, self.multipliers, self._unit, self._highest)
         bundle.step = self.step
         return bundle
@@ -69,28 +68,17 @@ class Bundle:
         self._planes = 0
 
     def obeying(self, row: int) -> "Bundle":
-        """One for the paths that obey a constraint, which starts with those among its planes."""
+        """A bundle for the paths that obey a constraint. It keeps the best such planes."""
         best = self._best_planes()
         slopes = self._slopes[best, row]
         heir = self._heir(best[slopes >= 0 if self._coverage.at_most[row] else slopes == 0])
         heir.release(row)
         return heir
 
-    def heirs(self, allowed: Callable[[np.ndarray], np.ndarray]) -> list["Bundle"]:
-        """One for each of some sets of paths. `allowed(options)` tells which sets hold a path."""
-        best = self._best_planes()
-        held = np.array([allowed(self._path(plane)) for plane in best])
-        return [self._heir(best[column]) for column in held.T]
-
-    def mixture(self) -> list[tuple[float, np.ndarray]]:
-        """The weight and options of each path in the mixture that obeys the constraints best."""
-        used = np.flatnonzero(self._weights[: self._planes]).tolist()
-        return [(self._weights[plane], self._path(plane)) for plane in used]
-
     def evaluate(self, oracle: Oracle) -> float:
         """Asks `oracle` at the best multipliers, as is needed whenever the oracle changes."""
         self.value = math.inf
-        self.learn(self.multipliers, *oracle(-(self._coverage.usage @ self.multipliers)))
+        self._learn(self.multipliers, *oracle(-(self._coverage.usage @ self.multipliers)))
         return self.value
 
     def descend(self, oracle: Oracle, steps: int, goal: float, patience: float) -> None:
@@ -99,11 +87,11 @@ class Bundle:
             if self.value <= goal:
                 return
             trial = np.empty(len(self.multipliers))
-            if self.propose(trial) <= patience * min(self.value - goal, 3 * self._unit):
+            if self._next_trial(trial) <= patience * min(self.value - goal, 3 * self._unit):
                 return
-            self.learn(trial, *oracle(-(self._coverage.usage @ trial)))
+            self._learn(trial, *oracle(-(self._coverage.usage @ trial)))
 
-    def propose(self, trial: np.ndarray) -> float:
+    def _next_trial(self, trial: np.ndarray) -> float:
         """Writes the multipliers to try next, and returns what they promise to gain."""
         self._promised = self.value - _propose(
             self._slopes[: self._planes], self._heights, self._weights, self.multipliers,
@@ -111,9 +99,7 @@ class Bundle:
         )  # fmt: skip
         return self._promised
 
-    def learn(
-        self, trial: np.ndarray, priced: float, slots: np.ndarray, options: np.ndarray | None = None
-    ) -> None:
+    def _learn(self, trial: np.ndarray, priced: float, slots: np.ndarray) -> None:
         """Takes what an oracle answers for the multipliers `trial`."""
         usage, demand = self._coverage.usage, self._coverage.demand
         value = priced + float(trial @ demand)
@@ -124,7 +110,7 @@ class Bundle:
                 self._slopes, self._heights, self._weights, self._planes, usage, demand, slots,
                 trial, value,
             )  # fmt: skip
-            self._options[place], self._planes = options, max(self._planes, place + 1)
+            self._planes = max(self._planes, place + 1)
         if self.value < math.inf:
             gained = self.value - value
             if gained > 0.5 * self._promised:
@@ -145,11 +131,6 @@ class Bundle:
             broken = np.where(soft, loose / self._unit, broken)
         return (self._weights[: self._planes] + 1e-3) @ broken
 
-    def _path(self, plane: int) -> np.ndarray:
-        options = self._options[plane]
-        assert options is not None, "the oracle names no options"
-        return options
-
     def _best_planes(self) -> np.ndarray:
         count = self._planes
         merit = self._heights[:count] + self._slopes[:count] @ self.multipliers
@@ -159,7 +140,6 @@ class Bundle:
         heir, count = copy.copy(self), len(planes)
         order = np.append(planes, np.zeros(len(self._heights) - count, planes.dtype))
         heir._slopes, heir._heights = self._slopes[order], self._heights[order]
-        heir._options = [self._options[plane] for plane in order.tolist()]
         heir._weights = weights = self._weights[order] + 1e-9
         weights /= weights[:count].sum() or 1.0
         heir._planes, heir.value, heir._free = count, math.inf, self._free.copy()
