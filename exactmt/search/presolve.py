@@ -19,9 +19,6 @@ from exactmt.search.space.encoding import Encoding
 from exactmt.search.space.lattice import END
 from exactmt.settings import BeamSettings
 
-_SHORT_JUMP = 4
-"""Up to this distortion limit, a lazy sweep is quicker than a beam."""
-
 
 class Script(NamedTuple):
     """The steps that leave no path above a floor. A certificate is made of them."""
@@ -51,17 +48,12 @@ class Presolve:
 
     def _choose_pricing(self) -> PricedRelaxation:
         """The whole graph, unless it is expected to be too large or turns out to be."""
-        encoding, problem = self.encoding, self.encoding.problem
-        shortage = None
+        encoding, shortage = self.encoding, None
         if not encoding.is_dense:
             try:
                 return Pricing(encoding, self._budget, self.parameters)
             except OutOfMemory as error:
                 shortage = str(error)  # The error itself would keep the graph alive.
-        elif not problem.reordering.in_order and problem.longest_jump > _SHORT_JUMP:
-            # A limit may come before the first sweep ends.
-            settings = BeamSettings(self.parameters.main_beam, heuristic="future")
-            self.record.offer_path(beam_search(encoding, settings, self._budget), encoding.coverage)
         return LazyPricing(encoding, self.record, self._budget, self.parameters, shortage)
 
     @property

@@ -7,15 +7,19 @@ import numpy as np
 from exactmt.search.bounds.prices import Prices
 from exactmt.search.bounds.pricing import PricedRelaxation
 from exactmt.search.budget import Budget
+from exactmt.search.heuristics.beam import beam_search
 from exactmt.search.lazy.relaxation import LazyRelaxation
 from exactmt.search.parameters import Parameters
 from exactmt.search.record import Record
 from exactmt.search.space.encoding import Encoding
 from exactmt.search.space.lattice import Lattice, best_path
 from exactmt.search.space.layers import Layers
+from exactmt.settings import BeamSettings
 
 _FIRST_DEPTH = 1 / 16  # of the working depth
 _DEEPER = 1.5
+_SHORT_JUMP = 4
+"""Up to this distortion limit, a sweep is quicker than a beam."""
 
 
 class LazyPricing(PricedRelaxation):
@@ -41,6 +45,10 @@ class LazyPricing(PricedRelaxation):
             self.prices, self.bound = free, free.bound(self.relaxation.best)
         else:
             super().__init__(encoding, _shares(encoding, path), budget, parameters)
+            if encoding.is_dense and encoding.problem.longest_jump > _SHORT_JUMP:
+                # A limit may come before the first sweep ends.
+                settings = BeamSettings(parameters.main_beam, heuristic="future")
+                record.offer_path(beam_search(encoding, settings, budget), coverage)
             self._sweep()
 
     def improve(self, goal: float = -math.inf) -> None:
