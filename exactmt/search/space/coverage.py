@@ -142,7 +142,8 @@ def build_coverage(problem: Problem, merge: Merge) -> Coverage:
     covers = (starts[:, None] <= words) & (words < ends[:, None])
     usage = np.zeros((len(spans) + 1, len(classes) + len(contested)))
     slots, covered = covers.nonzero()
-    np.add.at(usage, (slots, np.array([class_of[word] for word in words], int)[covered]), 1.0)
+    rows = np.array([class_of[word] for word in words.tolist()], np.int64)[covered]
+    np.add.at(usage.reshape(-1), slots * usage.shape[1] + rows, 1.0)
     usage[:-1, len(classes) :] = covers[:, contested] & (ends - starts > 1)[:, None]
     twins = {
         slot: Options({(at, at + 1): by_span[at, at + 1] for at in classes[class_of[start]]})
