@@ -21,6 +21,7 @@ Item = TypeVar("Item")
 _LARGE_STRUCTURES = 4
 _SEARCH_SHARE = 0.97  # of a time limit; stopping and reporting take the rest
 _LARGEST_INDEX = 2**31 - 1
+_ROUNDED_UP = 1.06  # Times this, no number falls below itself when cut to two digits.
 
 _machine_gigabytes = functools.cache(usable_gigabytes)
 
@@ -151,5 +152,6 @@ def _shortage(gigabytes: float, needed: float) -> str:
             f"the memory limit was reached, and this machine's {machine:.3g} GB allow none that is "
             "high enough; split the sentence or lower -k"
         )
-    wanted = f" to at least {math.ceil(10 * needed) / 10:g}" if needed > 1.1 * gigabytes else ""
+    enough = float(f"{_ROUNDED_UP * needed:.2g}")
+    wanted = f" to at least {enough:g}" if needed > _ROUNDED_UP * gigabytes else ""
     return f"the memory limit was reached at {gigabytes:.3g} GB; raise --memory-limit{wanted}"
