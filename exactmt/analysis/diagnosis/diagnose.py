@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from exactmt.analysis import causes, reorderings, within
+from exactmt.analysis import causes, reach, reorderings, within
 from exactmt.analysis.diagnosis import rules
 from exactmt.analysis.diagnosis.derivations import Deriver, Judged, OutputLine, Request, lines_of
 from exactmt.analysis.diagnosis.findings import Diagnosis, Unused
@@ -19,6 +19,8 @@ from exactmt.corpus.outputs.submissions import Submission
 from exactmt.model.option import total_jump
 from exactmt.results import Candidate
 from exactmt.settings import SearchSpace
+
+_FEWEST_LINES = 3
 
 
 def diagnose(
@@ -54,6 +56,8 @@ class _Examiner:
         self, system: System, lines: list[OutputLine], output: DecoderOutput | None
     ) -> Diagnosis:
         grader, limits, uses = self._grader, system.limits, system.uses
+        if uses is None and system.search_errors:
+            uses = reach.with_limits(grader, [system], None, None)[0].uses
         space = used = grader.space
         if limits:
             space = used = replace(space, k=limits.k, reordering=limits.reordering)
@@ -147,7 +151,9 @@ def _unused(
     """
     lost, left = (sum(each.loss for each in lines) for lines in (judged, as_used))
     has_tighter_rule = not reorderings.contains(used.reordering or "", space.reordering or "")
-    has_one_option = used.k == 1 != space.k
-    if not (has_tighter_rule or has_one_option) or 2 * left > lost:
+    has_few_options = not space.k or 2 * (used.k or 0) <= space.k
+    if not (has_tighter_rule or has_few_options) or 2 * left > lost:
+        return None
+    if sum(each.loss > 0 for each in judged) < _FEWEST_LINES:
         return None
     return Unused(used.k or 0, used.reordering or "free", lost - left)

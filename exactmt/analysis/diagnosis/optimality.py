@@ -82,10 +82,13 @@ def suspect_model(
 
     searchable = [each for each in SUSPECTS if each.change]
     best, what = likeliest(searchable, lines), "are optimal"
-    if best is None and 2 * _optimal(lines) < len(lines):
+    net = best.net if best else 0
+    if 2 * (_optimal(lines) + net) < len(lines):
         # A weak search misses the best order, but seldom the best words for the order that it took.
-        lines, what = _pinned(grader, lines, space), "have the best words for their order"
-        best = likeliest([each for each in searchable if each.constant is not None], lines)
+        pinned = _pinned(grader, lines, space)
+        rival = likeliest([each for each in searchable if each.constant is not None], pinned)
+        if rival and rival.net > net:
+            best, lines, what = rival, pinned, "have the best words for their order"
     if best is None:
         return None
     evidence = (

@@ -141,7 +141,14 @@ def _table_of_some(scorer: Scorer, derivation: Derivation) -> list[float]:
     last_ends = np.array([0, *(option.end for option in derivation[:-1])])
     early = starts > np.minimum.accumulate(starts[::-1])[::-1]
     late = starts < np.maximum.accumulate(starts)
-    groups = [early, late, early | late, starts != last_ends]
+    groups = [
+        early,
+        late,
+        early | late,
+        starts != last_ends,
+        starts < last_ends,
+        starts > last_ends,
+    ]
     sums = [scores[group].sum() for group in groups] + [scores[~group].sum() for group in groups]
     return [*sums, *scores, scores[:-1].sum(), scores[1:].sum()]
 

@@ -17,7 +17,8 @@ from exactmt.version import __version__
 _TINY_STACKS = (1, 2, 3, 5, 10)
 _USUAL_STACK = 100
 _LARGEST_STACK = 1000
-_GROWTH = 10
+_GROWTH, _COSTLY_GROWTH = 10, 3
+"""The factor to a larger stack, and that from the usual size on, where runs take long."""
 _MOST_WORDS = 1000
 """A longer input is sampled evenly, down to about this size."""
 _CLEARLY = 1.5
@@ -77,7 +78,8 @@ class SoundDecoders:
         goal = first_goal(goals)
         lacks_future_cost = goal is not None and goal.future_cost and not is_moses
         if goal is None and size < _LARGEST_STACK:
-            settings = _both(min(_GROWTH * size, _LARGEST_STACK))
+            growth = _GROWTH if size < _USUAL_STACK else _COSTLY_GROWTH
+            settings = _both(min(growth * size, _LARGEST_STACK))
             if len(larger := self._losses(lines, space, settings)) == len(lines):
                 runs += _totals(settings, larger)
                 goal = first_goal(_totals(settings, larger))

@@ -21,6 +21,7 @@ _STEPS = {
 _RULES = {
     "free": "phrases in any order",
     "monotone": "phrases in the source's order",
+    "distortion:0": "phrases in the source's order",
     "swap": "neighbouring phrases may change places",
     "ibm": "one phrase at a time may be put off",
 }
@@ -58,12 +59,14 @@ def in_words(comparison: Comparison, system: System) -> str:
         return ""
     found = [part for part in parts(system.loss) if part.lost]
     clauses: list[str] = []
+    is_unsound = system.diagnosis.unused or system.diagnosis.findings
     for part in found:
         if system.split_proven:
             figure = amount(part.lost) if len(found) > 1 else "all of it"
         else:
             figure = f"{'at least' if part.kind == 'pruning' else 'about'} {amount(part.lost)}"
-        clauses.append(f"{_to_try(part)} {'' if clauses else 'can win back '}{figure}")
+        remedy = "a better search" if part.kind == "pruning" and is_unsound else _to_try(part)
+        clauses.append(f"{remedy} {'' if clauses else 'can win back '}{figure}")
     text = listed(clauses)
     if not system.loss.pruning and system.split_proven:
         text = f"{', '.join(clauses)}, and a larger beam would gain nothing"

@@ -116,7 +116,7 @@ def test_a_moses_decoder_has_its_inis_limits_unless_its_lines_show_others(tmp_pa
     assert not wider.limits.from_model and wider.limits.reordering_inferred
 
 
-@pytest.mark.parametrize("narrow", [{"rule": "monotone"}, {"k": 1}])
+@pytest.mark.parametrize("narrow", [{"rule": "monotone"}, {"k": 2}])
 def test_a_sound_decoder_that_uses_less_than_its_limits_is_told_just_that(tmp_path, narrow):
     stated = {"decoder_k": 10, "decoder_reordering": "swap", "decoder_stack": 100}
     system = grade(tmp_path, Decoder(**narrow), **stated)
