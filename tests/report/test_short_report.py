@@ -8,7 +8,7 @@ import pytest
 from rich.console import Console
 
 from exactmt.analysis.compare import compare
-from exactmt.analysis.diagnosis.findings import Diagnosis, Example, Finding, Kind
+from exactmt.analysis.diagnosis.findings import Diagnosis, Example, Finding, Kind, Unused
 from exactmt.errors import InputError
 from exactmt.report.formats.compare_json import comparison_document
 from exactmt.report.html.page import comparison_page, write_page
@@ -95,6 +95,13 @@ def test_a_class_s_ranking_shows_the_fault_in_place_of_the_beam(screen):
     assert "beam" in rows["sound"]
     for report in (screen(comparison), comparison_page(comparison)):
         assert "may lose by that, and not by its beam" in unwrapped(report)
+
+
+def test_a_ranking_does_not_blame_the_beam_for_limits_that_go_unused(screen):
+    comparison = compare(model(), [SOURCE], {"a": ["the tomcat black"], "b": [BEST]}, **SWAP)
+    comparison = changed(comparison, diagnosis=Diagnosis(unused=Unused(1, "monotone", 4.3)))
+    (row,) = (row for row in screen(comparison).splitlines() if row.startswith("2  a"))
+    assert "too narrow" in row and "beam" not in row
 
 
 def test_another_aim_is_told_beside_the_finding(screen):

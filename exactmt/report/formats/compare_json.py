@@ -67,6 +67,7 @@ def _system(comparison: Comparison, system: System) -> Document:
         "within": system.within and asdict(system.within),
         "printed": diagnosis.printed and asdict(diagnosis.printed),
         "yardstick": diagnosis.yardstick and asdict(diagnosis.yardstick),
+        "unused": diagnosis.unused and asdict(diagnosis.unused),
         "likely_moses_flags": "-dl 0" if diagnosis.seems_monotone else None,
         "shortest_error": shortest and shortest[0].number,
         "to_debug": to_debug and to_debug[0].number,

@@ -96,6 +96,8 @@ def split(comparison: Comparison, system: System) -> str:
     text = remedies.in_words(comparison, system)
     if comparison.other_aim is not None and system.loss.pruning:
         text += f" That is so only without {comparison.other_aim}."
+    elif system.diagnosis.unused:
+        text += " The beam's share takes a decoder that uses all that its limits allow."
     if system.within is None:
         return text
     text = f"Against the optima without its limits: {text[0].lower()}{text[1:]}"

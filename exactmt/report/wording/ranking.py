@@ -12,6 +12,7 @@ from exactmt.rerank.significance import SIGNIFICANCE_LEVEL
 from exactmt.text.lines import count
 
 _REMEDIES = {"pruning": "beam", "reordering": "reordering", "options": "options"}
+_UNUSED = "too narrow"
 _KINDS: dict[Kind, str] = {
     "scoring": "prints scores that are not this model's",
     "end_of_sentence": "misplaces or omits </s>",
@@ -119,6 +120,8 @@ def _leading(system: System) -> Finding | None:
 def _cause(system: System) -> str:
     if finding := _leading(system):
         return finding.kind if finding.proven else f"{finding.kind}?"
+    if system.diagnosis.unused or system.diagnosis.seems_monotone:
+        return _UNUSED
     if system.within:
         return _REMEDIES["pruning"] if system.within.search_errors else NOTHING
     return _REMEDIES[parts(system.loss)[0].kind] if system.search_errors else NOTHING
@@ -180,7 +183,10 @@ def _causes(comparison: Comparison) -> str:
     if not all(finding.proven for finding in found):
         text += " A ? marks what is likely, and not proven."
     kinds = dict.fromkeys(finding.kind for finding in found)
-    return "\n".join([text, *(f"{kind}: {_KINDS[kind]}." for kind in kinds)])
+    rows = [text, *(f"{kind}: {_KINDS[kind]}." for kind in kinds)]
+    if _UNUSED in map(_cause, systems):
+        rows.append(f"{_UNUSED}: uses fewer options or less reordering than its limits allow.")
+    return "\n".join(rows)
 
 
 def _outside(comparison: Comparison) -> str:
