@@ -41,7 +41,15 @@ def test_warming_up_loads_every_kernel_that_the_search_has():
     script = """
 import sys, numba
 from exactmt.decoding import warm_up
-warm_up("solve", "score", "beam", "marginal")
+warm_up("solve", "score", "beam", "marginal", "lazy")
+
+# Local search is too rare to rehearse: it loads its kernels with the clock stopped.
+from exactmt.search.heuristics.tours import Tours
+from exactmt.search.parameters import DEFAULTS
+from exactmt.search.record import Record
+from tests.support.search_cases import BUDGET, encode, random_case
+encoding = encode(random_case(1, "free"))
+Tours(encoding, Record(encoding.problem), BUDGET, DEFAULTS)
 for name, module in list(sys.modules.items()):
     for key, value in vars(module).items() if name.startswith("exactmt.search") else ():
         if isinstance(value, numba.core.dispatcher.Dispatcher):

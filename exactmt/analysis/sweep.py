@@ -100,7 +100,8 @@ def sweep(
             systems = _with_diagnosis(grader, sentences, systems, attempts)
         runs = tuple(map(_run, grid, attempts, systems))
         plateaus = find_plateaus(runs)
-        if decoder is not None:
+        # A decoder that searches another model has no reason to gain under this one.
+        if decoder is not None and not any(each.diagnosis.other_model for each in systems):
             plateaus = [with_suspicion(grader, each) for each in plateaus]
 
     comparison = Comparison(widest, sentences, tuple(each.system for each in runs))

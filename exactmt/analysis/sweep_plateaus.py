@@ -4,10 +4,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
 
+from exactmt.analysis import reach
 from exactmt.analysis.grading import Grader
+from exactmt.analysis.lines import Needs
 from exactmt.analysis.sweep_results import Plateau, Run
+from exactmt.analysis.system import DecoderLimits
 from exactmt.results import TOLERANCE
-from exactmt.settings import BeamSettings
+from exactmt.settings import BeamSettings, SearchSpace
+
+_ENOUGH_LINES = 10
+"""From so many lines on, what a decoder never uses counts as beyond it."""
 
 
 def find_plateaus(runs: Sequence[Run]) -> list[Plateau]:
@@ -47,30 +53,36 @@ def with_suspicion(grader: Grader, plateau: Plateau) -> Plateau:
     They stall too, on sentences that need a far larger stack, and sooner without a future cost.
     So the built-in beam must do better both with one and without.
     """
-    if not plateau.largest.system.loss.pruning:
+    system = plateau.largest.system
+    if not system.loss.pruning:
         return plateau
+    own: DecoderLimits | Needs | None = system.limits
+    if system.graded >= _ENOUGH_LINES:
+        # It may use less than it is allowed, and no stack makes up for that.
+        own = reach.with_limits(grader, [system], None, None)[0].uses or own
+    assert own is not None
+    space = replace(grader.space, k=own.k, reordering=own.reordering)
     beams = (BeamSettings(), BeamSettings(heuristic="none"))
-    return replace(plateau, is_suspect=all(_does_better(grader, plateau, beam) for beam in beams))
+    is_suspect = all(_does_better(grader, plateau, space, beam) for beam in beams)
+    return replace(plateau, is_suspect=is_suspect)
 
 
-def _does_better(grader: Grader, plateau: Plateau, beam: BeamSettings) -> bool:
+def _does_better(grader: Grader, plateau: Plateau, space: SearchSpace, beam: BeamSettings) -> bool:
     """Whether it scores higher at the largest stack size, or gains where the decoder never does."""
     run = plateau.largest
-    large = _total(grader, run, replace(beam, stack_size=run.stack_size))
+    large = _total(grader, run, space, replace(beam, stack_size=run.stack_size))
     if large is None:
         return False
     if large > sum(_scores(run).values()) + TOLERANCE:
         return True
     if not plateau.is_flat:
         return False
-    small = _total(grader, run, replace(beam, stack_size=plateau.smaller.stack_size))
+    small = _total(grader, run, space, replace(beam, stack_size=plateau.smaller.stack_size))
     return small is not None and large > small + TOLERANCE
 
 
-def _total(grader: Grader, like: Run, beam: BeamSettings) -> float | None:
-    """The built-in beam's, within that run's limits and graded on the same sentences."""
-    assert like.system.limits is not None
-    own = replace(grader.space, k=like.system.limits.k, reordering=like.system.limits.reordering)
+def _total(grader: Grader, like: Run, own: SearchSpace, beam: BeamSettings) -> float | None:
+    """The built-in beam's total within `own`, graded on the same sentences as that run."""
     sources = [grader.sources[at] for at in _scores(like)]
     results = list(grader.runner.beam(sources, own, beam, grader.limits))
     texts = [result.translation for result in results if result.translation is not None]

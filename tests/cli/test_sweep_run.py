@@ -141,3 +141,11 @@ def test_k_and_the_rule_reach_the_command_and_all_is_a_number():
 def test_an_unusable_command_is_refused_before_any_run(arguments, message):
     status, out, err = exactmt("sweep", *arguments)
     assert (status, out) == (2, "") and message in err and "Running" not in err
+
+
+def test_a_sound_decoder_that_uses_less_than_it_may_is_not_accused(tmp_path):
+    write_folder(tmp_path / "data", [SOURCE] * 10)
+    command = decoder(**dict.fromkeys(["s10", "s100"], f"print(*[{WORSE!r}] * 10, sep='\\n')"))
+    document = exactmt("sweep", "--run", command, "-s", "10,100", *LIMITS, "--json").json
+    assert document["runs"][1]["search_errors"] == 10
+    assert "search" not in [finding["kind"] for finding in document["diagnosis"]]

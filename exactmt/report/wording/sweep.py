@@ -81,7 +81,7 @@ def about_sweep(sweep: Sweep) -> list[Note]:
         ("Stack size", _plateaus(sweep)),
         ("Not graded", _not_graded(sweep)),
         ("Next step", _next_step(sweep)),
-        ("Summed", "The total over all derivations of each line, as a course's grader takes it."),
+        ("Summed", "The total over all derivations of each line that the grid's limits allow."),
         ("Lost", "How far the total model score is below the optima's."),
         ("Missed", f"Search errors: {missed}"),
         ("Out of reach", beyond if any(run.system.out_of_reach for run in sweep.runs) else ""),
@@ -119,7 +119,10 @@ def _next_step(sweep: Sweep) -> str:
         return ""
     system = best.system
     text = f"{system.name} loses least."
-    if sweep_plateaus.diagnosis(sweep):
+    faults = sweep_plateaus.diagnosis(sweep)
+    if faults and faults[0].is_other_model:
+        return f"Mend the fault first, and run exactmt compare for a line to debug. {faults[0].fix}"
+    if faults:
         text += (
             " Look into the fault first: exactmt compare on its output, with the scores that "
             "it prints, shows a line to debug."

@@ -18,6 +18,8 @@ def in_words(plateau: Plateau) -> str:
     if plateau.is_suspect:
         return f"{_cause(plateau)} {_fix(plateau)}"
     system = plateau.largest.system
+    if system.diagnosis.other_model:
+        return f"{_effect(plateau)} The fault above may be why."
     if system.loss.pruning:
         return (
             f"{_effect(plateau)} An exact search within its limits would gain "
