@@ -16,6 +16,7 @@ from exactmt.search.presolve import Presolve
 from exactmt.search.record import Record
 from exactmt.search.space.coverage import build_coverage
 from exactmt.search.space.encoding import Encoding
+from exactmt.search.space.node_index import enlarged, new_index
 from exactmt.search.space.problem import Problem
 from exactmt.settings import DEFAULT_SOLVER, Limits, SearchSpace
 
@@ -40,6 +41,7 @@ def rehearse(job: str) -> None:
         presolve.search(1)
         decoding.beam(model, _SOURCE)
         presolve.pricing.improve(record.score - 1)
+        enlarged(new_index(1, presolve.encoding.graph.position), 2)
         if job == "beam":
             first = np.zeros(1, np.uint32)
             stack_graph(_encode(problem, budget), first, first, budget)
