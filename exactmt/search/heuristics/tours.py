@@ -39,8 +39,9 @@ class Tours:
         self._best, self._best_score = np.empty(0, np.int64), -np.inf
         self.runs = 0
         # Few sentences need these kernels, so an empty run loads them here, off the clock.
-        with budget.paused():
-            self._anneal(self._steps(self._best, Budget(Limits())), self._best, moves=0)
+        if getattr(anneal, "signatures", None) == []:
+            with budget.paused():
+                self._anneal(self._steps(self._best, Budget(Limits())), self._best, moves=0)
 
     def search(self, options: np.ndarray, runs: int) -> None:
         """Runs on these options, the best tour's and each word's best, if their table fits."""
