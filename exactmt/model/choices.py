@@ -101,7 +101,7 @@ class Options(Sequence[Option]):
 
     def on(self, span: tuple[int, int], index: int) -> Option:
         """One of a span's options."""
-        return Option(*span, *self.by_span[span].row(index))
+        return Option._make(span + self.by_span[span].row(index))
 
     def words(self) -> list[str]:
         """The target words, one option after another."""

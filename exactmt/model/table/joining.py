@@ -12,7 +12,8 @@ from exactmt.text.packed_lines import PackedLines
 def joined(tables: Sequence[PhraseTable], first_columns: Sequence[int], width: int) -> PhraseTable:
     """An entry scores 0 in the columns of the other tables, and keeps the number of its own."""
     sources: dict[str, int] = {}
-    groups, targets, scores = [], [], []
+    targets: list[str] = []
+    groups, scores = [], []
     for table, first in zip(tables, first_columns, strict=True):
         own = np.zeros(len(table.sources), np.int64)
         for source, group in table.sources.items():
