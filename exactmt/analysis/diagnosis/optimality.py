@@ -23,6 +23,7 @@ from exactmt.settings import SearchSpace
 
 _SECONDS = 3.0
 _MOST_LINES = 60
+_PINNED_LINES = 32
 _BATCH = 4
 _STEPS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9)
 _SIZES = [round(step * 10.0**power, 3) for power in (-2, -1, 0) for step in _STEPS]
@@ -68,7 +69,8 @@ def suspect_model(
     space: SearchSpace,
 ) -> Finding | None:
     """The likely fault of the decoder that made these lines, which are the shortest first."""
-    lines = judged = lines[:_MOST_LINES]
+    distinct = {(each.line.source, each.line.text): each for each in lines}
+    lines = judged = list(distinct.values())[:_MOST_LINES]
 
     def likeliest(suspects: Sequence[Suspect], lines: Sequence[Judged]) -> _Standing | None:
         if _optimal(lines) == len(lines):
@@ -85,7 +87,7 @@ def suspect_model(
     net = best.net if best else 0
     if 2 * (_optimal(lines) + net) < len(lines):
         # A weak search misses the best order, but seldom the best words for the order that it took.
-        pinned = _pinned(grader, lines, space)
+        pinned = _pinned(grader, lines[:_PINNED_LINES], space)
         rival = likeliest([each for each in searchable if each.constant is not None], pinned)
         if rival and rival.net > net:
             best, lines, what = rival, pinned, "have the best words for their order"

@@ -27,7 +27,7 @@ _OUTSIDE_THE_LM = ("distortion_penalty", "other_weights")
 _NAMED_FEATURES = 3
 _FEWEST_LINES = 3
 _DERIVATIONS = 200
-_EXAMINED_LINES = 60
+_EXAMINED_LINES = 30
 """The shortest lines whose other derivations are listed. More would add time and no certainty."""
 
 
