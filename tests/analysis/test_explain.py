@@ -118,7 +118,7 @@ def test_markup_is_no_source_word_and_a_mark_no_part_of_a_copy(tmp_path, report)
     (given,) = explain(moses, source, ["the UNKZoé"], store=False).given
     assert [phrase.source for phrase in given.phrases] == ["le", "Zoé"]
     assert given.words[1].word == "Zoé"
-    assert "within the walls" in report("Zoé the", source=source, using=moses)
+    assert "keeps to its walls" in report("Zoé the", source=source, using=moses)
 
 
 def test_a_lower_score_is_either_kind_of_error_and_says_where_it_is_lost(report):

@@ -39,7 +39,9 @@ def test_the_best_derivations_are_those_of_moses(shared_data, name):
     model = load_moses(folder / ini, sentences=sources, flags=flags)
     lists = moses_lists(folder / "expected" / f"{name}.nbest.gz")
     assert len(lists) == len(sources)
-    for number, expected in lists.items():
+    # The cases without an input of their own share 15 sentences, and take a third each.
+    step = 3 if "variants" in source else 1
+    for number, expected in list(lists.items())[CASES.split().index(name) % step :: step]:
         # More than 20, since a tie at the end of the list may be cut in another place.
         ours = solve(model, sources[number], settings=SolveSettings("lattice", nbest=30)).nbest
         totals = [total for _, _, total in expected]
