@@ -2,7 +2,7 @@
 
 import pytest
 
-from exactmt import InputError, SearchSpace, load_moses
+from exactmt import InputError, SearchSpace, load_moses, solve
 from exactmt.model.moses.tuned_ini import write_tuned_ini
 from tests.support.samples import save, save_moses
 
@@ -122,3 +122,12 @@ def test_a_table_that_no_path_names_is_not_used(load, caplog):
     model = load("", *SECOND_TABLE[1:])
     assert "'TM1' is not used" in caplog.text
     assert model.feature_values(tuple(model.options(["le"], SearchSpace())[:1]))["TM1"] == (0.0,)
+
+
+def test_no_backoff_is_paid_where_only_a_dropped_word_follows(tmp_path):
+    unigrams = ["-9\t<unk>", "-9\t<s>", "-1\t</s>", "-1\tp\t-5", "-2\tq"]
+    counts = ["\\data\\", "ngram 1=5", "ngram 2=1"]
+    lm = "\n".join([*counts, "\\1-grams:", *unigrams, "\\2-grams:", "-1\tq </s>", "\\end\\", ""])
+    ini = save_moses(tmp_path, table="a ||| p ||| 1 1\na ||| q ||| 1 1\n", lm=lm)
+    model = load_moses(ini, flags="-du -dl 0")
+    assert [solve(model, source).translation for source in ("a Zoé", "Zoé a")] == ["p", "q"]
