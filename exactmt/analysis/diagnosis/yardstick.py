@@ -78,8 +78,9 @@ class SoundDecoders:
         goal = first_goal(goals)
         lacks_future_cost = goal is not None and goal.future_cost and not is_moses
         if goal is None and size < _LARGEST_STACK:
-            growth = _GROWTH if size < _USUAL_STACK else _COSTLY_GROWTH
-            settings = _both(min(growth * size, _LARGEST_STACK))
+            settings = _both(_GROWTH * size)
+            if size >= _USUAL_STACK:  # So costly a run is worth it only with a future cost.
+                settings = (BeamSettings(min(_COSTLY_GROWTH * size, _LARGEST_STACK)),)
             if len(larger := self._losses(lines, space, settings)) == len(lines):
                 runs += _totals(settings, larger)
                 goal = first_goal(_totals(settings, larger))
