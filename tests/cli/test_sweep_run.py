@@ -145,7 +145,8 @@ def test_an_unusable_command_is_refused_before_any_run(arguments, message):
 
 def test_a_sound_decoder_that_uses_less_than_it_may_is_not_accused(tmp_path):
     write_folder(tmp_path / "data", [SOURCE] * 10)
-    command = decoder(**dict.fromkeys(["s10", "s100"], f"print(*[{WORSE!r}] * 10, sep='\\n')"))
+    monotone_optima = "print(*['the tomcat black'] * 10, sep='\\n')"
+    command = decoder(s10=monotone_optima, s100=monotone_optima)
     document = exactmt("sweep", "--run", command, "-s", "10,100", *LIMITS, "--json").json
     assert document["runs"][1]["search_errors"] == 10
-    assert "search" not in [finding["kind"] for finding in document["diagnosis"]]
+    assert document["diagnosis"] == []
